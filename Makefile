@@ -1,0 +1,31 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
+
+.PHONY: demo test lint bench
+
+demo: .venv/.installed
+	$(BIN)/study demo demo
+
+test: .venv/.installed-dev
+	$(BIN)/python -m pytest -q -n auto
+
+lint: .venv/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed. Name one: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+# Bytecode is compiled at install time, or the first run would spend its time on that.
+.venv/.installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(PIP) install --compile -c constraints.txt -e .
+	$(BIN)/python -m compileall -q study analysis reports migrations
+	touch $@
+
+.venv/.installed-dev: .venv/.installed
+	$(PIP) install --compile -c constraints.txt -e '.[dev]'
+	touch $@

@@ -1,0 +1,66 @@
+"""Every measure, declared once. Storage, statistics, exports and reports follow from this list."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A quantity with one value per participant and session, or one per window."""
+
+    key: str
+    label: str
+    unit: str
+    decimals: int
+    method: str = ""
+    """The key in `analysis.methods` that computes it; `dass` for a score; empty for an imported measure."""
+    role: Literal["outcome", "context", "window"] = "outcome"
+    """An outcome is tested by default. Context (quality, chance levels) is tested only when asked for.
+    A window measure has no session value."""
+
+
+_DECLARED = (
+    Measure("respiration_rate", "Breathing rate", "breaths/min", 1, "breathing"),
+    Measure("heart_rate", "Mean HR", "beats/min", 1, "hrv"),
+    Measure("sdnn", "SDNN", "ms", 1, "hrv"),
+    Measure("rmssd", "RMSSD", "ms", 1, "hrv"),
+    Measure("pnn50", "pNN50", "%", 1, "hrv"),
+    Measure("vlf", "VLF power", "ms²", 0, "hrv"),
+    Measure("lf", "LF power", "ms²", 0, "hrv"),
+    Measure("hf", "HF power", "ms²", 0, "hrv"),
+    Measure("lf_norm", "LF norm", "n.u.", 1, "hrv"),
+    Measure("hf_norm", "HF norm", "n.u.", 1, "hrv"),
+    Measure("lf_hf", "LF/HF", "", 2, "hrv"),
+    Measure("sd1", "SD1", "ms", 1, "hrv"),
+    Measure("sd2", "SD2", "ms", 1, "hrv"),
+    Measure("sample_entropy", "Sample entropy", "", 2, "hrv"),
+    Measure("dfa_alpha1", "DFA α1", "", 2, "hrv"),
+    Measure("corrected_beats", "Corrected beats", "%", 2, "hrv", "context"),
+    Measure("usable_time", "Usable time", "%", 1, "hrv", "context"),
+    Measure("lf_afr", "Adaptive LF power", "ms²", 0, "adaptive"),
+    Measure("hf_afr", "Adaptive HF power", "ms²", 0, "adaptive"),
+    Measure("lf_hf_afr", "Adaptive LF/HF", "", 2, "adaptive"),
+    Measure("rsa", "RSA", "%", 1, "rsa"),
+    Measure("rsa_ms", "RSA amplitude", "ms", 1, "rsa"),
+    Measure("frequency_ratio", "Frequency ratio", "", 1, "sync_degree"),
+    Measure("sync_degree", "Synchronization degree", "", 3, "sync_degree"),
+    Measure("sync_epoch_length", "Epoch length", "s/epoch", 1, "sync_epochs"),
+    Measure("sync_epochs", "Number of epochs", "count/10 min", 1, "sync_epochs"),
+    Measure("sync_total", "Total length", "s/10 min", 1, "sync_epochs"),
+    Measure("sync_total_chance", "Total length by chance", "s/10 min", 1, "sync_epochs", "context"),
+    Measure("sync_total_p", "Total length, surrogate p", "", 2, "sync_epochs", "context"),
+    Measure("gamma", "γ", "", 2, "phase"),
+    Measure("gamma_chance", "γ by chance", "", 2, "phase", "context"),
+    Measure("gamma_p", "γ, surrogate p", "", 2, "phase", "context"),
+    Measure("gamma_matched", "Matched γ", "", 2, "phase"),
+    Measure("gamma_matched_chance", "Matched γ by chance", "", 2, "phase", "context"),
+    Measure("gamma_matched_p", "Matched γ, surrogate p", "", 2, "phase", "context"),
+    Measure("gamma_steady_2min", "γ in steady breathing of 2 min", "", 2, "phase"),
+    Measure("gamma_steady_3min", "γ in steady breathing of 3 min", "", 2, "phase"),
+    Measure("depression", "Depression", "points", 2, "dass"),
+    Measure("anxiety", "Anxiety", "points", 2, "dass"),
+    Measure("stress", "Stress", "points", 2, "dass"),
+    Measure("total", "DASS total", "points", 2, "dass"),
+)
+
+MEASURES = {measure.key: measure for measure in _DECLARED}

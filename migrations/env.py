@@ -1,0 +1,1 @@
+"""Alembic entry point."""

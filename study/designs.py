@@ -1,0 +1,78 @@
+"""The study designs. Each sets up groups and sessions, and the settings that differ from the defaults."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from analysis.layout import Cell, Layout
+from study.errors import StudyError, suggest
+
+CUSTOM = "custom"
+
+
+@dataclass(frozen=True)
+class Design:
+    """A starting point for a study. Everything in it can be changed afterwards."""
+
+    name: str
+    summary: str
+    cells: tuple[Cell, ...]
+    settings: Mapping[str, object] = field(default_factory=dict)
+
+    @property
+    def layout(self) -> Layout:
+        groups = tuple(dict.fromkeys(cell.group for cell in self.cells))
+        return Layout(groups, tuple(dict.fromkeys(cell.session for cell in self.cells)), self.cells)
+
+
+_DECLARED = (
+    Design(CUSTOM, "Groups and sessions come from your first import", (Cell("all", "Session 1"),)),
+    Design(
+        "rest-meditation",
+        "Two groups: 10 min of baseline, then 20 min of rest or meditation",
+        (
+            Cell("control", "Session 1", "Baseline", 600),
+            Cell("control", "Session 2", "Rest", 1200),
+            Cell("experimental", "Session 1", "Baseline", 600),
+            Cell("experimental", "Session 2", "Meditation", 1200),
+        ),
+        {"report.sections": ["hrv", "synchrogram"]},
+    ),
+    Design(
+        "stress-survey",
+        "Two groups, one DASS-42 each, no recordings",
+        (Cell("control", "Survey"), Cell("experimental", "Survey")),
+        {"report.sections": ["survey"]},
+    ),
+    Design(
+        "paced-breathing",
+        "Controls breathe to a cue at 10 and 6 breaths/min; meditators sit twice for 30 min",
+        (
+            Cell("control", "Natural 1", planned_s=300),
+            Cell("control", "Paced 10", planned_s=600, paced_breathing_rate=10),
+            Cell("control", "Paced 6", planned_s=600, paced_breathing_rate=6),
+            Cell("control", "Natural 2", planned_s=300),
+            Cell("experimental", "Meditation 1", planned_s=1800),
+            Cell("experimental", "Meditation 2", planned_s=1800),
+        ),
+        {"report.sections": ["rsa", "phase"]},
+    ),
+    Design(
+        "longitudinal",
+        "Novices meditate for 20 min at weeks 0 and 8; experienced meditators once",
+        (
+            Cell("novice", "Week 0", planned_s=1200),
+            Cell("novice", "Week 8", planned_s=1200),
+            Cell("experienced", "Week 0", planned_s=1200),
+        ),
+        {"report.sections": ["long-term"], "phase.step_s": 5.0},
+    ),
+)
+
+DESIGNS = {design.name: design for design in _DECLARED}
+
+
+def find_design(name: str) -> Design:
+    """Return the design of that name, or refuse."""
+    if name not in DESIGNS:
+        raise StudyError(f"There is no design '{name}'. {suggest(name, DESIGNS)}")
+    return DESIGNS[name]

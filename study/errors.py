@@ -1,0 +1,48 @@
+"""The one error type that users see, and the helpers that word it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+
+
+class StudyError(Exception):
+    """A refusal. The message names the cause and the next step, and the study is unchanged."""
+
+
+def suggest(name: str, known: Iterable[str], limit: int = 12) -> str:
+    """Return a sentence that offers the nearest of the `known` names, or else lists them."""
+    names = list(known)
+    by_folded = {each.casefold(): each for each in names}
+    nearest = get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.6)
+    if nearest:
+        return f"Did you mean '{by_folded[nearest[0]]}'?"
+    if not names:
+        return "There are none yet."
+    more = f" and {len(names) - limit} more" if len(names) > limit else ""
+    return f"Known: {', '.join(names[:limit])}{more}."
+
+
+@dataclass
+class Problems:
+    """Collects every bad cell of one file, so that a single refusal can list them all."""
+
+    source: str
+    found: list[tuple[int, str]] = field(default_factory=list)
+
+    def add(self, row: int | None, column: str | None, message: str) -> None:
+        """Note a problem. `row` is the number that a spreadsheet shows."""
+        place = [f"row {row}"] if row is not None else []
+        place += [f"column '{column}'"] if column else []
+        self.found.append((row or 0, f"{', '.join(place)}: {message}" if place else message))
+
+    def raise_if_any(self) -> None:
+        """Raise a `StudyError` that lists the problems in row order, if there are any."""
+        lines = [text for _, text in sorted(dict.fromkeys(self.found), key=lambda found: found[0])]
+        if len(lines) == 1:
+            raise StudyError(f"{self.source}: {lines[0]}\nNothing was stored.")
+        if lines:
+            listed = "\n".join(f"  {line}" for line in lines)
+            raise StudyError(
+                f"{self.source} has {len(lines)} problems:\n{listed}\n"
+                "Nothing was stored. Correct them and try again."
+            )
