@@ -58,7 +58,7 @@ EditKind = Literal["add_beat", "remove_beat", "add_breath", "remove_breath", "ex
 
 @dataclass(frozen=True)
 class Edit:
-    """A person's change. Later edits win. `end_s` and `reason` belong to `exclude`, which covers both signals."""
+    """A person's change; later ones win. `exclude` takes `end_s` and `reason`, and covers both signals."""
 
     kind: EditKind
     time_s: float
