@@ -1,0 +1,1 @@
+"""Finding heartbeats in an ECG, and cleaning them into NN intervals."""
