@@ -1,0 +1,1 @@
+"""Finding breaths in a respiration signal, and the breathing rate."""
