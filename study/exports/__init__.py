@@ -1,0 +1,1 @@
+"""The tables that leave a study, and the files that hold them."""

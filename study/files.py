@@ -1,0 +1,68 @@
+"""Writing files so that a crash leaves the old one or the new one, and reading samples without loading them."""
+
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from study.errors import StudyError
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+PRIVATE_FILE = 0o600
+PRIVATE_FOLDER = 0o700
+SAMPLE_TYPE = "<f4"
+SAMPLE_BYTES = 4
+
+
+def flush_to_disk(path: Path) -> None:
+    """Return once the file's bytes would survive a power cut."""
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a temporary path, private to its owner, that replaces `path` if the block ends well."""
+    if path.is_dir():
+        raise StudyError(f"{path} is a folder. Give a file name.")
+    temporary = None
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        handle, name = tempfile.mkstemp(prefix=".partial-", suffix=path.suffix, dir=path.parent)
+        os.close(handle)
+        temporary = Path(name)
+        yield temporary
+        temporary.chmod(PRIVATE_FILE)
+        flush_to_disk(temporary)
+        temporary.replace(path)
+    except OSError as error:
+        raise StudyError(
+            f"Could not write {path}: {error.strerror or error}. Check that the disk has room, that the "
+            "folder is writable, and that no other program has the file open."
+        ) from error
+    finally:
+        if temporary is not None:
+            temporary.unlink(missing_ok=True)
+
+
+class DiskSamples:
+    """Slices of a raw little-endian float32 file. Unlike a memory map, it keeps nothing resident."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._length = path.stat().st_size // SAMPLE_BYTES
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __getitem__(self, index: slice, /) -> "NDArray[np.float32]":
+        import numpy as np
+
+        start, stop, step = index.indices(self._length)
+        count = max(stop - start, 0)
+        return np.fromfile(self.path, dtype=SAMPLE_TYPE, count=count, offset=start * SAMPLE_BYTES)[::step]
