@@ -1,0 +1,1 @@
+"""Seeded simulations of recordings, people and questionnaires, each with its true answers."""
