@@ -1,0 +1,1 @@
+"""Questionnaires: their keys, scores and reliability."""

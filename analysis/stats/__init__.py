@@ -1,0 +1,1 @@
+"""Statistical tests on a study's values."""

@@ -1,0 +1,53 @@
+"""Holm's (1979) adjustment of p for testing several measures."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.stats.results import Comparison, StatTest
+
+_CHECKS = ("levene", "mauchly", "shapiro")
+"""These test assumptions, where a larger p is no caution."""
+_INDEPENDENT_T = ("student_t", "welch_t")
+
+
+def holm(p_values: Sequence[float | None]) -> list[float | None]:
+    """Adjust a family of p-values. A test that did not run (None) is no member of it."""
+    places = [place for place, p in enumerate(p_values) if p is not None]
+    places.sort(key=lambda place: p_values[place] or 0.0)
+    stepped = np.array([p_values[place] for place in places], dtype=float) * np.arange(len(places), 0, -1)
+    adjusted = dict(zip(places, np.minimum(np.maximum.accumulate(stepped), 1).tolist(), strict=True))
+    return [adjusted.get(place) for place in range(len(p_values))]
+
+
+def adjust_across(comparisons: Mapping[str, Comparison]) -> dict[str, Comparison]:
+    """Return the comparisons with `p_holm` set afresh, taking exactly these measures as the family.
+
+    Each test is adjusted together with the same test of the other measures. Of Student's and Welch's t, only
+    the one to print takes part.
+    """
+    families: dict[tuple[str, str, str], dict[str, float | None]] = defaultdict(dict)
+    for key, comparison in comparisons.items():
+        for test in comparison.tests:
+            if family := _family(test):
+                families[family][key] = test.p_reported
+    adjusted: dict[tuple[tuple[str, str, str] | None, str], float | None] = {
+        (family, key): p
+        for family, members in families.items()
+        for key, p in zip(members, holm(list(members.values())), strict=True)
+    }
+    return {
+        key: replace(
+            comparison,
+            tests=tuple(replace(t, p_holm=adjusted.get((_family(t), key))) for t in comparison.tests),
+        )
+        for key, comparison in comparisons.items()
+    }
+
+
+def _family(test: StatTest) -> tuple[str, str, str] | None:
+    if test.test in _INDEPENDENT_T:
+        return ("independent_t", test.effect, test.at) if test.preferred else None
+    return None if test.test in _CHECKS else (test.test, test.effect, test.at)

@@ -1,0 +1,72 @@
+"""Tests between the cells of a grid. Each uses everyone who has the sessions that it needs."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import combinations
+
+from analysis.settings.statistics import StatsSettings
+from analysis.stats.grid import Grid
+from analysis.stats.ranks import friedman, kruskal, mann_whitney, wilcoxon
+from analysis.stats.results import GROUP, SESSION, CellKey, StatTest
+from analysis.stats.samples import check_variances, compare_independent, compare_paired
+
+
+def compare_groups(grid: Grid, settings: StatsSettings) -> Iterator[StatTest]:
+    """Compare the groups within each session."""
+    for session in grid.sessions:
+        cells = [cell for cell in grid.cells if cell[1] == session]
+        if len(cells) > 2:
+            samples, names = [grid.sample(cell) for cell in cells], [name_cell(cell) for cell in cells]
+            yield from _label([check_variances(samples, names), kruskal(samples, names)], GROUP, session)
+        for first, second in combinations(cells, 2):
+            effect = _difference(first[0], second[0], grid.groups)
+            levene, *others = _independent(grid, first, second, settings)
+            yield from _label([levene], GROUP if len(cells) == 2 else effect, session, (first, second))
+            yield from _label(others, effect, session, (first, second))
+
+
+def compare_sessions(grid: Grid, settings: StatsSettings) -> Iterator[StatTest]:
+    """Compare the sessions within each group."""
+    for group, block in grid.blocks.items():
+        cells = [cell for cell in grid.cells if cell[0] == group]
+        if len(block.filled) > 2:
+            complete = block.complete[:0] if grid.problem else block.complete
+            yield from _label([friedman(complete)], SESSION, group)
+        for first, second in combinations(cells, 2):
+            x, y = grid.column(first), grid.column(second)
+            tests = [compare_paired(x, y, settings), wilcoxon(x, y)]
+            yield from _label(tests, _difference(first[1], second[1], grid.sessions), group, (first, second))
+
+
+def compare_across(grid: Grid, settings: StatsSettings) -> Iterator[StatTest]:
+    """Compare the cells that share neither a group nor a session."""
+    names = {cell: ":".join(cell) for cell in grid.cells}
+    for first, second in combinations(grid.cells, 2):
+        if first[0] != second[0] and first[1] != second[1]:
+            effect = _difference(names[first], names[second], names.values())
+            yield from _label(_independent(grid, first, second, settings), effect, "", (first, second))
+
+
+def name_cell(cell: CellKey) -> str:
+    """Return a cell's name as it stands in a sentence."""
+    group, session = cell
+    return f"{group} in {session}" if session else group
+
+
+def _independent(grid: Grid, first: CellKey, second: CellKey, settings: StatsSettings) -> list[StatTest]:
+    x, y, names = grid.sample(first), grid.sample(second), (name_cell(first), name_cell(second))
+    both = compare_independent(x, y, settings, names)
+    return [both.levene, both.student, both.welch, mann_whitney(x, y, names)]
+
+
+def _difference(first: str, second: str, levels: Iterable[str]) -> str:
+    """Return `first-second`, with brackets if hyphens in the names would let it mean another pair too."""
+    name, known = f"{first}-{second}", set(levels)
+    splits = [at for at, sign in enumerate(name) if sign == "-" and {name[:at], name[at + 1 :]} <= known]
+    return name if len(splits) == 1 else f"({first})-({second})"
+
+
+def _label(
+    tests: Iterable[StatTest], effect: str, at: str, cells: tuple[CellKey, ...] = ()
+) -> list[StatTest]:
+    return [replace(test, effect=effect, at=at, cells=cells) for test in tests]

@@ -1,0 +1,152 @@
+"""t-tests and checks on plain arrays. Missing values are left out, and differences are first minus second."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from math import sqrt
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special, stats
+
+from analysis.settings.statistics import StatsSettings
+from analysis.signals import FloatArray
+from analysis.stats.describe import complete_pairs, drop_missing, rounding_error, summarize
+from analysis.stats.effect_sizes import hedges_correction, noncentrality_interval
+from analysis.stats.results import StatTest, TwoSamples
+
+_SHAPIRO_MOST = 5000
+"""Royston's approximation of the Shapiro–Wilk p was fitted up to this many values."""
+
+
+def compare_independent(
+    first: ArrayLike,
+    second: ArrayLike,
+    settings: StatsSettings,
+    names: tuple[str, str] = ("the first sample", "the second sample"),
+) -> TwoSamples:
+    """Run Levene's test and both t-tests, with Hedges' g. `names` word the reason if a sample is too small.
+
+    Where Levene's test cannot run, nothing speaks for equal variances, so Welch's t is the one to print.
+    """
+    x, y = drop_missing(first), drop_missing(second)
+    levene = check_variances([x, y], names)
+    reason = too_few([x, y], names)
+    if not reason and max(np.ptp(x), np.ptp(y)) <= rounding_error(x, y):
+        reason = "the values are constant within each group"
+    if reason:
+        student, welch = (StatTest(test, n=x.size + y.size, note=reason) for test in ("student_t", "welch_t"))
+    else:
+        student, welch = _independent_t(x, y, settings.confidence)
+    equal = levene.ran and not levene.significant(settings.alpha)
+    use_student = equal if settings.t_test == "levene" else settings.t_test == "student"
+    student, welch = replace(student, preferred=use_student), replace(welch, preferred=not use_student)
+    return TwoSamples(summarize(x), summarize(y), levene, student, welch)
+
+
+def compare_paired(first: ArrayLike, second: ArrayLike, settings: StatsSettings) -> StatTest:
+    """Run the paired t-test on the complete pairs, with d_z: the mean difference over its SD."""
+    x, y = complete_pairs(first, second)
+    n, change = x.size, x - y
+    if n < 2:
+        return StatTest("paired_t", n=n, note=too_few_pairs(n))
+    if np.ptp(change) <= rounding_error(x, y):
+        return StatTest("paired_t", n=n, note="the difference is constant: it is the same for everyone")
+    mean, error = float(change.mean()), float(change.std(ddof=1)) / sqrt(n)
+    result = _t_test("paired_t", mean, error, n - 1, n, settings.confidence)
+    return _with_effect_size(result, "d_z", mean / error, n - 1, 1 / sqrt(n), settings.confidence)
+
+
+def check_variances(samples: Sequence[FloatArray], names: Sequence[str]) -> StatTest:
+    """Run Levene's test on means, as SPSS does. SciPy's default is on medians."""
+    n = sum(sample.size for sample in samples)
+    if reason := too_few(samples, names):
+        return StatTest("levene", n=n, note=reason)
+    if all(np.ptp(np.abs(sample - sample.mean())) <= rounding_error(*samples) for sample in samples):
+        return StatTest("levene", n=n, note="the distance from the mean is constant within each group")
+    f, p = stats.levene(*samples, center="mean")
+    df1, df2 = len(samples) - 1, n - len(samples)
+    return StatTest("levene", statistic=float(f), df1=df1, df2=df2, p=float(p), statistic_name="F", n=n)
+
+
+def check_normality(samples: Sequence[FloatArray]) -> StatTest:
+    """Run the Shapiro–Wilk test on the samples' residuals, each about its own mean."""
+    usable = [sample for sample in samples if sample.size > 1]
+    if sum(sample.size for sample in usable) < 3:
+        return StatTest("shapiro", note="the test needs at least 3 residuals")
+    residuals = np.concatenate([sample - sample.mean() for sample in usable])
+    if np.ptp(residuals) <= rounding_error(*usable):
+        return StatTest("shapiro", n=residuals.size, note="the values are constant within each cell")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message=".*N > 5000")
+        w, p = stats.shapiro(residuals / residuals.std())
+    note = f"p is approximate above {_SHAPIRO_MOST} values" if residuals.size > _SHAPIRO_MOST else ""
+    return StatTest(
+        "shapiro", statistic=float(w), p=float(p), statistic_name="W", n=residuals.size, note=note
+    )
+
+
+def too_few(samples: Sequence[FloatArray], names: Sequence[str]) -> str:
+    """Return the reason why these samples are too small to compare, or "" if they are not."""
+    short = [
+        f"{name} has {'only one person' if sample.size else 'nobody'} with a value"
+        for sample, name in zip(samples, names, strict=True)
+        if sample.size < 2
+    ]
+    return f"{' and '.join(short)}; the test needs at least 2" if short else ""
+
+
+def too_few_pairs(n: int) -> str:
+    """Return the reason why fewer than two pairs cannot be tested."""
+    return f"{'only one person' if n else 'nobody'} has both values; the test needs at least 2"
+
+
+def _independent_t(x: FloatArray, y: FloatArray, confidence: float) -> tuple[StatTest, StatTest]:
+    n, difference = x.size + y.size, float(x.mean() - y.mean())
+    var_x, var_y = float(x.var(ddof=1)), float(y.var(ddof=1))
+    per_sd = sqrt(1 / x.size + 1 / y.size)
+    pooled_error = per_sd * sqrt(((x.size - 1) * var_x + (y.size - 1) * var_y) / (n - 2))
+    student = _t_test("student_t", difference, pooled_error, n - 2, n, confidence)
+    per_t = per_sd * hedges_correction(n - 2)
+    student = _with_effect_size(student, "Hedges' g", difference / pooled_error, n - 2, per_t, confidence)
+
+    variance = var_x / x.size + var_y / y.size
+    share = var_x / x.size / variance
+    welch_df = 1 / (share**2 / (x.size - 1) + (1 - share) ** 2 / (y.size - 1))
+    welch = replace(
+        _t_test("welch_t", difference, sqrt(variance), welch_df, n, confidence),
+        effect_size=student.effect_size,
+        effect_size_name=student.effect_size_name,
+        effect_size_low=student.effect_size_low,
+        effect_size_high=student.effect_size_high,
+    )
+    return student, welch
+
+
+def _t_test(test: str, difference: float, error: float, df: float, n: int, confidence: float) -> StatTest:
+    t = difference / error
+    reach = float(special.stdtrit(df, (1 + confidence) / 2)) * error
+    return StatTest(
+        test,
+        statistic=t,
+        df1=df,
+        p=float(2 * special.stdtr(df, -abs(t))),
+        difference=difference,
+        difference_low=difference - reach,
+        difference_high=difference + reach,
+        statistic_name="t",
+        n=n,
+    )
+
+
+def _with_effect_size(
+    result: StatTest, name: str, t: float, df: float, per_t: float, confidence: float
+) -> StatTest:
+    low, high = noncentrality_interval(t, df, confidence)
+    return replace(
+        result,
+        effect_size=t * per_t,
+        effect_size_name=name,
+        effect_size_low=low * per_t,
+        effect_size_high=high * per_t,
+    )

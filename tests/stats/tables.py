@@ -1,0 +1,46 @@
+"""Builds tables of values for the tests."""
+
+import numpy as np
+import pandas as pd
+
+from analysis.dataset import VALUE_COLUMNS
+from analysis.layout import Layout
+from analysis.settings.statistics import StatsSettings
+from analysis.stats.compare import compare_measures
+
+
+def long_values(cells, measure="score"):
+    """Return `Dataset.values` for {(group, session): values}. A group's i-th values are one person's."""
+    rows = [
+        (f"{group}{index}", group, session, measure, float(value), "", "")
+        for (group, session), values in cells.items()
+        for index, value in enumerate(values)
+    ]
+    return pd.DataFrame(rows, columns=VALUE_COLUMNS)
+
+
+def crossed(values):
+    sessions = tuple(session for session in values["session"].unique() if session)
+    return Layout.crossed(tuple(values["group"].unique()), sessions or ("s1",))
+
+
+def compare(cells, layout=None, **settings):
+    values = long_values(cells)
+    return compare_measures(values, layout or crossed(values), StatsSettings(**settings), ["score"])["score"]
+
+
+def random_cells(sizes, sessions, seed=0):
+    """Return cells in which each person has a level of their own, and each session its own spread."""
+    rng = np.random.default_rng(seed)
+    cells = {}
+    for group, size in enumerate(sizes, 1):
+        level = rng.normal(50 + 2 * group, 6, size)
+        for session in range(1, sessions + 1):
+            cells[f"g{group}", f"s{session}"] = level + group * session + rng.normal(0, 1 + session, size)
+    return cells
+
+
+def sample_with(mean, sd, n, seed=0):
+    """Return a sample with exactly this mean and SD."""
+    values = np.random.default_rng(seed).normal(size=n)
+    return mean + sd * (values - values.mean()) / values.std(ddof=1)
