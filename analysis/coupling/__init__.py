@@ -1,0 +1,1 @@
+"""Cardiorespiratory coupling: synchrogram, Hilbert–Huang phase, RSA, adaptive HRV and chance levels."""

@@ -1,0 +1,106 @@
+"""γ, the constancy of the phase difference between respiration and a mode of the heart rate, per window."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from analysis.coupling.rhythms import Rhythms
+from analysis.coupling.session import divide
+from analysis.settings import Settings
+from analysis.signals import FloatArray
+
+
+@dataclass(frozen=True)
+class Gammas:
+    """Arrays with a row per shift and a column per window. A window that does not count is NaN."""
+
+    first: FloatArray
+    """γ with the first mode, as published."""
+    matched: FloatArray
+    """γ with the mode nearest the breathing frequency."""
+    mode: FloatArray
+    """That mode, counted from 1."""
+    breathing_rate: FloatArray
+
+
+class PhaseWindows:
+    """One session's windows, in which the respiration can be compared with the heart at any shift."""
+
+    def __init__(self, rhythms: Rhythms, settings: Settings) -> None:
+        self._rate_hz = rate_hz = settings.phase.resample_hz
+        self._count = count = len(rhythms.time_s)
+        self._size = round(settings.phase.window_s * rate_hz)
+        self._needed = self._size * settings.quality.min_usable_percent / 100
+        step = settings.phase.step_s * rate_hz
+        self._first = np.rint(np.arange(0, count - self._size + 0.5, step)).astype(np.intp)
+        self.start_s: FloatArray = rhythms.time_s[self._first]
+        self.end_s: FloatArray = self.start_s + self._size / rate_hz
+
+        # Windows overlap, so samples are summed once between neighbouring edges, and those sums combined.
+        self._edges = np.unique(np.concatenate([[0], self._first, self._first + self._size]))
+        self._first_edge = np.searchsorted(self._edges, self._first)
+        self._last_edge = np.searchsorted(self._edges, self._first + self._size)
+
+        self._heart = _unit(rhythms.modes).conj()
+        self._has_heart = rhythms.modes[0] != 0
+        self._mode_rate = np.array([self._cycles_per_minute(mode) for mode in rhythms.modes])
+        # Two copies end to end hold every circular shift as a slice.
+        self._respiration = np.tile(_unit(rhythms.respiration), 2)
+        self._has_respiration = self._respiration != 0
+        has_rate = np.tile(np.isfinite(rhythms.breathing_rate), 2)
+        self._running_rate = np.append(0, np.cumsum(np.tile(np.nan_to_num(rhythms.breathing_rate), 2)))
+        self._running_has_rate = np.append(0, np.cumsum(has_rate))
+
+    def gammas(self, shift_s: FloatArray) -> Gammas:
+        """Delay the breathing circularly by each shift. A shift of 0 is the session as recorded."""
+        shift = np.rint(shift_s * self._rate_hz).astype(np.intp)[:, None] % self._count
+        origin = self._count - shift[:, 0]
+        respiration = sliding_window_view(self._respiration, self._count)[origin]
+        has_respiration = sliding_window_view(self._has_respiration, self._count)[origin]
+        usable = self._sums((has_respiration & self._has_heart).astype(np.float32))
+        holds_seam = (self._first < shift) & (shift < self._first + self._size)
+        usable[(usable < self._needed) | holds_seam] = 0
+
+        breathing_rate = self._breathing_rate(origin[:, None] + self._first)
+        distance = np.abs(self._mode_rate[:, None] - breathing_rate)
+        nearest = np.nan_to_num(distance, nan=np.inf).argmin(axis=0)
+        has_mode = np.isfinite(distance).any(axis=0) & (usable > 0)
+        first = self._gamma(respiration, 0, usable)
+        matched = np.where(has_mode, first, np.nan)
+        for mode in np.unique(nearest[has_mode & (nearest > 0)]):
+            matched = np.where(has_mode & (nearest == mode), self._gamma(respiration, mode, usable), matched)
+        return Gammas(first, matched, np.where(has_mode, nearest + 1, np.nan), breathing_rate)
+
+    def _gamma(self, respiration: NDArray[np.complex64], mode: int, usable: FloatArray) -> FloatArray:
+        sums = self._sums(respiration * self._heart[mode])
+        return np.minimum(divide(sums.real**2 + sums.imag**2, usable**2), 1)
+
+    def _breathing_rate(self, first: NDArray[np.intp]) -> FloatArray:
+        """Average the rate series. Half a window is enough, since part-breaths at its ends have no rate."""
+        stop = first + self._size
+        known = self._running_has_rate[stop] - self._running_has_rate[first]
+        total = self._running_rate[stop] - self._running_rate[first]
+        return divide(total, np.where(2 * known >= self._size, known, 0))
+
+    def _cycles_per_minute(self, mode: NDArray[np.complex64]) -> FloatArray:
+        """Return a mode's mean instantaneous frequency in each window, or NaN where it has no such mode."""
+        turn = np.append(mode[1:] * mode[:-1].conj(), np.complex64(0))
+        known = self._sums((turn != 0).astype(np.float32))
+        radians = np.where(turn != 0, np.angle(turn), 0)
+        per_sample = divide(self._sums(radians), np.where(2 * known >= self._needed, known, 0))
+        return per_sample * self._rate_hz * 60 / (2 * np.pi)
+
+    def _sums(self, samples: np.ndarray) -> np.ndarray:
+        """Sum each window along the last axis."""
+        between_edges = np.add.reduceat(samples[..., : self._edges[-1]], self._edges[:-1], axis=-1)
+        running = np.zeros((*samples.shape[:-1], len(self._edges)), np.result_type(samples, np.float64))
+        np.cumsum(between_edges, axis=-1, dtype=running.dtype, out=running[..., 1:])
+        return running[..., self._last_edge] - running[..., self._first_edge]
+
+
+def _unit(analytic: NDArray[np.complex64]) -> NDArray[np.complex64]:
+    """Return exp(iφ), or 0 where the analytic signal is 0."""
+    amplitude = np.abs(analytic)
+    return analytic / np.where(amplitude > 0, amplitude, np.float32(1))
