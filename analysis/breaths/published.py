@@ -25,4 +25,4 @@ def find_published_peaks(volume: Volume, settings: BreathSettings) -> FloatArray
     troughs = np.minimum.reduceat(wave, np.append(0, peaks))
     swing = wave[peaks] - np.maximum(troughs[:-1], troughs[1:])
     kept = (wave[peaks] > settings.published_min_peak) & (swing > settings.published_min_swing)
-    return peaks[kept & ~volume.absent[peaks]] / volume.rate_hz
+    return peaks[kept] / volume.rate_hz

@@ -27,7 +27,7 @@ class BreathSettings(Section):
         description="Robust detector: the fastest breathing, in breaths/min. Faster ripple is filtered out.",
     )
     min_depth: float = Field(
-        0.25,
+        0.15,
         gt=0,
         lt=1,
         description="Robust detector: a breath's least depth, as a share of the usual depth around it.",
