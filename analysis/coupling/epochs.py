@@ -38,7 +38,7 @@ def measure_epochs(session: SessionSignals, settings: Settings) -> MethodResult:
 
     epochs = find_epochs(degree, settings.epochs)
     total_s = sum(epoch.end_s - epoch.start_s for epoch in epochs)
-    total = min(total_s / covered_s, 1) * _PER_S
+    total = min(total_s / covered_s, 1.0) * _PER_S
     note = paired.usable_note(settings.quality)
     dominant, no_epoch = dominant_ratio(epochs), Value(None, "no synchronized epoch")
     values = {

@@ -1,4 +1,8 @@
-"""γ, the constancy of the phase difference between respiration and a mode of the heart rate, per window."""
+"""γ, the constancy of the phase difference between respiration and a mode of the heart rate, per window.
+
+The decomposition often splits the breathing rhythm between two neighbouring modes, each of which then
+follows it only part of the time. The match is therefore the nearest mode plus any other that is close too.
+"""
 
 from dataclasses import dataclass
 
@@ -11,6 +15,9 @@ from analysis.coupling.session import divide
 from analysis.settings import Settings
 from analysis.signals import FloatArray
 
+_FIRST_MODE = 0b1
+"""A set of modes has one bit for each."""
+
 
 @dataclass(frozen=True)
 class Gammas:
@@ -19,9 +26,11 @@ class Gammas:
     first: FloatArray
     """γ with the first mode, as published."""
     matched: FloatArray
-    """γ with the mode nearest the breathing frequency."""
-    mode: FloatArray
-    """That mode, counted from 1."""
+    """γ with the sum of the modes that match the breathing frequency."""
+    nearest_mode: FloatArray
+    """Counted from 1."""
+    first_is_match: FloatArray
+    """1 where the first mode alone is the match, so that the two γ are the same, and else 0."""
     breathing_rate: FloatArray
 
 
@@ -43,9 +52,11 @@ class PhaseWindows:
         self._first_edge = np.searchsorted(self._edges, self._first)
         self._last_edge = np.searchsorted(self._edges, self._first + self._size)
 
-        self._heart = _unit(rhythms.modes).conj()
+        self._modes = rhythms.modes
+        self._match_octaves = settings.phase.match_octaves
+        self._heart_by_match: dict[int, NDArray[np.complex64]] = {}
         self._has_heart = rhythms.modes[0] != 0
-        self._mode_rate = np.array([self._cycles_per_minute(mode) for mode in rhythms.modes])
+        self._mode_octave = np.log2([self._cycles_per_minute(mode) for mode in rhythms.modes])
         # Two copies end to end hold every circular shift as a slice.
         self._respiration = np.tile(_unit(rhythms.respiration), 2)
         self._has_respiration = self._respiration != 0
@@ -64,17 +75,28 @@ class PhaseWindows:
         usable[(usable < self._needed) | holds_seam] = 0
 
         breathing_rate = self._breathing_rate(origin[:, None] + self._first)
-        distance = np.abs(self._mode_rate[:, None] - breathing_rate)
-        nearest = np.nan_to_num(distance, nan=np.inf).argmin(axis=0)
-        has_mode = np.isfinite(distance).any(axis=0) & (usable > 0)
-        first = self._gamma(respiration, 0, usable)
-        matched = np.where(has_mode, first, np.nan)
-        for mode in np.unique(nearest[has_mode & (nearest > 0)]):
-            matched = np.where(has_mode & (nearest == mode), self._gamma(respiration, mode, usable), matched)
-        return Gammas(first, matched, np.where(has_mode, nearest + 1, np.nan), breathing_rate)
+        nearest, match = self._match(breathing_rate)
+        match[usable == 0] = 0
+        first = self._gamma(respiration, _FIRST_MODE, usable)
+        matched = np.where(match == _FIRST_MODE, first, np.nan)
+        for modes in np.unique(match[match > _FIRST_MODE]):
+            matched = np.where(match == modes, self._gamma(respiration, int(modes), usable), matched)
+        nearest_mode, first_is_match = np.where(match > 0, [nearest + 1, match == _FIRST_MODE], np.nan)
+        return Gammas(first, matched, nearest_mode, first_is_match, breathing_rate)
 
-    def _gamma(self, respiration: NDArray[np.complex64], mode: int, usable: FloatArray) -> FloatArray:
-        sums = self._sums(respiration * self._heart[mode])
+    def _match(self, breathing_rate: FloatArray) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """Return the index of the nearest mode, and the set of matching modes, with bit k for index k."""
+        octaves = np.abs(self._mode_octave[:, None] - np.log2(breathing_rate))
+        nearest = np.where(np.isnan(octaves), np.inf, octaves).argmin(axis=0)
+        index = np.arange(len(octaves))[:, None, None]
+        matches = np.isfinite(octaves) & ((index == nearest) | (octaves < self._match_octaves))
+        return nearest, (matches << index).sum(axis=0)
+
+    def _gamma(self, respiration: NDArray[np.complex64], modes: int, usable: FloatArray) -> FloatArray:
+        if modes not in self._heart_by_match:
+            rows = [index for index in range(len(self._modes)) if modes >> index & 1]
+            self._heart_by_match[modes] = _unit(self._modes[rows].sum(axis=0)).conj()
+        sums = self._sums(respiration * self._heart_by_match[modes])
         return np.minimum(divide(sums.real**2 + sums.imag**2, usable**2), 1)
 
     def _breathing_rate(self, first: NDArray[np.intp]) -> FloatArray:
@@ -85,12 +107,11 @@ class PhaseWindows:
         return divide(total, np.where(2 * known >= self._size, known, 0))
 
     def _cycles_per_minute(self, mode: NDArray[np.complex64]) -> FloatArray:
-        """Return a mode's mean instantaneous frequency in each window, or NaN where it has no such mode."""
+        """Return a mode's mean frequency in each window, weighted by its power; NaN where it has none."""
         turn = np.append(mode[1:] * mode[:-1].conj(), np.complex64(0))
-        known = self._sums((turn != 0).astype(np.float32))
-        radians = np.where(turn != 0, np.angle(turn), 0)
-        per_sample = divide(self._sums(radians), np.where(2 * known >= self._needed, known, 0))
-        return per_sample * self._rate_hz * 60 / (2 * np.pi)
+        radians = np.angle(self._sums(turn))
+        exists = (2 * self._sums((turn != 0).astype(np.float32)) >= self._needed) & (radians > 0)
+        return np.where(exists, radians, np.nan) * self._rate_hz * 60 / (2 * np.pi)
 
     def _sums(self, samples: np.ndarray) -> np.ndarray:
         """Sum each window along the last axis."""
@@ -103,4 +124,4 @@ class PhaseWindows:
 def _unit(analytic: NDArray[np.complex64]) -> NDArray[np.complex64]:
     """Return exp(iφ), or 0 where the analytic signal is 0."""
     amplitude = np.abs(analytic)
-    return analytic / np.where(amplitude > 0, amplitude, np.float32(1))
+    return np.divide(analytic, amplitude, out=np.zeros_like(analytic), where=amplitude > 0)

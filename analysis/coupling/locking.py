@@ -65,7 +65,8 @@ class Locking:
     def align(self, shift_s: FloatArray) -> Alignment:
         """Delay the breathing circularly by each shift. A shift of 0 is the session as recorded."""
         breathing_s = self._wrap(self.beat_s - shift_s[:, None])
-        count, run = (np.ascontiguousarray(part.T) for part in self._breathing.at(breathing_s))
+        count, run = self._breathing.at(breathing_s)
+        count, run = count.T.copy(), run.T.copy()
         has_phase = run != NO_RUN
         unbroken = self._follows_on[:, None] & has_phase[1:] & (run[1:] == run[:-1])
         off_seam = np.abs(self.beat_s[:, None] - self.paired.start_s - shift_s) >= self._half_s

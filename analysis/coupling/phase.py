@@ -2,7 +2,8 @@
 
 Source: Huang 2010 (master's thesis, National Chiao Tung University). `gamma` takes the first mode of the
 heart rate, as published. Departure: in slow breathing that mode is beat-to-beat noise, so `gamma_matched`
-stands beside it, and takes in each window the mode nearest the breathing frequency.
+stands beside it, and takes in each window the mode nearest the breathing frequency, with any
+neighbour that shares the rhythm.
 """
 
 from dataclasses import dataclass
@@ -65,7 +66,7 @@ def measure_phase(session: SessionSignals, settings: Settings) -> MethodResult:
     series = {
         "gamma": recorded.first,
         "gamma_matched": recorded.matched,
-        "matched_mode": recorded.mode,
+        "matched_mode": recorded.nearest_mode,
         "respiration_rate": recorded.breathing_rate,
     }
     windows = {key: Windows(grid.start_s, grid.end_s, rows[0]) for key, rows in series.items()}
@@ -112,8 +113,8 @@ def trace_phase(session: SessionSignals, settings: Settings) -> PhaseTrace:
 
 
 def _session_values(recorded: Gammas, settings: PhaseSettings, note: str) -> dict[str, Value]:
-    gamma, mode = recorded.first[np.isfinite(recorded.first)], recorded.mode[np.isfinite(recorded.mode)]
-    first_matches = mean_value(100.0 * (mode == 1), _NO_RATE)
+    gamma = recorded.first[np.isfinite(recorded.first)]
+    first_matches = mean_value(100 * recorded.first_is_match, _NO_RATE)
     mismatch = ""
     if first_matches.value is not None and first_matches.value < _MOSTLY_PERCENT:
         mismatch = "the first mode is not the breathing mode in most windows, so see gamma_matched"
@@ -141,7 +142,7 @@ def _chance(
             name: value for key in _TESTED for name, value in no_chance_values(key, shifts.reason).items()
         }
     shifted = shifts.evaluate(partial(_shifted_means, grid), len(rhythms.time_s))
-    values = {}
+    values: dict[str, Value] = {}
     for key, means in zip(_TESTED, shifted.T, strict=True):
         value = observed[key].value
         if value is None:

@@ -62,6 +62,12 @@ class PhaseSettings(Section):
     resp_low_hz: float = Field(0.04, ge=0.01, description="Lower edge of the respiration's band-pass filter.")
     resp_high_hz: float = Field(0.4, lt=1, description="Upper edge of the respiration's band-pass filter.")
     sifts: int = Field(10, ge=1, le=1000, description="Sifts per mode in the empirical mode decomposition.")
+    match_octaves: float = Field(
+        0.5,
+        ge=0,
+        le=2,
+        description="gamma_matched adds to the nearest mode any other this close to the breathing frequency.",
+    )
     threshold: float = Field(
         0.14, ge=0, le=1, description="A window with this γ or less counts as not synchronized."
     )
