@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.breaths.spans import covered_s
 from analysis.settings.breaths import BreathSettings
 from analysis.signals import Breaths, Detection, Edit, Exclusion, FloatArray, Intervals, Signal, Status
 
@@ -18,7 +19,7 @@ def clean_breaths(
 
     No breath is corrected automatically: unlike a heartbeat, a breath may come at any time.
     """
-    time_s, status = _apply_edits(detection.time_s, edits, settings.edit_tolerance_s)
+    time_s, status = _apply_edits(detection, edits, settings.edit_tolerance_s)
     kept = status != Status.REJECTED
     unread = list(detection.excluded)
     for start_s, end_s in _manual_cycles(time_s[kept], status[kept], trace, settings.max_cycle_s):
@@ -30,18 +31,19 @@ def clean_breaths(
 
 
 def _apply_edits(
-    detected_s: FloatArray, edits: Sequence[Edit], tolerance_s: float
+    detection: Detection, edits: Sequence[Edit], tolerance_s: float
 ) -> tuple[FloatArray, NDArray[np.uint8]]:
     """Apply the edits in order. An added breath takes the place of any that lies within the tolerance."""
-    time_s: list[float] = detected_s.tolist()
+    time_s: list[float] = detection.time_s.tolist()
     status = [Status.NORMAL] * len(time_s)
     for edit in edits:
-        if edit.kind not in ("add_breath", "remove_breath"):
+        if edit.kind not in ("add_breath", "remove_breath") or not 0 <= edit.time_s <= detection.duration_s:
             continue
         around = range(*(bisect_left(time_s, edit.time_s + side * tolerance_s) for side in (-1, 1)))
         standing = [index for index in around if status[index] != Status.REJECTED]
-        if standing:
-            status[min(standing, key=lambda index: abs(time_s[index] - edit.time_s))] = Status.REJECTED
+        standing.sort(key=lambda index: abs(time_s[index] - edit.time_s))
+        for index in standing if edit.kind == "add_breath" else standing[:1]:
+            status[index] = Status.REJECTED
         if edit.kind == "add_breath":
             place = bisect_left(time_s, edit.time_s)
             replaced = slice(place, place + (time_s[place : place + 1] == [edit.time_s]))
@@ -79,11 +81,13 @@ def _breathless_spans(
 ) -> list[Exclusion]:
     """Return the long stretches with no breath, less what is excluded for another reason already."""
     bounds = np.concatenate([[0], time_s, [duration_s]])
-    reason = f"no breath for over {max_cycle_s:g} s"
-    spans = [
-        Exclusion(float(bounds[index]), float(bounds[index + 1]), reason)
-        for index in np.flatnonzero(np.diff(bounds) > max_cycle_s)
-    ]
-    for other in excluded:
-        spans = _cut_out(spans, other.start_s, other.end_s)
-    return [span for span in spans if span.end_s - span.start_s > max_cycle_s]
+    spans: list[Exclusion] = []
+    for index in np.flatnonzero(np.diff(bounds) > max_cycle_s):
+        start_s, end_s = bounds[index : index + 2].tolist()
+        pieces = [Exclusion(start_s, end_s, f"no breath for over {max_cycle_s:g} s")]
+        for other in excluded:
+            if other.start_s < end_s and other.end_s > start_s:
+                pieces = _cut_out(pieces, other.start_s, other.end_s)
+        if covered_s(pieces, start_s, end_s) > max_cycle_s:
+            spans += pieces
+    return spans

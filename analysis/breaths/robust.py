@@ -99,7 +99,7 @@ def _relative_depth(time_s: FloatArray, depth: FloatArray) -> FloatArray:
 
 
 def _drop_bumps(time_s: FloatArray, relative_depth: FloatArray, min_depth: float) -> NDArray[np.intp]:
-    """Return the indices of the breaths. A peak that splits a usual cycle must be deeper than a timely one."""
+    """Return the breaths' indices. A peak that splits a usual cycle must be deeper than a timely one."""
     kept = np.flatnonzero(relative_depth >= min_depth)
     clear_s = time_s[relative_depth >= _CLEAR_DEPTH]
     if len(clear_s) < 2:

@@ -15,7 +15,7 @@ from analysis.simulation.rhythms import Physiology, Stretch
 _Effect = Mapping[str, float]
 """Factors on a person's own resting `Physiology`, by field."""
 
-_RESTING = Physiology(locked_share=0.09)
+_RESTING = Physiology(breathing_wander=0.17, rsa_ms=60, drift_ms=35, steady_share=0.04, locked_share=0.07)
 _BETWEEN_PEOPLE: _Effect = {
     "heart_rate": 0.08,
     "breathing_rate": 0.11,
@@ -61,26 +61,38 @@ class _Arm:
     one_visit: bool = True
 
 
-_REST: _Effect = {"heart_rate": 0.975, "mayer_ms": 1.25, "drift_ms": 1.2, "rsa_ms": 1.08}
+_REST: _Effect = {"heart_rate": 0.975, "mayer_ms": 1.2, "drift_ms": 1.2, "rsa_ms": 1.08}
 _MEDITATION: _Effect = {
     "heart_rate": 1.06,
-    "breathing_rate": 0.88,
+    "breathing_rate": 0.87,
     "mayer_ms": 0.85,
     "drift_ms": 0.85,
-    "locked_share": 2.6,
+    "locked_share": 3.2,
 }
-_NATURAL: _Effect = {"rsa_lag_wander": 1.8}
-_UNEASY_PACE: _Effect = {"rsa_lag_wander": 2.0}
-_FREE_MEDITATION: _Effect = {"breathing_rate": 0.78, "breathing_wander": 2.4, "rsa_lag_wander": 1.7}
-_NOVICE: _Effect = {"heart_rate": 1.03, "breathing_rate": 0.76, "rsa_lag_wander": 2.2, "rsa_ms": 0.8}
-_ADAPTING: _Effect = {"heart_rate": 1.12, "breathing_rate": 0.69, "rsa_lag_wander": 2.7, "rsa_ms": 0.8}
+_NATURAL: _Effect = {"rsa_lag_wander": 1.9}
+_EASY_PACE: _Effect = {"rsa_lag_wander": 0.7, "jitter_ms": 0.6}
+_UNEASY_PACE: _Effect = {"rsa_lag_wander": 2.0, "jitter_ms": 0.7}
+_FREE_MEDITATION: _Effect = {
+    "breathing_rate": 0.75,
+    "breathing_wander": 1.5,
+    "rsa_lag_wander": 2.0,
+    "steady_share": 5,
+}
+_NOVICE: _Effect = {
+    "heart_rate": 1.03,
+    "breathing_rate": 0.76,
+    "rsa_lag_wander": 2.9,
+    "jitter_ms": 0.95,
+    "steady_share": 9,
+}
+_ADAPTING: _Effect = {**_NOVICE, "heart_rate": 1.12, "breathing_rate": 0.69, "rsa_lag_wander": 3.2}
 _EXPERIENCED: _Effect = {
     "heart_rate": 1.08,
     "breathing_rate": 1.07,
-    "breathing_wander": 0.6,
     "rsa_ms": 0.8,
-    "mayer_ms": 1.2,
-    "locked_share": 2.0,
+    "mayer_ms": 1.1,
+    "steady_share": 9,
+    "locked_share": 1.5,
 }
 
 _ARMS = {
@@ -93,7 +105,9 @@ _ARMS = {
         _Arm(Population("experimental", "E", 85, 28, 31, (23.1, 2.8), (1.0, 0.95))),
     ),
     "paced-breathing": (
-        _Arm(Population("control", "C", 6, 1, 4, (26.0, 1.1)), (_NATURAL, {}, _UNEASY_PACE, _NATURAL)),
+        _Arm(
+            Population("control", "C", 6, 1, 4, (26.0, 1.1)), (_NATURAL, _EASY_PACE, _UNEASY_PACE, _NATURAL)
+        ),
         _Arm(
             Population("experimental", "E", 6, 3, 4, (27.6, 2.3), (5.8, 0.3)),
             (_FREE_MEDITATION, _FREE_MEDITATION),

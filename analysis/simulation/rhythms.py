@@ -29,6 +29,9 @@ _LOCKING_STRENGTH = 0.7
 """The share of a small phase error that one beat corrects."""
 _LOCKING_NOISE = 0.05
 _EPISODE_S = (45.0, 85.0)
+_STEADY_RATE_CUT = 0.87
+_STEADY_LAG_CUT = 0.4
+"""The shares of each wander that a steady spell removes."""
 _SHORTEST_INTERVAL_S = 0.25
 
 
@@ -52,6 +55,8 @@ class Physiology:
     """SD of their slow drift."""
     jitter_ms: float = 7.0
     """SD of their beat-to-beat noise."""
+    steady_share: float = 0.0
+    """The share of the time spent in one spell of even breathing, which the heart follows more closely."""
     locked_share: float = 0.0
     """The share of the time spent in episodes of n:m locking."""
     locked_ratio: tuple[int, int] | None = None
@@ -122,7 +127,9 @@ def _slow_influences(
         + level("mayer_ms") * (noise(12) * np.cos(mayer_angle) + noise(12) * np.sin(mayer_angle))
         + level("jitter_ms") * rng.standard_normal(len(time_s))
     )
-    rate = level("breathing_rate") * np.exp(level("breathing_wander") * (0.7 * noise(3) + 0.7 * noise(40)))
+    steady = uniform_filter1d(_steady_spells(stretches, time_s, rng), _TRANSITION_S * _GRID_HZ)
+    rate_wander = level("breathing_wander") * (1 - _STEADY_RATE_CUT * steady)
+    rate = level("breathing_rate") * np.exp(rate_wander * (0.7 * noise(3) + 0.7 * noise(40)))
     gain = math.hypot(_RSA_CORNER_RATE, _RSA_REFERENCE_RATE) / np.hypot(_RSA_CORNER_RATE, rate)
     breaths_per_beat = np.zeros(len(time_s))
     for episode in episodes:
@@ -133,11 +140,22 @@ def _slow_influences(
             interval_ms / 1000,
             rate / 60,
             level("rsa_ms") * gain / 1000,
-            level("rsa_lag_wander") * noise(12),
+            level("rsa_lag_wander") * (1 - _STEADY_LAG_CUT * steady) * noise(12),
             breaths_per_beat,
             _LOCKING_NOISE * rng.standard_normal(len(time_s)),
         ]
     )
+
+
+def _steady_spells(stretches: Sequence[Stretch], time_s: FloatArray, rng: np.random.Generator) -> FloatArray:
+    """Return 1 during each stretch's steady spell, and 0 elsewhere."""
+    steady, start_s = np.zeros(len(time_s)), 0.0
+    for duration_s, state in stretches:
+        if spell_s := state.steady_share * duration_s:
+            from_s = start_s + rng.uniform(0, duration_s - spell_s)
+            steady[(time_s >= from_s) & (time_s < from_s + spell_s)] = 1
+        start_s += duration_s
+    return steady
 
 
 def _plan_episodes(stretches: Sequence[Stretch], rng: np.random.Generator) -> tuple[Epoch, ...]:

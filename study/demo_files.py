@@ -1,0 +1,96 @@
+"""Writing a simulated cohort as the ordinary files that a lab would bring."""
+
+import csv
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+
+from analysis.signals import Signal
+from analysis.simulation.cohorts import Cohort, Visit
+from analysis.simulation.recording import simulate_protocol
+from analysis.simulation.survey import simulate_dass
+from study.files import replacing
+
+PARTICIPANTS_FILE = "participants.csv"
+MANIFEST_FILE = "recordings.csv"
+DASS_FILE = "dass42.csv"
+DEVICE = "cardio-study simulator"
+
+_ECG_RATE_HZ = 250
+_RESP_RATE_HZ = 50
+_ECTOPIC_SHARE = (0.0, 0.003)
+_NOISE = (0.7, 1.8)
+"""Recordings differ in quality, evenly over these two ranges."""
+
+
+def file_names(cohort: Cohort) -> list[str]:
+    """Return the names that `write_files` will use. A cohort with no visits answers the DASS instead."""
+    rest = [MANIFEST_FILE, *map(_edf_name, cohort.visits)] if cohort.visits else [DASS_FILE]
+    return [PARTICIPANTS_FILE, *rest]
+
+
+def write_files(folder: Path, cohort: Cohort, seed: int) -> None:
+    """Write the participants, and their recordings with a manifest or else their forms."""
+    _write_csv(folder / PARTICIPANTS_FILE, [{**asdict(person), "notes": ""} for person in cohort.people])
+    if cohort.visits:
+        for visit in cohort.visits:
+            _write_edf(folder / _edf_name(visit), visit)
+        _write_csv(folder / MANIFEST_FILE, [row for visit in cohort.visits for row in _manifest_rows(visit)])
+        return
+    forms = [
+        {"participant": person.participant, **{f"Q{item}": answer for item, answer in enumerate(answers, 1)}}
+        for person, answers in zip(cohort.people, simulate_dass(cohort.people, seed), strict=True)
+    ]
+    _write_csv(folder / DASS_FILE, forms)
+
+
+def _edf_name(visit: Visit) -> str:
+    session = f"_{visit.sessions[0].lower().replace(' ', '-')}" if len(visit.sessions) == 1 else ""
+    return f"{visit.participant}{session}.edf"
+
+
+def _manifest_rows(visit: Visit) -> Iterable[Mapping[str, object]]:
+    start_s = 0.0
+    for session, (duration_s, _) in zip(visit.sessions, visit.stretches, strict=True):
+        yield {
+            "participant": visit.participant,
+            "session": session,
+            "file": _edf_name(visit),
+            "start": f"{start_s:g}",
+            "end": f"{start_s + duration_s:g}",
+            "device": DEVICE,
+        }
+        start_s += duration_s
+
+
+def _write_edf(path: Path, visit: Visit) -> None:
+    import edfio
+
+    def channel(signal: Signal, label: str, unit: str) -> edfio.EdfSignal:
+        samples = np.asarray(signal.samples, dtype=np.float64)
+        return edfio.EdfSignal(
+            samples, signal.rate_hz, label=label, physical_dimension=unit, transducer_type="simulated"
+        )
+
+    rng = np.random.default_rng(visit.seed)
+    recording = simulate_protocol(
+        visit.stretches,
+        _ECG_RATE_HZ,
+        resp_rate_hz=_RESP_RATE_HZ,
+        seed=visit.seed,
+        ectopic_share=rng.uniform(*_ECTOPIC_SHARE),
+        noise=rng.uniform(*_NOISE),
+    )
+    with replacing(path) as temporary:
+        edfio.Edf([channel(recording.ecg, "ECG", "mV"), channel(recording.resp, "Resp", "a.u.")]).write(
+            temporary
+        )
+
+
+def _write_csv(path: Path, rows: Sequence[Mapping[str, object]]) -> None:
+    with replacing(path) as temporary, temporary.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, list(rows[0]))
+        writer.writeheader()
+        writer.writerows(rows)
