@@ -16,8 +16,8 @@ _CUTOFF_MARGIN = 1.125
 _DRIFT_LEVEL_S = 20
 _DRIFT_SLOPE_S = 61
 """The baseline is a mean over the slowest breath. A median of its slope over three passes over steps."""
-_REACH_S = 15
-"""How far to either side a peak's troughs are sought: the exhalation of the slowest breath."""
+_REACH_S = 30
+"""How far to either side a peak's troughs are sought: past a held breath."""
 _SLOWEST_CYCLE_S = 21
 _USUAL_DEPTH_S = 31
 """Long enough to pass over a sigh, and short enough to follow a change of posture."""

@@ -265,3 +265,10 @@ def test_the_published_detector_times_peaks_on_its_own_grid():
 def test_an_inverted_band_is_refused():
     with pytest.raises(ValidationError, match="must be below"):
         BreathSettings(published_low_hz=0.5)
+
+
+def test_a_held_breath_counts_once_and_is_timed_at_its_middle():
+    time_s, wave, true_s = sine(15)
+    wave[(time_s >= 102) & (time_s < 122)] = 1
+    found = detect(wave + 0.1 * np.sin(2 * np.pi * 1.1 * time_s))
+    assert_allclose(found.time_s, [*true_s[true_s < 100], 112, *true_s[true_s > 124]], atol=0.2)
