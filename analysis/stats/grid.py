@@ -31,7 +31,7 @@ class Block:
     @property
     def is_complete(self) -> np.ndarray:
         """Per person, whether they have every session that anyone in the group has."""
-        return np.isfinite(self.raw[:, self.filled]).all(axis=1)
+        return np.asarray(np.isfinite(self.raw[:, self.filled]).all(axis=1))
 
     @property
     def complete(self) -> FloatArray:

@@ -39,9 +39,9 @@ def compare_sessions(grid: Grid, settings: StatsSettings) -> Iterator[StatTest]:
 
 
 def compare_across(grid: Grid, settings: StatsSettings) -> Iterator[StatTest]:
-    """Compare the cells that share neither a group nor a session."""
-    names = {cell: ":".join(cell) for cell in grid.cells}
-    for first, second in combinations(grid.cells, 2):
+    """Compare the cells that share neither a group nor a session, and hold values."""
+    names = {cell: ":".join(cell) for cell in grid.cells if grid.sample(cell).size}
+    for first, second in combinations(names, 2):
         if first[0] != second[0] and first[1] != second[1]:
             effect = _difference(names[first], names[second], names.values())
             yield from _label(_independent(grid, first, second, settings), effect, "", (first, second))

@@ -1,0 +1,75 @@
+"""A check that answers cluster as an instrument's key says, which catches columns in the wrong order.
+
+Items of one scale correlate more with each other than with the rest. The best grouping of the items is sought
+in half of the forms and scored in the other half, so that noise cannot pass for structure.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.questionnaires.instruments import Instrument
+from analysis.signals import FloatArray
+
+_Grouping = NDArray[np.intp]
+
+_FEWEST_FORMS = 40
+_MOST_FORMS = 2000
+"""More would cost time and change no verdict."""
+_CLEAR_Z = 4.0
+"""A grouping is real when it scores this many SDs above random groupings."""
+_LEAST_SHARE = 0.3
+"""The key is contradicted when it scores under this share of a real grouping."""
+_RANDOM_GROUPINGS = 200
+_SEARCHES = 4
+
+
+def contradicts_key(instrument: Instrument, forms: Sequence[Sequence[int | None]]) -> bool:
+    """Return whether the answers have a clear structure that is not the key's. Few forms never have."""
+    complete = [form for form in forms[:: max(1, len(forms) // _MOST_FORMS)] if None not in form]
+    if len(complete) < _FEWEST_FORMS:
+        return False
+    answers = np.array(complete, dtype=float)
+    scales = [instrument.scale_of(item) for item in range(1, instrument.item_count + 1)]
+    key = np.unique(scales, return_inverse=True)[1]
+    rng = np.random.default_rng(0)
+    random = [rng.permutation(key) for _ in range(_RANDOM_GROUPINGS)]
+
+    def z(affinity: FloatArray, grouping: _Grouping) -> float:
+        chance = [_cohesion(affinity, each) for each in random]
+        return (_cohesion(affinity, grouping) - float(np.mean(chance))) / max(float(np.std(chance)), 1e-9)
+
+    sought, held_out = _affinity(answers[::2]), _affinity(answers[1::2])
+    best = max((_improve(sought, start) for start in random[:_SEARCHES]), key=lambda g: _cohesion(sought, g))
+    rival = z(held_out, best)
+    return rival > _CLEAR_Z and z(_affinity(answers), key) < _LEAST_SHARE * rival
+
+
+def _affinity(answers: FloatArray) -> FloatArray:
+    """Return the items' correlations, less what each item shares with all the others."""
+    centred = answers - answers.mean(axis=0)
+    centred /= np.maximum(np.linalg.norm(centred, axis=0), 1e-9)
+    affinity = centred.T @ centred
+    np.fill_diagonal(affinity, 0)
+    general = affinity.sum(axis=0) / (len(affinity) - 1)
+    affinity += general.mean() - general[:, None] - general
+    np.fill_diagonal(affinity, 0)
+    return affinity
+
+
+def _cohesion(affinity: FloatArray, grouping: _Grouping) -> float:
+    return float(affinity[grouping[:, None] == grouping].sum())
+
+
+def _improve(affinity: FloatArray, start: _Grouping) -> _Grouping:
+    """Swap pairs of items between groups for as long as that raises the cohesion."""
+    grouping = start.copy()
+    while True:
+        toward = affinity @ (grouping[:, None] == grouping)
+        moved = toward - np.diag(toward)[:, None]
+        gain = np.where(grouping[:, None] == grouping, 0, moved + moved.T - 2 * affinity)
+        first, second = np.unravel_index(gain.argmax(), gain.shape)
+        if gain[first, second] <= 1e-9:
+            return grouping
+        grouping[[first, second]] = grouping[[second, first]]

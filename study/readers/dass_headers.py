@@ -1,0 +1,80 @@
+"""What column names say about DASS items: their numbers, their scales, and the gist of their wording."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from study.readers.numbers import plain_digits
+
+_SCALE_TAGS = {
+    **dict.fromkeys(("d", "dep", "depr", "depres", "depress", "depression"), "depression"),
+    **dict.fromkeys(("a", "anx", "anxi", "anxiety"), "anxiety"),
+    **dict.fromkeys(("s", "st", "str", "stres", "stress"), "stress"),
+}
+_SENTENCE_WORDS = 4
+"""In a name of this many words, "a" is an article, so only a tag in brackets counts."""
+_TOKEN = re.compile(r"[0-9]{1,9}|dass|[^\W\d_]+")
+
+_CUES = {
+    "depression": re.compile(
+        r"positive feeling|get going|look forward|depressed|lost interest|worth|enjoyment|hearted"
+        r"|enthusias|hopeful|meaningless|initiative"
+    ),
+    "anxiety": re.compile(
+        r"dryness|breath|shakiness|so anxious|faint|perspir|scared|swallow|my heart|panic|thrown|terrified"
+        r"|trembl"
+    ),
+    "stress": re.compile(
+        r"upset|over.?react|relax|nervous|impatient|touchy|wind down|irritable|tolera|agitat"
+    ),
+}
+"""Words that occur in the English items of one scale only."""
+
+
+@dataclass(frozen=True)
+class Numbered:
+    """A column, and one number in its name."""
+
+    column: str
+    number: int
+    scale: str
+    """The scale that the name is tagged with, or empty."""
+
+
+def number_families(columns: Iterable[str]) -> list[list[Numbered]]:
+    """Return each set of columns whose names share a pattern and differ in a number, sorted by that number.
+
+    A column can be in several: `DASS21_3` has two numbers, and the A of `Q3A` may or may not be a scale.
+    """
+    families: dict[tuple[object, ...], list[Numbered]] = defaultdict(list)
+    for column in columns:
+        tokens = _TOKEN.findall(plain_digits(column).casefold())
+        tag = _find_tag(column, tokens)
+        untagged = [token for token in tokens if token != tag]
+        scale = _SCALE_TAGS.get(tag, "")
+        for place in (place for place, token in enumerate(tokens) if token.isdecimal()):
+            member = Numbered(column, int(tokens[place]), scale)
+            families["exact", place, *tokens[:place], *tokens[place + 1 :]].append(member)
+        shape = [token if not token.isdecimal() else "#" for token in untagged]
+        for place in (place for place, token in enumerate(untagged) if token.isdecimal()):
+            member = Numbered(column, int(untagged[place]), scale)
+            families["any scale", place, *untagged[:place], *untagged[place + 1 :]].append(member)
+            families["any ending", *untagged[:place]].append(member)
+            if scale:
+                families["any other number", place, *shape].append(member)
+    return [sorted(family, key=lambda each: each.number) for family in families.values() if len(family) > 1]
+
+
+def scale_of_wording(text: str) -> str:
+    """Return the scale that an English item sentence belongs to, or "" if that is not plain."""
+    folded = " ".join(text.casefold().split())
+    scales = [scale for scale, cues in _CUES.items() if cues.search(folded)]
+    return scales[0] if len(scales) == 1 else ""
+
+
+def _find_tag(column: str, tokens: list[str]) -> str:
+    if len(column.split()) >= _SENTENCE_WORDS:
+        tokens = re.findall(r"[(\[](\w+)[)\]]", column.casefold())
+    tags = [token for token in tokens if token in _SCALE_TAGS]
+    return tags[-1] if tags else ""
