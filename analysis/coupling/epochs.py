@@ -1,7 +1,7 @@
 """Synchronized epochs of the synchrogram, and how much of them chance would give.
 
-Departure from the source: counts and totals are per 10 min of the time that has a degree, and not of the
-session, so that a short session is not lowered by its first and last half window.
+Departure from Wu and Lo 2010: counts and totals are per 10 min of the time that has a degree, and not of
+the session, so that a short session is not lowered by its first and last half window.
 """
 
 from functools import partial

@@ -29,8 +29,6 @@ class Gammas:
     """γ with the sum of the modes that match the breathing frequency."""
     nearest_mode: FloatArray
     """Counted from 1."""
-    first_is_match: FloatArray
-    """1 where the first mode alone is the match, so that the two γ are the same, and else 0."""
     breathing_rate: FloatArray
 
 
@@ -81,8 +79,7 @@ class PhaseWindows:
         matched = np.where(match == _FIRST_MODE, first, np.nan)
         for modes in np.unique(match[match > _FIRST_MODE]):
             matched = np.where(match == modes, self._gamma(respiration, int(modes), usable), matched)
-        nearest_mode, first_is_match = np.where(match > 0, [nearest + 1, match == _FIRST_MODE], np.nan)
-        return Gammas(first, matched, nearest_mode, first_is_match, breathing_rate)
+        return Gammas(first, matched, np.where(match > 0, nearest + 1, np.nan), breathing_rate)
 
     def _match(self, breathing_rate: FloatArray) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         """Return the index of the nearest mode, and the set of matching modes, with bit k for index k."""

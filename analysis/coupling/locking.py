@@ -1,6 +1,6 @@
 """The degree γ_nm of n:m locking at every beat, for the breathing as recorded or shifted.
 
-After Chang and Lo's synchrogram analysis (Int J Cardiol, appendix A). With the breathing phase counted in
+After Wu and Lo 2010 (Int J Cardiol 141:325, appendix A). With the breathing phase counted in
 cycles c, their exp(iΨ_nm) is exp(2πi·c·n/m), so each pair needs one product and one running sum.
 
 Departure: the range of candidate ratios comes from the running median of the beats per breath, and not

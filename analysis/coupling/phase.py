@@ -26,7 +26,9 @@ _AS_RECORDED = np.zeros(1)
 _TESTED = ("gamma", "gamma_matched")
 _NO_RATE = "too few complete breaths to find the matching mode"
 _MOSTLY_PERCENT = 50
-"""`gamma` carries a note when the first mode is the matched one in fewer windows than this."""
+"""`gamma` carries a note when the first mode is the nearest one in fewer windows than this."""
+_MISLEADING_SHORTFALL = 0.2
+"""It also does when it is this far below `gamma_matched`: as far as the published groups lie apart."""
 
 
 @dataclass(frozen=True)
@@ -114,13 +116,17 @@ def trace_phase(session: SessionSignals, settings: Settings) -> PhaseTrace:
 
 def _session_values(recorded: Gammas, settings: PhaseSettings, note: str) -> dict[str, Value]:
     gamma = recorded.first[np.isfinite(recorded.first)]
-    first_matches = mean_value(100 * recorded.first_is_match, _NO_RATE)
+    nearest = recorded.nearest_mode[np.isfinite(recorded.nearest_mode)]
+    matched = mean_value(recorded.matched, _NO_RATE, note)
+    first_matches = mean_value(100.0 * (nearest == 1), _NO_RATE)
     mismatch = ""
     if first_matches.value is not None and first_matches.value < _MOSTLY_PERCENT:
         mismatch = "the first mode is not the breathing mode in most windows, so see gamma_matched"
+    elif matched.value is not None and matched.value - gamma.mean() > _MISLEADING_SHORTFALL:
+        mismatch = "the first mode holds only part of the breathing rhythm, so see gamma_matched"
     return {
         "gamma": Value(float(gamma.mean()), join_notes(note, mismatch)),
-        "gamma_matched": mean_value(recorded.matched, _NO_RATE, note),
+        "gamma_matched": matched,
         "gamma_synchronized": Value(100 * float(np.mean(gamma > settings.threshold)), note),
         "first_mode_matched": first_matches,
     }

@@ -1,6 +1,6 @@
 """Respiratory sinus arrhythmia: the peak-to-valley swing of the NN intervals in each breath.
 
-Source: the RSA thesis from Pei-Chen Lo's laboratory (National Chiao Tung University). Departure: each
+Source: Yang's thesis on RSA in Chan meditation (National Chiao Tung University). Departure: each
 breath gives exactly one maximum and one minimum. The thesis averages every local peak in the window, which
 counts beat-to-beat noise as swings when breathing is slow.
 """

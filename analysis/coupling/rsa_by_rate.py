@@ -1,6 +1,6 @@
 """RSA against breathing rate in three classes of heart rate, from stored windows.
 
-Source: the RSA thesis from Pei-Chen Lo's laboratory, sections 3.3 and 4.2. Departures: the thesis chose its
+Source: Yang's thesis on RSA in Chan meditation, sections 3.3 and 4.2. Departures: the thesis chose its
 breakpoints for each curve, and gives no rule for calling a segment. Here the breakpoints are a setting, and
 a segment is null unless its correlation is significant and has the sign of its line.
 """

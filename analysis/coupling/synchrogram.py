@@ -1,7 +1,7 @@
 """The synchrogram, and the degree to which beats are locked to breaths.
 
-Source: the synchrogram analysis of Chan meditation from Pei-Chen Lo's laboratory. Departure: a beat has a
-degree only if its whole window lies in the session, since a shorter window looks more locked by chance.
+Source: Wu and Lo 2010 (Int J Cardiol 141:325). Departure: a beat has a degree only if its whole window
+lies in the session, since a shorter window looks more locked by chance.
 """
 
 from dataclasses import dataclass

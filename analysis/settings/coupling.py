@@ -63,7 +63,7 @@ class PhaseSettings(Section):
     resp_high_hz: float = Field(0.4, lt=1, description="Upper edge of the respiration's band-pass filter.")
     sifts: int = Field(10, ge=1, le=1000, description="Sifts per mode in the empirical mode decomposition.")
     match_octaves: float = Field(
-        0.5,
+        0.7,
         ge=0,
         le=2,
         description="gamma_matched adds to the nearest mode any other this close to the breathing frequency.",

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 from analysis.results import SessionSignals
+from analysis.settings import Settings
 from analysis.signals import TRACE_RATE_HZ, Beats, Breaths, Exclusion, Intervals, Signal
 
 GRID_HZ = 20
@@ -108,3 +109,11 @@ def session(beat_s, breath, *, bounds=None, heart_gaps=(), breath_gaps=(), breat
 def numbers(result):
     """A result's session values by key."""
     return {key: value.value for key, value in result.values.items()}
+
+
+def settings_with(**sections):
+    """The default settings but for those given, as in `settings_with(phase={"sifts": 50})`."""
+    return Settings.model_validate(sections)
+
+
+NO_SURROGATES = settings_with(surrogates={"count": 0})
