@@ -15,6 +15,10 @@ class Channel:
     rate_hz: float
     samples: Samples
     unit: str = ""
+    sensor: str = ""
+    """What the file says was plugged in, where the name does not: "ECG" for an OpenSignals port `A2`."""
+    stream_samples: int | None = None
+    """How many samples an XDF stream holds, before they are laid on the file's common time line."""
 
     @property
     def duration_s(self) -> float:

@@ -26,30 +26,35 @@ _BIG5_COMMON_SHARE = 0.8
 _UNSEEN = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\u200e\u200f\ufeff]")
 
 
-def find_encoding(data: bytes, name: str, chosen: str | None, *, whole: bool = True) -> str:
-    """Return the codec for `data`, which is a whole file or its start.
+def find_encoding(data: bytes, name: str, chosen: str | None) -> str:
+    """Return the codec for `data`.
 
     A byte-order mark, or text that is valid UTF-8, outranks `chosen`: one option serves a manifest and
     all of its recordings, and a legacy code page almost never yields valid UTF-8 by chance.
     """
     if chosen is not None:
-        _check_codec(chosen)
-    for mark, codec in _MARKS:
-        if data.startswith(mark):
-            return codec
-    if wide := _unmarked_utf16(data[:_SAMPLE_BYTES]):
-        return wide
-    if not data.isascii() and _decoded(data, "utf-8", whole) is not None:
+        check_codec(chosen)
+    if marked := marked_encoding(data):
+        return marked
+    if not data.isascii() and _decoded(data, "utf-8") is not None:
         return "utf-8"
     if chosen is not None or data.isascii():
         return chosen or "utf-8"
-    lines = [line for line in data.splitlines()[: None if whole else -1] if not line.isascii()]
+    lines = [line for line in data.splitlines() if not line.isascii()]
     sample = b"\n".join(lines[:2000])
     if _is_western(sample):
         return "cp1252"
     if _is_big5(sample):
         return "cp950"
     raise _unclear(data, name)
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """Return the codec that a byte-order mark, or the zero bytes of UTF-16, give away."""
+    for mark, codec in _MARKS:
+        if data.startswith(mark):
+            return codec
+    return _unmarked_utf16(data[:_SAMPLE_BYTES])
 
 
 def decode(data: bytes, name: str, codec: str) -> str:
@@ -66,8 +71,9 @@ def decode(data: bytes, name: str, codec: str) -> str:
 def is_binary(data: bytes) -> bool:
     """Whether a file's start has more control bytes than any text has."""
     sample = data[:4096]
-    if sample.startswith(tuple(mark for mark, _ in _MARKS)) or _unmarked_utf16(sample):
-        return False
+    if codec := marked_encoding(sample):
+        # Small 16-bit samples have the zero bytes of UTF-16 too.
+        sample = sample.decode(codec, "ignore").encode()
     controls = len(re.findall(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]", sample))
     return controls > max(2, len(sample) / 50) or sample.count(0) > len(sample) / 4
 
@@ -86,7 +92,7 @@ def header_text(data: bytes) -> str:
     return tidy(_decoded(data, "utf-8") or data.decode(codec, "replace")).strip()
 
 
-def _check_codec(name: str) -> None:
+def check_codec(name: str) -> None:
     try:
         "a".encode(name)
     except (LookupError, ValueError):
@@ -95,9 +101,9 @@ def _check_codec(name: str) -> None:
         ) from None
 
 
-def _decoded(data: bytes, codec: str, whole: bool = True) -> str | None:
+def _decoded(data: bytes, codec: str) -> str | None:
     try:
-        return codecs.getincrementaldecoder(codec)().decode(data, final=whole)
+        return data.decode(codec)
     except UnicodeError:
         return None
 

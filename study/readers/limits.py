@@ -1,5 +1,7 @@
 """How large a file may be. Each limit is above real use, and is there to stop a broken file early."""
 
+from study.errors import StudyError
+
 MAX_TABLE_ROWS = 2_000_000
 MAX_TABLE_COLUMNS = 16_384
 """As many as a spreadsheet has."""
@@ -17,11 +19,20 @@ MAX_EVENTS = 100_000
 MAX_BLOCKS = 10_000
 MAX_LINE_CHARACTERS = 1_000_000
 
-MAX_PACKING_RATIO = 200
-"""Real tables and signals pack 3 to 50 times; a file made to unpack without end packs about 1,000 times."""
-HARMLESS_UNPACKED_BYTES = 64 * 1024**2
+MAX_TABLE_PACKING = 200
+MAX_SIGNAL_PACKING = 400
+"""Real files pack 3 to 50 times, and one made to unpack without end up to 1,000 times."""
+HARMLESS_UNPACKED_BYTES = 32 * 1024**2
 """Up to this size any ratio is let through, since a short flat signal packs very well."""
 
 
-def unpacks_without_end(packed_bytes: int, unpacked_bytes: int) -> bool:
-    return unpacked_bytes > max(HARMLESS_UNPACKED_BYTES, MAX_PACKING_RATIO * packed_bytes)
+def unpacks_without_end(packed_bytes: int, unpacked_bytes: int, ratio: int = MAX_TABLE_PACKING) -> bool:
+    return unpacked_bytes > max(HARMLESS_UNPACKED_BYTES, ratio * packed_bytes)
+
+
+def check_limit(name: str, count: float, limit: float, what: str) -> None:
+    if count > limit:
+        raise StudyError(
+            f"{name} has {count:,.0f} {what}, and the limit is {limit:,.0f}. "
+            "Check that the file is sound, and export less of it at a time."
+        )

@@ -1,0 +1,1 @@
+"""One module per recording format. Each has `matches(source)` and `read(source)`."""

@@ -1,0 +1,128 @@
+"""RR lists: telling one from a signal, finding its unit, and keeping its beats at their true times."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.signals import FloatArray
+from study.errors import StudyError
+from study.readers.limits import MAX_INTERVALS, check_limit
+from study.readers.text.columns import Columns
+
+_MEDIAN_MS = (250, 2500)
+"""240 to 24 beats a minute."""
+_SHORTEST_MS = 5
+_LONGEST_S = 250
+"""Past these, a value is in the other unit rather than an artefact."""
+_LEAST_HOLE_MS = 250
+_JUDGED = 20_000
+
+
+def unit_ms(values: FloatArray) -> float | None:
+    """Return 1 or 1000 if the values are of the size of intervals in ms or in s."""
+    known = values[np.isfinite(values) & (values != 0)]
+    if not len(known) or np.mean(known < 0) > 0.02:
+        return None
+    median = float(np.median(known))
+    return next((unit for unit in (1.0, 1000.0) if _MEDIAN_MS[0] <= median * unit <= _MEDIAN_MS[1]), None)
+
+
+def looks_like_signal(values: FloatArray) -> bool:
+    """Whether numbers of the size of intervals are raw samples, such as a converter's counts around 512."""
+    values = values[np.isfinite(values)][:_JUDGED]
+    steps = np.diff(values)
+    if len(values) > 20 and np.all(steps > 0) and values[-1] > 5 * values[0]:
+        return True  # Times of beats, not the intervals between them.
+    if len(values) < 300 or not steps.any():
+        return False
+    power = np.mean(steps**2)
+    # A QRS complex is a rare, steep slope over several samples. An odd beat is a step out and straight back.
+    is_spiky = np.mean(steps**4) > 6 * power**2
+    persistence = np.mean(steps[1:] * steps[:-1]) / power
+    steep = np.abs(steps) > np.quantile(np.abs(steps), 0.997) / 2
+    if is_spiky and persistence > -0.05 and _recurs(steep, apart=20, spread=0.3 if persistence < 0.6 else 1):
+        return True
+    # Breathing or a pulse wave takes many samples to cross its own range, and does so again and again.
+    roughness = np.mean(np.abs(steps)) / np.std(values)
+    low, high = np.quantile(values, [0.35, 0.65])
+    sides = np.flatnonzero((values <= low) | (values >= high))
+    rises = np.zeros(len(values), dtype=bool)
+    rises[sides[1:][np.diff((values[sides] >= high).astype(int)) > 0]] = True
+    is_still = len(values) > 3000 and np.mean(np.abs(steps)) < 0.002 * np.median(values)
+    return bool(is_still or roughness < 0.02 or (roughness < 0.1 and _recurs(rises, apart=20, spread=0.5)))
+
+
+def _recurs(happens: NDArray[np.bool_], apart: int, spread: float) -> bool:
+    """Whether something comes at even spacing, taking what lies less than `apart` samples apart as one."""
+    at = np.flatnonzero(happens)
+    spacing = np.diff(at[np.diff(at, prepend=-apart) >= apart])
+    if len(spacing) < 3:
+        return False
+    lower, median, upper = np.quantile(spacing, [0.25, 0.5, 0.75])
+    return bool(upper - lower < spread * median and spacing.sum() > len(happens) / 2)
+
+
+def checked_intervals(
+    name: str, columns: Columns, position: int, timed: bool
+) -> tuple[FloatArray, list[str]]:
+    """Return a column in ms, with NaN where it has no interval, and warnings."""
+    check_limit(name, columns.rows, MAX_INTERVALS, "intervals")
+    values = np.asarray(columns.values[position][:], dtype=np.float64)
+    unit = unit_ms(np.abs(values))
+    if unit is None:
+        raise StudyError(
+            f"{name}: the intervals are neither near 800 (ms) nor near 0.8 (s). "
+            "Check the column, and give --decimal if the decimal mark was misread."
+        )
+    is_total = np.zeros(len(values), dtype=bool)
+    is_total[-1] = len(values) > 10 and np.isclose(values[-1], values[:-1].sum(), rtol=1e-4)
+    other_unit = (
+        (values > 0) & (values < _SHORTEST_MS) & (values % 1 > 0) if unit == 1 else values > _LONGEST_S
+    )
+    faults = (
+        (values < 0, "an interval cannot be negative. Correct it"),
+        (np.isnan(values) & (not timed), "the interval is missing, so later beats have no time. Fill it in"),
+        (is_total, "this is the sum of the intervals above. Delete it"),
+        (other_unit, "ms and s are mixed, or a thousands mark was misread. Correct it, or give --decimal"),
+    )
+    for found, cause in faults:
+        for row in np.flatnonzero(found)[:1]:
+            raise StudyError(f"{name}, line {columns.line_of(int(row))}: {cause}.")
+    zeros = int(np.sum(values == 0))
+    notes = [f"{name} has {zeros:,} interval{'s' * (zeros > 1)} of 0, which were left out."] if zeros else []
+    return np.where(values > 0, values * unit, np.nan), notes
+
+
+def stamps_ms(times: FloatArray, intervals_ms: FloatArray) -> FloatArray | None:
+    """Return the times in ms if they rise as the intervals do, in whichever unit makes that so."""
+    steps = np.diff(times)
+    if len(steps) < 2 or np.mean(steps < 0) > 0.05 or not np.isfinite(intervals_ms).any():
+        return None
+    usual = np.mean(steps[steps <= np.quantile(steps, 0.8, method="higher")])
+    for factor in (1000, 1, 1e-3, 1e-6, 60_000):
+        if 0.6 < usual * factor / np.nanmedian(intervals_ms) < 1.6:
+            return (times - times[0]) * factor
+    return None
+
+
+def with_holes(name: str, intervals_ms: FloatArray, times_ms: FloatArray) -> tuple[FloatArray, list[str]]:
+    """Put one long interval wherever the stamps show that beats were left out, so that time is kept."""
+    known = np.isfinite(intervals_ms)
+    intervals_ms, steps = intervals_ms[known], np.diff(times_ms[known])
+    if not len(steps):
+        return intervals_ms, []
+    # A stamp is the end of its interval in some files and the start in others.
+    excess = min(
+        steps - intervals_ms[1:], steps - intervals_ms[:-1], key=lambda each: np.median(np.abs(each))
+    )
+    # A late stamp is followed by early ones, whereas a hole delays all that come after it.
+    delay = np.cumsum(excess)
+    lasting = np.diff(np.minimum.accumulate(delay[::-1])[::-1], prepend=0)
+    least_ms = max(_LEAST_HOLE_MS, -1.5 * np.quantile(excess, 0.02))
+    holes = np.flatnonzero((excess > least_ms) & (lasting > least_ms))
+    if not len(holes):
+        return intervals_ms, []
+    note = (
+        f"The times in {name} show {len(holes):,} place{'s' * (len(holes) > 1)} where beats are missing, "
+        f"{lasting[holes].sum() / 1000:.1f} s in all. Each counts as one interval, so later beats keep their times."
+    )
+    return np.insert(intervals_ms, holes + 1, lasting[holes]), [note]
