@@ -1,29 +1,163 @@
-"""Turn detected beats into NN intervals."""
+"""Turn detected beats into NN intervals: manual edits first, then corrections and exclusions."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import ndimage
+from scipy.interpolate import PchipInterpolator
 
+from analysis.beats.edits import apply_edits, marked_spans
+from analysis.beats.lipponen import MEDIAN_BEATS
+from analysis.beats.rhythm import Flags, find_faults, find_miscounts
+from analysis.beats.running import shifted
+from analysis.beats.spans import NOISY, merge_spans, runs_of, spans_from, without
 from analysis.settings import BeatSettings
-from analysis.signals import Beats, Detection, Edit, Exclusion, Intervals, Status
+from analysis.signals import (
+    TIME_TOLERANCE_S,
+    Beats,
+    Detection,
+    Edit,
+    Exclusion,
+    FloatArray,
+    Intervals,
+    Status,
+)
+
+_IMPOSSIBLE = "impossible interval"
+_IRREGULAR = "irregular beats"
+
+_FEWEST_INTERVALS = 5
+"""Fewer give nothing to compare an interval with."""
+_LONGEST_CORRECTION = 2
+"""One bad beat spoils two intervals. More in a row are excluded, as a guess at them would be too smooth."""
+_INTERPOLATED_PART_MS, _INTERPOLATED_CYCLE_MS = 350.0, 950.0
+"""A real ectopic beat fits between two normal ones only in a slow cycle, clear of both refractory periods."""
+
+
+@dataclass
+class _Listing:
+    """Every beat so far. Intervals run between those that are `counted`."""
+
+    time_s: FloatArray
+    status: NDArray[np.uint8]
+    counted: Flags
+
+    def at(self, time_s: FloatArray) -> NDArray[np.intp]:
+        return np.searchsorted(self.time_s, time_s)
+
+    def has(self, time_s: FloatArray, status: Status) -> Flags:
+        return self.status[self.at(time_s)] == status
+
+    def intervals(self, excluded: Sequence[Exclusion]) -> Intervals:
+        return Intervals.from_times(self.time_s[self.counted], tuple(excluded))
+
+    def insert(self, time_s: FloatArray) -> None:
+        place = self.at(time_s)
+        self.time_s = np.insert(self.time_s, place, time_s)
+        self.status = np.insert(self.status, place, Status.INSERTED)
+        self.counted = np.insert(self.counted, place, True)
 
 
 def clean_beats(detection: Detection, edits: Sequence[Edit], settings: BeatSettings) -> Beats:
-    """Apply the edits, and exclude implausible intervals."""
-    beats = dict.fromkeys(detection.time_s.tolist(), Status.NORMAL)
-    spans = list(detection.excluded)
-    for edit in edits:
-        if edit.kind == "add_beat":
-            beats[edit.time_s] = Status.MANUAL
-        elif edit.kind == "remove_beat":
-            beats |= {t: Status.REJECTED for t in beats if abs(t - edit.time_s) < 0.1}
-        elif edit.kind == "exclude" and edit.end_s is not None:
-            spans.append(Exclusion(edit.time_s, edit.end_s, edit.reason))
-    time_s = np.array(sorted(beats))
-    status = np.array([beats[t] for t in time_s], dtype=np.uint8)
-    nn = Intervals.from_times(time_s[status != Status.REJECTED], tuple(spans))
+    """Return every beat where it was seen, and the intervals that are fit for analysis."""
+    time_s, status = apply_edits(detection, edits, settings.edit_tolerance_s)
+    beats = _Listing(time_s, status, status != Status.REJECTED)
+    removed_s = time_s[~beats.counted]
+    excluded = [*_unverified(detection.excluded, beats, settings), *marked_spans(edits)]
+    extra_s = np.empty(0)
     if settings.correct:
-        bad = nn[np.abs(np.log(nn.length_ms / ndimage.median_filter(nn.length_ms, 11))) > 0.45]
-        spans += [Exclusion(a, b, "irregular beats") for a, b in zip(bad.start_s, bad.end_s, strict=True)]
-    return Beats(time_s, status, nn.outside(tuple(spans)), tuple(sorted(spans)))
+        extra_s = _mend_miscounts(beats, beats.intervals(excluded), removed_s, settings)
+    nn = beats.intervals(excluded)
+    possible = _is_possible(nn.length_ms, settings)
+    excluded += _spans(nn[~possible], _IMPOSSIBLE)
+    nn = nn[possible]
+    mended = (
+        _holds(nn, extra_s) | beats.has(nn.start_s, Status.INSERTED) | beats.has(nn.end_s, Status.INSERTED)
+    )
+    nn = replace(nn, corrected=mended)
+    if settings.correct and len(nn) >= _FEWEST_INTERVALS:
+        nn, lost = _mend_rhythm(beats, nn, removed_s, settings)
+        excluded += _spans(nn[lost], _IRREGULAR)
+        nn = nn[~lost]
+    return Beats(beats.time_s, beats.status, nn, merge_spans(excluded))
+
+
+def _unverified(spans: Sequence[Exclusion], beats: _Listing, settings: BeatSettings) -> list[Exclusion]:
+    """Take out of the noisy spans each interval whose two beats a person placed."""
+    every = beats.intervals(())
+    by_hand = beats.has(every.start_s, Status.MANUAL) & beats.has(every.end_s, Status.MANUAL)
+    verified = merge_spans(_spans(every[by_hand & _is_possible(every.length_ms, settings)], ""))
+    return [part for span in spans for part in (without(span, verified) if span.reason == NOISY else [span])]
+
+
+def _mend_miscounts(
+    beats: _Listing, nn: Intervals, removed_s: FloatArray, settings: BeatSettings
+) -> FloatArray:
+    """Insert missed beats and stop counting extra ones. Return the times of the extra ones."""
+    nn = nn[(nn.length_ms > 0) & (nn.length_ms <= 2 * settings.max_interval_ms)]
+    if len(nn) < _FEWEST_INTERVALS:
+        return np.empty(0)
+    missed, extra = find_miscounts(nn.length_ms)
+    extra &= np.append(nn.follows_on(), False) & ~beats.has(nn.end_s, Status.MANUAL)
+    first_ms, second_ms = nn.length_ms[extra], shifted(nn.length_ms, 1)[extra]
+    real = np.minimum(first_ms, second_ms) >= _INTERPOLATED_PART_MS
+    real &= first_ms + second_ms >= _INTERPOLATED_CYCLE_MS
+    extras = beats.at(nn.end_s[extra])
+    beats.status[extras] = np.where(real, Status.ECTOPIC, Status.REJECTED)
+    beats.counted[extras] = False
+    beats.insert(((nn.start_s + nn.end_s) / 2)[missed & ~_holds(nn, removed_s)])
+    return nn.end_s[extra]
+
+
+def _mend_rhythm(
+    beats: _Listing, nn: Intervals, removed_s: FloatArray, settings: BeatSettings
+) -> tuple[Intervals, Flags]:
+    """Mark ectopic beats and interpolate their intervals. Return the intervals, and which to exclude."""
+    faults = find_faults(nn.length_ms, settings.min_change_percent / 100)
+    starts_manual, ends_manual = beats.has(nn.start_s, Status.MANUAL), beats.has(nn.end_s, Status.MANUAL)
+    by_hand = starts_manual | ends_manual
+    beats.status[beats.at(nn.end_s[faults.ends_ectopic & beats.has(nn.end_s, Status.NORMAL)])] = (
+        Status.ECTOPIC
+    )
+    by_ectopic = beats.has(nn.start_s, Status.ECTOPIC) | beats.has(nn.end_s, Status.ECTOPIC)
+    uneven = faults.uneven & (by_ectopic | ~by_hand)
+    lost = faults.gap | (faults.irregular & ~by_hand) | (uneven & _holds(nn, removed_s))
+    lost |= _beyond_correction(nn, uneven | lost, lost) & (uneven | ~by_hand)
+    replaced, sound = uneven & ~lost, ~uneven & ~lost
+    length_ms = nn.length_ms.copy()
+    if replaced.any():
+        # Shape-preserving, so that a value never overshoots the intervals on either side.
+        length_ms[replaced] = PchipInterpolator(np.flatnonzero(sound), length_ms[sound])(
+            np.flatnonzero(replaced)
+        )
+    return replace(nn, length_ms=length_ms, corrected=nn.corrected | replaced), lost
+
+
+def _beyond_correction(nn: Intervals, bad: Flags, lost: Flags) -> Flags:
+    """Flag bad intervals that are not isolated: in a run, at a break, or outnumbering the good ones."""
+    first, stop = runs_of(bad)
+    breaks = np.cumsum(np.concatenate([[0, 1], ~nn.follows_on(), [1]]))
+    hopeless = (stop - first > _LONGEST_CORRECTION) | (breaks[stop + 1] > breaks[first])
+    flags = np.zeros(len(nn), dtype=bool)
+    n_lost = np.concatenate([[0], np.cumsum(lost)])
+    hopeless |= n_lost[stop] > n_lost[first]
+    flags[bad] = np.repeat(hopeless, stop - first)
+    return flags | (ndimage.uniform_filter1d(bad.astype(np.float64), MEDIAN_BEATS, mode="constant") > 0.6)
+
+
+def _is_possible(length_ms: FloatArray, settings: BeatSettings) -> Flags:
+    slack_ms = 1000 * TIME_TOLERANCE_S
+    return (length_ms >= settings.min_interval_ms - slack_ms) & (
+        length_ms <= settings.max_interval_ms + slack_ms
+    )
+
+
+def _holds(nn: Intervals, time_s: FloatArray) -> Flags:
+    """For each interval: whether one of the sorted times lies in it."""
+    return np.searchsorted(time_s, nn.end_s) > np.searchsorted(time_s, nn.start_s)
+
+
+def _spans(nn: Intervals, reason: str) -> list[Exclusion]:
+    return spans_from(nn.start_s, nn.end_s, reason)

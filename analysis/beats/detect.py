@@ -1,25 +1,73 @@
 """Find the heartbeats of a recording."""
 
-import numpy as np
-from scipy import ndimage, signal
+from dataclasses import replace
 
+import numpy as np
+
+from analysis.beats.robust import detect_robust
+from analysis.beats.spans import FLAT, MISSING, inside_spans, merge_spans, spans_from
 from analysis.settings import BeatSettings
-from analysis.signals import Detection, FloatArray, NoSignalError, Signal
+from analysis.signals import Detection, FloatArray, Intervals, NoSignalError, Signal
+
+_LEAST_RATE_HZ = 50.0
+_LEAST_DURATION_S = 3.0
+_FEWEST_INTERVALS = 4
+_LONGEST_INTERVAL_MS = 3000.0
+_RANDOM_CHANGE = 0.4
+"""The median change of log interval is about 1 for random events, and under 0.3 in atrial fibrillation."""
+_PATTERN_BEATS = (1, 2, 3)
+"""Intervals are also compared two and three apart, where bigeminy and trigeminy repeat."""
+_BREAK_S = 0.001
 
 
 def detect_beats(ecg: Signal, settings: BeatSettings) -> Detection:
-    """Return the times of the QRS complexes."""
-    x = np.nan_to_num(np.asarray(ecg.samples[:], dtype=float))
-    band = signal.sosfiltfilt(signal.butter(2, [8, 25], "band", fs=ecg.rate_hz, output="sos"), x)
-    energy = np.sqrt(ndimage.gaussian_filter1d(band**2, 0.025 * ecg.rate_hz))
-    level = np.percentile(energy, 97)
-    if not level > 3 * np.percentile(energy, 30):
-        raise NoSignalError("no heartbeat found")
-    peaks, _ = signal.find_peaks(energy, height=0.4 * level, distance=0.25 * ecg.rate_hz)
-    return Detection(peaks / ecg.rate_hz, (), ecg.duration_s)
+    """Return the time of each QRS complex, and the spans that are missing, flat or noisy.
+
+    The published detector has no notion of signal quality, so the robust one judges that for both.
+    Raises `NoSignalError` when the channel holds no heartbeat.
+    """
+    if not ecg.rate_hz >= _LEAST_RATE_HZ:
+        raise NoSignalError(
+            f"no heartbeat found: the channel is sampled at {ecg.rate_hz:g} Hz, "
+            f"and an ECG needs at least {_LEAST_RATE_HZ:g} Hz"
+        )
+    if ecg.duration_s < _LEAST_DURATION_S:
+        raise NoSignalError(f"no heartbeat found: the channel lasts only {ecg.duration_s:.3g} s")
+    detection = detect_robust(ecg)
+    if not _has_rhythm(detection):
+        raise NoSignalError(f"no heartbeat found: {_what_it_holds(detection)}")
+    if settings.detector == "robust":
+        return detection
+    from analysis.beats.published import detect_published  # scipy.signal is slow to import
+
+    time_s = detect_published(ecg, settings)
+    gaps = [span for span in detection.excluded if span.reason in (MISSING, FLAT)]
+    return replace(detection, time_s=time_s[~inside_spans(time_s, gaps)])
 
 
 def beats_from_intervals(intervals_ms: FloatArray) -> Detection:
-    """Return the beats of an RR list, the first at 0 s."""
-    time_s = np.concatenate([[0.0], np.cumsum(intervals_ms) / 1000])
-    return Detection(time_s, (), float(time_s[-1]))
+    """Return the beats of an RR list, the first at 0 s. An entry that is no positive number is a break."""
+    intervals_ms = np.asarray(intervals_ms, dtype=np.float64)
+    known = np.isfinite(intervals_ms) & (intervals_ms > 0)
+    if not known.any():
+        raise NoSignalError("no heartbeat found: the list holds no interval")
+    end_s = np.cumsum(np.where(known, intervals_ms, 0)) / 1000
+    breaks = spans_from(np.maximum(end_s[~known] - _BREAK_S, 0), end_s[~known] + _BREAK_S, "missing interval")
+    return Detection(np.concatenate([[0.0], end_s[known]]), merge_spans(breaks), float(end_s[-1]))
+
+
+def _has_rhythm(detection: Detection) -> bool:
+    """Whether the events come as heartbeats do, not as a few clicks or random spikes."""
+    length_ms = Intervals.from_times(detection.time_s, detection.excluded).length_ms
+    if len(length_ms) < _FEWEST_INTERVALS or np.median(length_ms) > _LONGEST_INTERVAL_MS:
+        return False
+    logs = np.log(length_ms)
+    return any(np.median(np.abs(logs[lag:] - logs[:-lag])) < _RANDOM_CHANGE for lag in _PATTERN_BEATS)
+
+
+def _what_it_holds(detection: Detection) -> str:
+    for reason, text in ((FLAT, "the channel is flat"), (MISSING, "the channel's samples are missing")):
+        covered_s = sum(span.end_s - span.start_s for span in detection.excluded if span.reason == reason)
+        if covered_s > detection.duration_s / 2:
+            return text
+    return "the channel holds only noise or hum, or is not an ECG"

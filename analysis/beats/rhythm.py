@@ -1,0 +1,129 @@
+"""Find what is wrong in a series of beat intervals.
+
+The classifier of Lipponen and Tarvainen points at suspects. Each is then checked against its own neighbours,
+because deep breathing takes an interval far from the median too, but not away from both sides at once.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from analysis.beats.lipponen import MEDIAN_BEATS, THRESHOLD_BEATS, Kind, classify_intervals
+from analysis.beats.running import running_median, shifted
+from analysis.signals import FloatArray
+
+Flags = NDArray[np.bool_]
+
+_PAD = 3
+"""The classifier looks this far to either side, so the ends are continued with their local median."""
+_FIT = 0.2
+"""How closely a halved or joined interval must match its neighbours."""
+_LONG = 1.3
+"""Breathing does not lengthen one interval by this much over both of its neighbours."""
+_GAP = 1.5
+"""An interval this many times its neighbours may hide a beat."""
+_ABRUPT = 1.25
+"""A step by this factor opens or closes a run of abnormal beats."""
+_LONGEST_RUN = 45
+
+_CHAOS_BEATS = 61
+_CHAOS_CHANGE = 0.1
+_CHAOS_CORRELATION = 0.4
+_CHAOS_LAGS = range(1, 7)
+
+
+@dataclass(frozen=True)
+class Faults:
+    """Flags for each interval."""
+
+    ends_ectopic: Flags
+    """The beat that ends it came early or late."""
+    uneven: Flags
+    """It is no normal interval, and its neighbours can stand in for it."""
+    irregular: Flags
+    """It is part of an abnormal rhythm."""
+    gap: Flags
+    """It is a pause, or hides beats."""
+
+
+def find_miscounts(length_ms: FloatArray) -> tuple[Flags, Flags]:
+    """Return the intervals that hide a missed beat, and those that an extra beat ends."""
+    suspect = _suspects(length_ms)
+    before, after, later = (_neighbour(length_ms, step) for step in (-1, 1, 2))
+    missed = suspect & _fits(length_ms / 2, before, after) & (length_ms > _GAP * np.maximum(before, after))
+    joined_ms = length_ms + after
+    median_ms = running_median(length_ms, MEDIAN_BEATS)
+    extra = (suspect | shifted(suspect, 1)) & _fits(joined_ms, before, later)
+    extra &= joined_ms < _LONG * median_ms
+    extra[-1] = False
+    # A sliver fits with the interval on either side of it. The better fit tells which beat is extra.
+    misfit = np.where(extra, np.abs(joined_ms - median_ms), np.inf)
+    padded = np.pad(misfit, 1, constant_values=np.inf)
+    extra &= (misfit < padded[:-2]) & (misfit <= padded[2:])
+    return missed & ~extra & ~shifted(extra, -1), extra
+
+
+def find_faults(length_ms: FloatArray, min_change: float) -> Faults:
+    """Judge intervals in which missed and extra beats are already mended."""
+    suspect = _suspects(length_ms)
+    earlier, before, after = (_neighbour(length_ms, step) for step in (-2, -1, 1))
+    short = (suspect | shifted(suspect, 1)) & (length_ms < (1 - min_change) * np.minimum(before, after))
+    # An ordinary interval between two long ones is shorter than both, too.
+    short &= length_ms < (1 - min_change) * running_median(length_ms, MEDIAN_BEATS)
+    after_late = short & ((1 - min_change) * before > np.maximum(earlier, after)) & ~shifted(short, -2)
+    ends_ectopic = (short & ~after_late) | shifted(after_late, 1)
+    paired = ends_ectopic | shifted(ends_ectopic, -1)
+    stands_out = length_ms / np.maximum(before, after)
+    long = suspect & (stands_out > _LONG)
+    too_fast, too_slow = _abrupt_runs(length_ms)
+    run = too_fast & ~short
+    irregular = run | shifted(run, -1) | _chaotic(length_ms)
+    gap = (too_slow | (stands_out > _GAP)) & ~paired
+    return Faults(ends_ectopic | run, paired | long, irregular, gap)
+
+
+def _suspects(length_ms: FloatArray) -> Flags:
+    ends_ms = tuple(running_median(length_ms, MEDIAN_BEATS)[[0, -1]])
+    return classify_intervals(np.pad(length_ms, _PAD, constant_values=ends_ms))[_PAD:-_PAD] != Kind.NORMAL
+
+
+def _neighbour(length_ms: FloatArray, step: int) -> FloatArray:
+    """Return the interval `step` places later, mirrored at the ends."""
+    return np.pad(length_ms, _PAD, mode="reflect")[_PAD + step :][: len(length_ms)]
+
+
+def _fits(length_ms: FloatArray, before_ms: FloatArray, after_ms: FloatArray) -> Flags:
+    return np.abs(2 * length_ms / (before_ms + after_ms) - 1) < _FIT
+
+
+def _abrupt_runs(length_ms: FloatArray) -> tuple[Flags, Flags]:
+    """Return the runs that begin and end with a step, and are far faster or slower than the beats around.
+
+    Breathing can slow the heart in one step, but speeds it up again gradually.
+    """
+    steps = np.diff(np.log(length_ms))
+    cuts = np.flatnonzero(np.abs(steps) > np.log(_ABRUPT))
+    firsts = np.concatenate([[0], cuts + 1])
+    counts = np.diff(firsts, append=len(length_ms))
+    into, out_of = np.concatenate([[0], steps[cuts]]), np.concatenate([steps[cuts], [0]])
+    level = np.add.reduceat(length_ms / running_median(length_ms, THRESHOLD_BEATS), firsts) / counts
+    brief = counts <= _LONGEST_RUN
+    fast = brief & (into <= 0) & (out_of >= 0) & (level < 1 / _LONG)
+    slow = brief & (into >= 0) & (out_of <= 0) & (level > _GAP)
+    return np.repeat(fast, counts), np.repeat(slow, counts)
+
+
+def _chaotic(length_ms: FloatArray) -> Flags:
+    """Flag large changes with no pattern, as in atrial fibrillation. Those from breathing repeat."""
+    logs = np.log(length_ms)
+    large = running_median(np.abs(np.diff(logs, prepend=logs[0])), _CHAOS_BEATS) > _CHAOS_CHANGE
+    if len(logs) < _CHAOS_BEATS or not large.any():
+        return np.zeros(len(logs), dtype=bool)
+    logs -= running_median(logs, _CHAOS_BEATS)
+    power, *products = (
+        ndimage.uniform_filter1d(logs * shifted(logs, lag), _CHAOS_BEATS) for lag in (0, *_CHAOS_LAGS)
+    )
+    patternless = large & (np.abs(products).max(axis=0) < _CHAOS_CORRELATION * power)
+    return ndimage.uniform_filter1d(patternless.astype(np.float64), _CHAOS_BEATS) > 0.5

@@ -1,0 +1,28 @@
+"""Centred running statistics of a series, mirrored at its ends."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+
+def running_quantile(values: NDArray[np.floating], width: int, share: float) -> NDArray:
+    """Return the quantile of the odd number `width` of values around each, interpolated between ranks."""
+    if len(values) == 0:
+        return values
+    half = width // 2
+    padded = np.pad(values, half, mode="reflect")
+    rank, beyond = divmod(share * (width - 1), 1)
+    result = ndimage.rank_filter(padded, int(rank), width)
+    if beyond:
+        result += beyond * (ndimage.rank_filter(padded, int(rank) + 1, width) - result)
+    return result[half : half + len(values)]
+
+
+def running_median(values: NDArray[np.floating], width: int) -> NDArray:
+    """Return the median of the odd number `width` of values around each."""
+    return running_quantile(values, width, 0.5)
+
+
+def shifted(values: NDArray, step: int) -> NDArray:
+    """Return the value `step` places later, or zero past the ends."""
+    return np.pad(values, abs(step))[abs(step) + step :][: len(values)]

@@ -1,0 +1,67 @@
+"""Learn a frame's usual beat, and compare each candidate with it."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from analysis.beats.bands import Bands
+from analysis.beats.frames import Wave
+
+_BEFORE_S, _AFTER_S = 0.12, 0.32
+"""The stretch compared. Noise often looks like a QRS complex, but seldom has its T wave too."""
+_SLACK_S = 0.032
+"""How far the envelope's peak wanders within a QRS complex."""
+_MOST_MODELS = 128
+_REPEATS = 3
+SAME_SHAPE = 0.8
+"""The correlation from which two beats count as the same shape."""
+
+
+def match_usual_beat(
+    bands: Bands, index: NDArray[np.intp], is_model: NDArray[np.bool_]
+) -> tuple[NDArray[np.intp], Wave]:
+    """Return where each candidate best fits the commonest shape among the models, and its correlation."""
+    before, after, slack = (round(span_s * bands.rate_hz) for span_s in (_BEFORE_S, _AFTER_S, _SLACK_S))
+    wide = cut_windows(bands.shape, index, before + slack, after + slack)
+    shifted = sliding_window_view(wide, before + after + 1, axis=1)
+    models = shifted[is_model, slack]
+    usual = _commonest(_unit(models[:: -(-len(models) // _MOST_MODELS)]))
+    length = np.sqrt(slide(wide**2, np.ones_like(usual)))
+    correlation = slide(wide, usual) / np.maximum(length, np.finfo(np.float32).tiny)
+    aligned = np.clip(index + correlation.argmax(axis=1) - slack, 0, len(bands.shape) - 1)
+    return aligned, np.minimum(correlation.max(axis=1), 1)
+
+
+def recurrence(bands: Bands, index: NDArray[np.intp], asked: NDArray[np.bool_]) -> Wave:
+    """Return each asked beat's correlation with the third most similar of the others.
+
+    Ectopic beats from one focus repeat their shape, and artefacts do not.
+    """
+    before, after = round(_BEFORE_S * bands.rate_hz), round(_AFTER_S * bands.rate_hz)
+    shapes = _unit(cut_windows(bands.shape, index, before, after))
+    if len(shapes) <= _REPEATS:
+        return np.zeros(asked.sum(), dtype=np.float32)
+    return np.sort(shapes[asked] @ shapes.T, axis=1)[:, -1 - _REPEATS]
+
+
+def cut_windows(values: Wave, index: NDArray[np.intp], before: int, after: int) -> Wave:
+    """Return one row of samples around each index. The first and last values continue past the ends."""
+    return sliding_window_view(np.pad(values, (before, after), mode="edge"), before + after + 1)[index]
+
+
+def _commonest(shapes: Wave) -> Wave:
+    """Return the mean of the shapes that resemble the one with the most close likenesses."""
+    similar = shapes @ shapes.T
+    centre = similar[(np.maximum(similar, 0) ** 8).sum(axis=1).argmax()]
+    return _unit(shapes[centre >= min(SAME_SHAPE, centre.max())].mean(axis=0))
+
+
+def _unit(shapes: Wave) -> Wave:
+    centred = shapes - shapes.mean(axis=-1, keepdims=True)
+    return centred / np.maximum(np.linalg.norm(centred, axis=-1, keepdims=True), np.finfo(np.float32).tiny)
+
+
+def slide(rows: Wave, kernel: Wave) -> Wave:
+    """Correlate each row with the kernel at every shift that fits, as one matrix product."""
+    shifts = rows.shape[1] - len(kernel) + 1
+    return rows @ np.ascontiguousarray(sliding_window_view(np.pad(kernel, shifts - 1), rows.shape[1])[::-1].T)

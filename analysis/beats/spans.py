@@ -1,0 +1,52 @@
+"""Runs of flags, and the spans of time that they mark."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.signals import Exclusion, FloatArray
+
+MISSING = "missing samples"
+FLAT = "flat signal"
+NOISY = "noisy signal"
+
+
+def runs_of(flags: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Return the first index of each run of true values, and the index after its last."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
+def spans_from(start_s: FloatArray, end_s: FloatArray, reason: str) -> list[Exclusion]:
+    """Return one span for each pair of bounds."""
+    return [Exclusion(*bounds, reason) for bounds in zip(start_s.tolist(), end_s.tolist(), strict=True)]
+
+
+def merge_spans(spans: Iterable[Exclusion], bridge_s: float = 0.0) -> tuple[Exclusion, ...]:
+    """Sort the spans, and join those of one reason that touch or lie within `bridge_s` of each other."""
+    merged: list[Exclusion] = []
+    for span in sorted(spans, key=lambda span: (span.reason, span.start_s)):
+        if merged and merged[-1].reason == span.reason and span.start_s <= merged[-1].end_s + bridge_s:
+            merged[-1] = Exclusion(merged[-1].start_s, max(merged[-1].end_s, span.end_s), span.reason)
+        else:
+            merged.append(span)
+    return tuple(sorted(merged))
+
+
+def inside_spans(time_s: FloatArray, spans: Iterable[Exclusion], margin_s: float = 0.0) -> NDArray[np.bool_]:
+    """For each sorted time: whether it lies strictly inside a span that is widened by the margin."""
+    inside = np.zeros(len(time_s), dtype=bool)
+    for span in spans:
+        first = np.searchsorted(time_s, span.start_s - margin_s, side="right")
+        inside[first : np.searchsorted(time_s, span.end_s + margin_s, side="left")] = True
+    return inside
+
+
+def without(span: Exclusion, holes: Iterable[Exclusion]) -> list[Exclusion]:
+    """Return the parts of a span that sorted, separate holes leave."""
+    parts, start_s = [], span.start_s
+    for hole in holes:
+        parts.append((start_s, min(hole.start_s, span.end_s)))
+        start_s = max(start_s, hole.end_s)
+    return [Exclusion(a, b, span.reason) for a, b in [*parts, (start_s, span.end_s)] if a < b]
