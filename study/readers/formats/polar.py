@@ -47,8 +47,8 @@ def read(source: Source) -> Contents:
     length_s = parse_duration_s(settings.get("length", "")) or 0
     if block.duration_s < _LEAST_SHARE_OF_LENGTH * length_s:
         warnings.append(
-            f"The intervals of {source.name} last {block.duration_s:.0f} s, but its header says {length_s:.0f} s. "
-            "It may be cut short."
+            f"The intervals of {source.name} last {block.duration_s:.0f} s, but its header says "
+            f"{length_s:.0f} s. It may be cut short."
         )
     return Contents("Polar HRM", (block,), device="Polar", warnings=tuple(warnings))
 

@@ -229,10 +229,8 @@ class _Reader:
         if not len(empty):
             return keep
         lines = data.split(b"\n")
-        if self.shape.timed is not None:
-            filler = _FILLER
-        else:
-            filler = b" " if self.shape.separator == "\t" else b" \t"
+        spaces = b" " if self.shape.separator == "\t" else b" \t"
+        filler = spaces if self.shape.timed is None else _FILLER
         blank = np.array([row for row in empty if not lines[row].strip(filler)], dtype=np.int64)
         keep[blank] = False
         if self.shape.blank_lines_are_gaps:

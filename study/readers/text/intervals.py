@@ -1,7 +1,6 @@
 """RR lists: telling one from a signal, finding its unit, and keeping its beats at their true times."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from analysis.signals import FloatArray
 from study.errors import StudyError
@@ -15,6 +14,13 @@ _LONGEST_S = 250
 """Past these, a value is in the other unit rather than an artefact."""
 _LEAST_HOLE_MS = 250
 _JUDGED = 20_000
+_WINDOW = 300
+_SMOOTH_STEP = 0.035
+"""The mean step as a share of the range of 300 values: mostly over 0.05 in a pulse, under 0.03 in a signal."""
+_SMALL_STEP = 0.012
+_TINY_STEP = 0.002
+"""The mean step as a share of the median value. A resting pulse has 0.02 or more."""
+_SURE_LENGTH = 2500
 
 
 def unit_ms(values: FloatArray) -> float | None:
@@ -32,33 +38,22 @@ def looks_like_signal(values: FloatArray) -> bool:
     steps = np.diff(values)
     if len(values) > 20 and np.all(steps > 0) and values[-1] > 5 * values[0]:
         return True  # Times of beats, not the intervals between them.
-    if len(values) < 300 or not steps.any():
+    if len(values) < 2 * _WINDOW or not steps.any():
         return False
+    windows = values[: len(values) // _WINDOW * _WINDOW].reshape(-1, _WINDOW)
+    spans = np.maximum(np.ptp(windows, axis=1), np.finfo(float).tiny)
+    step_in_range = np.median(np.abs(np.diff(windows)).mean(axis=1) / spans)
+    step_in_level = np.abs(steps).mean() / np.median(values)
     power = np.mean(steps**2)
-    # A QRS complex is a rare, steep slope over several samples. An odd beat is a step out and straight back.
-    is_spiky = np.mean(steps**4) > 6 * power**2
-    persistence = np.mean(steps[1:] * steps[:-1]) / power
-    steep = np.abs(steps) > np.quantile(np.abs(steps), 0.997) / 2
-    if is_spiky and persistence > -0.05 and _recurs(steep, apart=20, spread=0.3 if persistence < 0.6 else 1):
+    # A waveform keeps its slope from one sample to the next. An odd beat is a step out and straight back.
+    keeps_slope = np.mean(steps[1:] * steps[:-1]) > 0.05 * power
+    if keeps_slope and step_in_range < _SMOOTH_STEP:
         return True
-    # Breathing or a pulse wave takes many samples to cross its own range, and does so again and again.
-    roughness = np.mean(np.abs(steps)) / np.std(values)
-    low, high = np.quantile(values, [0.35, 0.65])
-    sides = np.flatnonzero((values <= low) | (values >= high))
-    rises = np.zeros(len(values), dtype=bool)
-    rises[sides[1:][np.diff((values[sides] >= high).astype(int)) > 0]] = True
-    is_still = len(values) > 3000 and np.mean(np.abs(steps)) < 0.002 * np.median(values)
-    return bool(is_still or roughness < 0.02 or (roughness < 0.1 and _recurs(rises, apart=20, spread=0.5)))
-
-
-def _recurs(happens: NDArray[np.bool_], apart: int, spread: float) -> bool:
-    """Whether something comes at even spacing, taking what lies less than `apart` samples apart as one."""
-    at = np.flatnonzero(happens)
-    spacing = np.diff(at[np.diff(at, prepend=-apart) >= apart])
-    if len(spacing) < 3:
+    if len(values) < _SURE_LENGTH or step_in_level > _SMALL_STEP:
         return False
-    lower, median, upper = np.quantile(spacing, [0.25, 0.5, 0.75])
-    return bool(upper - lower < spread * median and spacing.sum() > len(happens) / 2)
+    # Small steps alone could be a steady pulse, unless they are tiny, or unlike a sine's in their tails.
+    has_tails = np.mean(steps**4) > 2.5 * power**2
+    return bool(step_in_level < _TINY_STEP or step_in_range < _SMOOTH_STEP or (keeps_slope and has_tails))
 
 
 def checked_intervals(
@@ -123,6 +118,7 @@ def with_holes(name: str, intervals_ms: FloatArray, times_ms: FloatArray) -> tup
         return intervals_ms, []
     note = (
         f"The times in {name} show {len(holes):,} place{'s' * (len(holes) > 1)} where beats are missing, "
-        f"{lasting[holes].sum() / 1000:.1f} s in all. Each counts as one interval, so later beats keep their times."
+        f"{lasting[holes].sum() / 1000:.1f} s in all. Each counts as one interval, "
+        "so that later beats keep their times."
     )
     return np.insert(intervals_ms, holes + 1, lasting[holes]), [note]

@@ -5,9 +5,9 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from enum import Enum, auto
+from itertools import pairwise
 
 from study.errors import StudyError
-from study.readers.failures import shown
 from study.readers.numbers import is_missing, is_number, marks_shown
 from study.readers.options import DecimalMark
 from study.readers.source import Source
@@ -65,9 +65,8 @@ def find_layout(source: Source, skip: int = 0, separator: str | None = None) -> 
     rows = {at: split(line, separator) for at, line in lines.items()}
     body = [cells for cells in rows.values() if any(map(_is_value, cells))]
     if not body:
-        example = f" Its last line there is '{shown(head[max(lines)], 20)}'." if len(lines) > 20 else ""
         raise StudyError(
-            f"{source.name} has no rows of numbers in its first {len(head):,} lines.{example} "
+            f"{source.name} does not start with rows of numbers. "
             "Check that it is a recording, and keep units in the header rather than in the cells."
         )
     contents = _contents(body)
@@ -151,7 +150,7 @@ def _has_thousands_marks(lines: list[str], judged: list[str]) -> bool:
 def _pairs_are_decimals(source: Source, wholes: tuple[str, ...], fractions: tuple[str, ...]) -> bool:
     """Settle lines such as 945,3, which may be one number or two."""
     first = [int(whole[:15]) for whole in wholes]
-    if len(first) > 2 and all(later > earlier for earlier, later in zip(first, first[1:], strict=False)):
+    if len(first) > 2 and all(later > earlier for earlier, later in pairwise(first)):
         return False  # A time or a counter.
     if source.rate_hz is None:
         return True  # Only an RR list can be read with no rate, and it is one column.

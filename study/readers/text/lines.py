@@ -116,9 +116,10 @@ class TextFile:
                 raise StudyError(f"{self.name} is a damaged gzip archive. {COPY_AGAIN}") from None
 
     def _check_is_text(self, start: bytes) -> None:
-        if not is_binary(start) and not start.startswith((b"PK\x03\x04", b"%PDF")):
-            return
         header = self.path.with_suffix(".hea")
+        is_wfdb = self.path.suffix == ".dat" and header.is_file()
+        if not (is_wfdb or is_binary(start) or start.startswith((b"PK\x03\x04", b"%PDF"))):
+            return
         if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
             step = "It is a spreadsheet or an archive: save it as CSV, or unpack it."
         elif header != self.path and header.is_file():
