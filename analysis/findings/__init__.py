@@ -1,0 +1,1 @@
+"""What each section of the report shows, worked out from a dataset. All its statistics happen here."""

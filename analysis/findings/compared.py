@@ -1,0 +1,158 @@
+"""Measures compared between groups and sessions, with the values behind each comparison."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from analysis.dataset import Dataset
+from analysis.layout import NO_SESSION
+from analysis.measures import MEASURES, Measure
+from analysis.stats.compare import OUTSIDE_SESSIONS, compare_measures
+from analysis.stats.holm import adjust_across
+from analysis.stats.results import GROUP, CellKey, Comparison, StatTest, Summary
+
+
+@dataclass(frozen=True)
+class Compared:
+    """One row of a group × session table."""
+
+    measure: Measure
+    comparison: Comparison
+    values: Mapping[CellKey, Mapping[str, float]]
+    """By cell and participant. A cell whose values are all missing is here, and empty."""
+    doubts: tuple[tuple[str, int], ...]
+    """The notes on values that are not missing, each with its count, the most common first."""
+    tested: bool = True
+    """False for a row that only gives context, such as a chance level. It holds no tests."""
+
+    @property
+    def has_sessions(self) -> bool:
+        return any(cell.session != NO_SESSION for cell in self.comparison.cells)
+
+    @property
+    def count(self) -> int:
+        """How many values there are."""
+        return sum(map(len, self.values.values()))
+
+    @property
+    def complete_only(self) -> bool:
+        """Whether the row describes only the people whom a repeated-measures ANOVA could use."""
+        if self.comparison.design not in ("mixed", "within"):
+            return False
+        return all(cell.analysed.n > 1 for cell in self.comparison.cells)
+
+    def summary(self, cell: CellKey) -> Summary:
+        """Return the cell as its table prints it: for the people on whom the tests beside it ran."""
+        found = self.comparison.cell(*cell)
+        if found is None:
+            return Summary(0, None, None, None)
+        return found.analysed if self.complete_only else found.everyone
+
+    def extremes(self, test: StatTest) -> tuple[str, str]:
+        """Return the lowest and the highest group or session of a main or simple effect.
+
+        As in the Type III test, cells count alike whatever their size, and on the scale that was tested.
+        """
+        means: dict[str, list[float]] = {}
+        for cell in self.comparison.cells:
+            level, other = (cell.group, cell.session) if test.effect == GROUP else (cell.session, cell.group)
+            # A one-way ANOVA of one session keeps the people who miss other sessions.
+            one_way = (
+                test.test == "anova" and test.effect == GROUP and test.at and not self.comparison.transform
+            )
+            mean = cell.everyone.mean if one_way else cell.tested_mean
+            if mean is not None and test.at in ("", other):
+                means.setdefault(level, []).append(mean)
+        ordered = sorted(means, key=lambda level: float(np.mean(means[level])))
+        return ordered[0], ordered[-1]
+
+
+def has_values(dataset: Dataset, *keys: str) -> bool:
+    """Return whether anybody has a value of any of these measures."""
+    values = dataset.values
+    return bool(values.loc[values["measure"].isin(keys), "value"].notna().any())
+
+
+def why_missing(dataset: Dataset, *keys: str) -> str:
+    """Return the most common reason for which these measures' values are missing, or "" if none is given."""
+    values = dataset.values
+    notes = values.loc[values["measure"].isin(keys) & values["value"].isna(), "note"]
+    return next((note for note, _ in Counter(notes).most_common() if note), "")
+
+
+def compare(dataset: Dataset, keys: Sequence[str], *, untested: Collection[str] = ()) -> tuple[Compared, ...]:
+    """Compare the measures of one table. Those of `keys` that the dataset has no rows of are left out.
+
+    Those also in `untested` are only described. Holm's adjustment runs across the others.
+    """
+    measures = [dataset.measures[key] for key in keys if key in dataset.measures]
+    return compare_values(dataset, dataset.values, measures, untested=untested)
+
+
+def compare_values(
+    dataset: Dataset, values: pd.DataFrame, measures: Sequence[Measure], *, untested: Collection[str] = ()
+) -> tuple[Compared, ...]:
+    """Do as `compare` does for any table in the form of `Dataset.values`, such as one of derived values."""
+    keys = [measure.key for measure in measures]
+    values = values[values["measure"].isin(keys)]
+    comparisons = compare_measures(values, dataset.layout, dataset.settings.stats, keys)
+    tested = adjust_across({key: found for key, found in comparisons.items() if key not in untested})
+    described = {
+        key: replace(comparisons[key], tests=(), dropped=(), note="") for key in keys if key in untested
+    }
+    found = with_values(values, measures, tested | described)
+    return tuple(replace(each, tested=each.measure.key not in untested) for each in found)
+
+
+def attach_values(dataset: Dataset, comparisons: Iterable[Comparison]) -> tuple[Compared, ...]:
+    """Return comparisons that have already been made, unchanged, with their measures and values."""
+    by_key = {comparison.measure: comparison for comparison in comparisons}
+    known = {**MEASURES, **dataset.measures}
+    return with_values(dataset.values, [known.get(key, Measure(key, key, "", 2)) for key in by_key], by_key)
+
+
+def with_values(
+    values: pd.DataFrame, measures: Sequence[Measure], comparisons: Mapping[str, Comparison]
+) -> tuple[Compared, ...]:
+    rows_of = values.groupby("measure", sort=False, observed=True).indices
+    found = []
+    for measure in measures:
+        rows = values.iloc[rows_of.get(measure.key, [])]
+        outside = rows["session"] == NO_SESSION
+        for comparison in _apart(comparisons[measure.key]):
+            sessionless = comparison.sessions == (NO_SESSION,)
+            found.append(_compared(measure, comparison, rows[outside if sessionless else ~outside]))
+    return tuple(found)
+
+
+def _apart(comparison: Comparison) -> list[Comparison]:
+    """Separate the values without a session from those with one, since they need a table each."""
+    outside = tuple(cell for cell in comparison.cells if cell.session == NO_SESSION)
+    if len(outside) in (0, len(comparison.cells)):
+        return [comparison]
+    main = replace(
+        comparison,
+        cells=tuple(cell for cell in comparison.cells if cell.session != NO_SESSION),
+        tests=tuple(test for test in comparison.tests if test.at != OUTSIDE_SESSIONS),
+    )
+    tests = tuple(replace(test, at="") for test in comparison.tests if test.at == OUTSIDE_SESSIONS)
+    groups = tuple(cell.group for cell in outside)
+    extra = replace(
+        main, groups=groups, sessions=(NO_SESSION,), cells=outside, tests=tests, dropped=(), note=""
+    )
+    return [main, replace(extra, design="between" if len(groups) > 1 else "none")]
+
+
+def _compared(measure: Measure, comparison: Comparison, rows: pd.DataFrame) -> Compared:
+    values: dict[CellKey, dict[str, float]] = {}
+    doubts: Counter[str] = Counter()
+    columns = (rows[name].tolist() for name in ("participant", "group", "session", "value", "note"))
+    for participant, group, session, value, note in zip(*columns, strict=True):
+        cell = values.setdefault((group, session), {})
+        if np.isfinite(value):
+            cell[participant] = value
+            doubts.update([note] if note else [])
+    return Compared(measure, comparison, values, tuple(doubts.most_common()))

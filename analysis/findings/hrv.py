@@ -1,0 +1,246 @@
+"""What the HRV section shows: its comparisons, typical signals, and where breathing leaves the HF band."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.signal import periodogram
+
+from analysis.dataset import Dataset, Traces
+from analysis.findings.compared import Compared, compare, has_values
+from analysis.findings.typical import Typical, typical_per_cell
+from analysis.hrv.spectrum import Spectrum, nn_spectrum
+from analysis.hrv.windows import HrvWindow, hrv_windows
+from analysis.settings import Settings
+from analysis.signals import Exclusion, FloatArray, Intervals, Status
+from analysis.stats.results import CellKey
+
+BREATHING = ("respiration_rate",)
+TIME_DOMAIN = ("heart_rate", "sdnn", "rmssd")
+FREQUENCY_DOMAIN = ("lf", "hf", "lf_norm", "hf_norm", "lf_hf")
+FURTHER = ("pnn50", "vlf", "sd1", "sd2", "sample_entropy", "dfa_alpha1")
+ADAPTIVE = ("lf_afr", "hf_afr", "lf_hf_afr")
+
+_TYPICAL_BY = ("lf_hf", "rmssd")
+"""The source picks its examples by LF/HF. Sessions that are too short for that still have RMSSD."""
+_ECG_STRIP_S = 10.0
+_LEAST_BREATHING_S = 10.0
+
+Series = tuple[FloatArray, FloatArray]
+"""Times in seconds from the session's start, or frequencies in Hz, and the values at them."""
+
+
+@dataclass(frozen=True)
+class WindowSignals:
+    """One HRV window at each step of its analysis."""
+
+    start_s: float
+    end_s: float
+    ecg: Series | None
+    """A short strip from the window's start."""
+    beats: Series | None
+    """The beats in that strip, with the ECG's value at each."""
+    nn: Series
+    """With NaN where an excluded span breaks the series."""
+    corrected: Series
+    resampled: Series
+    spectrum: Spectrum
+    lf_ms2: float | None
+    hf_ms2: float
+    breathing: Series | None
+    breathing_spectrum: Series | None
+
+    @property
+    def lf_hf(self) -> float | None:
+        return self.lf_ms2 / self.hf_ms2 if self.lf_ms2 is not None and self.hf_ms2 > 0 else None
+
+    @property
+    def heart_rate(self) -> Series:
+        return self.nn[0], 60_000 / self.nn[1]
+
+
+@dataclass(frozen=True)
+class OutsideBand:
+    """How many of a cell's people breathed too slowly, or too fast, for the HF band to hold it."""
+
+    cell: CellKey
+    slow: int
+    fast: int
+    of: int
+
+
+@dataclass(frozen=True)
+class HrvFindings:
+    breathing: tuple[Compared, ...]
+    time_domain: tuple[Compared, ...]
+    frequency_domain: tuple[Compared, ...]
+    further: tuple[Compared, ...]
+    outside_band: tuple[OutsideBand, ...]
+    adaptive: tuple[Compared, ...]
+    """Only where somebody's breathing lay outside the HF band."""
+    examples: tuple[tuple[Typical, WindowSignals], ...]
+
+
+@dataclass(frozen=True)
+class SessionHrv:
+    """One person's session, for checking by eye."""
+
+    cell: CellKey
+    duration_s: float
+    nn: Series
+    corrected: Series
+    excluded: tuple[Exclusion, ...]
+    """In seconds from the session's start."""
+    window: WindowSignals | None
+
+
+@dataclass(frozen=True)
+class WindowRow:
+    session: str
+    start_s: float
+    end_s: float
+    values: tuple[float, ...]
+
+
+def find_hrv(dataset: Dataset) -> HrvFindings:
+    outside = _outside_band(dataset)
+    examples = [
+        (typical, _middle_window(dataset.traces(typical.participant, typical.session), dataset.settings))
+        for typical in typical_per_cell(dataset, _TYPICAL_BY)
+    ]
+    return HrvFindings(
+        breathing=compare(dataset, BREATHING) if has_values(dataset, *BREATHING) else (),
+        time_domain=compare(dataset, TIME_DOMAIN),
+        frequency_domain=compare(dataset, FREQUENCY_DOMAIN),
+        further=compare(dataset, FURTHER),
+        outside_band=outside,
+        adaptive=compare(dataset, ADAPTIVE) if outside and has_values(dataset, *ADAPTIVE) else (),
+        examples=tuple((typical, window) for typical, window in examples if window),
+    )
+
+
+def find_sessions(dataset: Dataset, participant: str) -> tuple[SessionHrv, ...]:
+    """Return each of the person's sessions in which there are NN intervals."""
+    found = []
+    for recorded in (each for each in dataset.recorded if each.participant == participant):
+        traces = dataset.traces(participant, recorded.session)
+        session = traces.signals
+        if session.beats is None or not len(nn := session.beats.nn.within(session.start_s, session.end_s)):
+            continue
+        excluded = tuple(
+            Exclusion(
+                max(span.start_s - session.start_s, 0),
+                min(span.end_s, session.end_s) - session.start_s,
+                span.reason,
+            )
+            for span in session.beats.excluded
+            if span.end_s > session.start_s and span.start_s < session.end_s
+        )
+        found.append(
+            SessionHrv(
+                (recorded.group, recorded.session),
+                session.duration_s,
+                _tachogram(nn, session.start_s),
+                _tachogram(nn[nn.corrected], session.start_s),
+                excluded,
+                _middle_window(traces, dataset.settings),
+            )
+        )
+    return tuple(found)
+
+
+def find_windows(dataset: Dataset, participant: str, keys: tuple[str, ...]) -> tuple[WindowRow, ...]:
+    """Return the person's stored HRV windows, with the values of `keys`. A missing one is NaN."""
+    stored = [dataset.windows(key) for key in keys]
+    rows: dict[tuple[str, float, float], list[float]] = {}
+    for recorded in (each for each in dataset.recorded if each.participant == participant):
+        for column, by_session in enumerate(stored):
+            if windows := by_session.get((participant, recorded.session)):
+                for start_s, end_s, value in zip(windows.start_s, windows.end_s, windows.value, strict=True):
+                    place = (recorded.session, start_s - recorded.start_s, end_s - recorded.start_s)
+                    rows.setdefault(place, [np.nan] * len(keys))[column] = value
+    return tuple(WindowRow(*place, tuple(values)) for place, values in rows.items())
+
+
+def _outside_band(dataset: Dataset) -> tuple[OutsideBand, ...]:
+    hrv, values = dataset.settings.hrv, dataset.values
+    rates = values[values["measure"].isin(BREATHING)].dropna(subset="value")
+    found = []
+    for cell in dataset.layout.cells:
+        hertz = rates.loc[(rates["group"] == cell.group) & (rates["session"] == cell.session), "value"] / 60
+        slow, fast = int((hertz < hrv.hf_low_hz).sum()), int((hertz > hrv.hf_high_hz).sum())
+        if slow or fast:
+            found.append(OutsideBand((cell.group, cell.session), slow, fast, len(hertz)))
+    return tuple(found)
+
+
+def _middle_window(traces: Traces, settings: Settings) -> WindowSignals | None:
+    """Return the middle one of the windows that count, preferring those long enough for LF."""
+    if traces.signals.beats is None:
+        return None
+    counting = [window for window in hrv_windows(traces.signals, settings) if window.counts]
+    windows = [window for window in counting if not window.lf_reason] or counting
+    return _window_signals(traces, windows[(len(windows) - 1) // 2], settings) if windows else None
+
+
+def _window_signals(traces: Traces, window: HrvWindow, settings: Settings) -> WindowSignals:
+    hrv, origin_s = settings.hrv, traces.signals.start_s
+    spectrum = nn_spectrum(window.nn, hrv)
+    ecg, beats = _ecg_strip(traces, float(window.nn.start_s[0]))
+    breathing, breathing_spectrum = _breathing(traces, window)
+    return WindowSignals(
+        start_s=window.start_s - origin_s,
+        end_s=window.end_s - origin_s,
+        ecg=ecg,
+        beats=beats,
+        nn=_tachogram(window.nn, origin_s),
+        corrected=_tachogram(window.nn[window.nn.corrected], origin_s),
+        resampled=_resampled(window.nn, origin_s, hrv.resample_hz),
+        spectrum=spectrum,
+        lf_ms2=None if window.lf_reason else spectrum.band_power(hrv.lf_low_hz, hrv.hf_low_hz),
+        hf_ms2=spectrum.band_power(hrv.hf_low_hz, hrv.hf_high_hz),
+        breathing=breathing,
+        breathing_spectrum=breathing_spectrum,
+    )
+
+
+def _tachogram(nn: Intervals, origin_s: float) -> Series:
+    breaks = np.flatnonzero(~nn.follows_on()) + 1
+    return np.insert(nn.end_s - origin_s, breaks, np.nan), np.insert(nn.length_ms, breaks, np.nan)
+
+
+def _resampled(nn: Intervals, origin_s: float, rate_hz: float) -> Series:
+    from scipy.interpolate import CubicSpline
+
+    time_s = np.arange(nn.end_s[0], nn.end_s[-1], 1 / rate_hz)
+    series = np.full(len(time_s), np.nan)
+    for run in nn.runs():
+        inside = (time_s >= run.end_s[0]) & (time_s <= run.end_s[-1])
+        if len(run) > 1:
+            series[inside] = CubicSpline(run.end_s, run.length_ms)(time_s[inside])
+    return time_s - origin_s, series
+
+
+def _ecg_strip(traces: Traces, start_s: float) -> tuple[Series | None, Series | None]:
+    session, beats = traces.signals, traces.signals.beats
+    if traces.ecg is None or beats is None:
+        return None, None
+    time_s, values = traces.ecg.between(start_s, min(start_s + _ECG_STRIP_S, session.end_s))
+    if not np.isfinite(values).any():
+        return None, None
+    seen = ~np.isin(beats.status, (Status.REJECTED, Status.INSERTED))
+    beat_s = beats.time_s[seen & (beats.time_s >= time_s[0]) & (beats.time_s <= time_s[-1])]
+    return (time_s - session.start_s, values), (beat_s - session.start_s, np.interp(beat_s, time_s, values))
+
+
+def _breathing(traces: Traces, window: HrvWindow) -> tuple[Series | None, Series | None]:
+    breaths = traces.signals.breaths
+    if breaths is None:
+        return None, None
+    time_s, volume = breaths.trace.between(window.start_s, window.end_s)
+    for span in breaths.excluded:
+        volume = np.where((time_s >= span.start_s) & (time_s <= span.end_s), np.nan, volume)
+    if np.isfinite(volume).sum() < _LEAST_BREATHING_S * breaths.trace.rate_hz or np.nanstd(volume) == 0:
+        return None, None
+    centred = np.nan_to_num(volume - np.nanmean(volume))
+    spectrum = periodogram(centred, breaths.trace.rate_hz, "hann", 2 * len(centred), "linear")
+    return (time_s - traces.signals.start_s, volume), spectrum

@@ -1,0 +1,129 @@
+"""How good the recordings were, and why values are missing or doubtful."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from analysis.dataset import Dataset, RecordedSession
+from analysis.measures import Measure
+from analysis.stats.describe import drop_missing, summarize
+from analysis.stats.results import CellKey, Summary
+
+_NAN = float("nan")
+
+
+@dataclass(frozen=True)
+class SessionQuality:
+    """A percentage that could not be computed is NaN."""
+
+    recorded: RecordedSession
+    usable_percent: float
+    corrected_percent: float
+
+    @property
+    def minutes(self) -> float:
+        return (self.recorded.end_s - self.recorded.start_s) / 60
+
+
+@dataclass(frozen=True)
+class Quality:
+    """A summary of some recorded sessions."""
+
+    count: int
+    failed: int
+    edited: int
+    minutes: Summary
+    usable_percent: Summary
+    corrected_percent: Summary
+    least_usable_percent: float | None
+    most_corrected_percent: float | None
+
+
+@dataclass(frozen=True)
+class QualityFindings:
+    sessions: tuple[SessionQuality, ...]
+    cells: tuple[tuple[CellKey, Quality], ...]
+    overall: Quality
+
+
+@dataclass(frozen=True)
+class ValueNote:
+    """One note, on these measures of these people in one session."""
+
+    session: str
+    participants: tuple[str, ...]
+    measures: tuple[Measure, ...]
+    missing: bool
+    note: str
+
+
+def find_quality(dataset: Dataset) -> QualityFindings:
+    usable, corrected = (_by_session(dataset, key) for key in ("usable_time", "corrected_beats"))
+    sessions = tuple(
+        SessionQuality(each, usable.get(place, _NAN), corrected.get(place, _NAN))
+        for each in dataset.recorded
+        for place in [(each.participant, each.session)]
+    )
+    cells = []
+    for cell in ((cell.group, cell.session) for cell in dataset.layout.cells):
+        if own := [each for each in sessions if (each.recorded.group, each.recorded.session) == cell]:
+            cells.append((cell, _quality(own)))
+    return QualityFindings(sessions, tuple(cells), _quality(sessions))
+
+
+def find_value_notes(dataset: Dataset, keys: Sequence[str]) -> tuple[ValueNote, ...]:
+    """Gather the notes on these measures' values, so that each is given once per session."""
+    values = dataset.values
+    noted = values[values["measure"].isin(keys) & (values["note"].fillna("") != "")]
+    keys_of: dict[tuple[str, str, bool, str], list[str]] = {}
+    places = zip(noted["participant"], noted["session"], noted["value"].isna(), noted["note"], strict=True)
+    for place, key in zip(places, noted["measure"], strict=True):
+        keys_of.setdefault(place, []).append(key)
+    people_of: dict[tuple[str, tuple[str, ...], bool, str], list[str]] = {}
+    for (participant, session, missing, note), own in keys_of.items():
+        people_of.setdefault((session, tuple(own), missing, note), []).append(participant)
+    return tuple(
+        ValueNote(session, tuple(people), tuple(dataset.measures[key] for key in own), missing, note)
+        for (session, own, missing, note), people in people_of.items()
+    )
+
+
+def without_file_names(dataset: Dataset) -> Dataset:
+    """Take the recordings' file names out of every reason, because labs put people's names in them."""
+    names = {(each.participant, each.session): each.recording for each in dataset.recorded}
+
+    def cleaned(text: str, name: str) -> str:
+        if not name or name not in text:
+            return text
+        return re.sub(rf"(?:\S*[/\\])?(?<!\w){re.escape(name)}(?!\w)", "the recording", text)
+
+    values = dataset.values
+    places = zip(values["participant"].tolist(), values["session"].tolist(), strict=True)
+    notes = [
+        cleaned(note, names.get(place, ""))
+        for note, place in zip(values["note"].fillna("").tolist(), places, strict=True)
+    ]
+    recorded = tuple(
+        replace(each, failure=cleaned(each.failure, each.recording)) for each in dataset.recorded
+    )
+    return replace(dataset, recorded=recorded, values=values.assign(note=notes) if names else values)
+
+
+def _by_session(dataset: Dataset, key: str) -> dict[tuple[str, str], float]:
+    rows = dataset.values[dataset.values["measure"] == key]
+    return dict(zip(zip(rows["participant"], rows["session"], strict=True), rows["value"], strict=True))
+
+
+def _quality(sessions: Sequence[SessionQuality]) -> Quality:
+    usable = drop_missing([each.usable_percent for each in sessions])
+    corrected = drop_missing([each.corrected_percent for each in sessions])
+    return Quality(
+        count=len(sessions),
+        failed=sum(bool(each.recorded.failure) for each in sessions),
+        edited=sum(each.recorded.edit_count > 0 for each in sessions),
+        minutes=summarize([each.minutes for each in sessions]),
+        usable_percent=summarize(usable),
+        corrected_percent=summarize(corrected),
+        least_usable_percent=min(usable.tolist(), default=None),
+        most_corrected_percent=max(corrected.tolist(), default=None),
+    )

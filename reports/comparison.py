@@ -1,0 +1,43 @@
+"""A group × session table with all that belongs to it: sentences, plot, summary and tests in full."""
+
+from collections.abc import Mapping, Sequence
+
+from analysis.findings.compared import Compared
+from reports.figures.people import people_figures
+from reports.section import Context, Section, combine
+from reports.tables.cells import cell_tables
+from reports.tables.sentences import result_paragraphs, summary_sentences
+from reports.tables.tests import comparison_tests
+from reports.text import ref
+
+
+def comparison(
+    context: Context,
+    found: Sequence[Compared],
+    key: str,
+    caption: str,
+    *,
+    notes: Sequence[str] = (),
+    row_notes: Mapping[str, str] | None = None,
+    in_summary: bool = True,
+) -> Section:
+    """Return the piece of a section for the measures of `analysis.findings.compared.compare`.
+
+    The table has the key `key`, unless `found` is empty, which gives an empty piece. It suits any design:
+    the ANOVA's p where groups share their sessions, and otherwise tests between pairs of cells. `notes` go
+    under the table, and `row_notes` are footnotes by measure key.
+    """
+    pieces: list[Section] = []
+    for rows in ([each for each in found if each.has_sessions is wanted] for wanted in (True, False)):
+        own = f"{key}-no-session" if pieces else key
+        title = f"{caption.rstrip('.')}: values without a session." if pieces else caption
+        if tables := cell_tables(context, rows, own, title, notes, row_notes):
+            pieces.append(
+                Section(
+                    blocks=[*tables, *result_paragraphs(context, rows), *people_figures(context, rows, own)],
+                    summary=summary_sentences(context, rows) if in_summary else (),
+                    appendix=comparison_tests(context, rows, f"{own}-tests", f"Tests of {ref(own)}. {title}"),
+                    compared=rows,
+                )
+            )
+    return combine(*pieces)

@@ -1,0 +1,90 @@
+"""Puts the parts and sections of a report in order."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from analysis.dataset import Dataset
+from analysis.findings.participants import ParticipantFindings, find_participants
+from analysis.findings.quality import find_quality, without_file_names
+from reports.document import Block, Document, Heading, Paragraph, numbered
+from reports.parts.methods import methods_part
+from reports.parts.other_measures import other_measures_part
+from reports.parts.participants import count_sentence, participants_part
+from reports.parts.person import person_blocks
+from reports.parts.quality import quality_part
+from reports.section import Context, Section
+from reports.sections import SECTIONS
+from reports.settings import ReportSettings
+from reports.text import bold
+
+_Titled = tuple[str, Section]
+
+
+def study_report(dataset: Dataset, settings: ReportSettings, today: date) -> Document:
+    context = Context(without_file_names(dataset), settings.style)
+    sections = _sections(context, settings, None)
+    other = other_measures_part(context, {each.measure.key for _, s in sections for each in s.compared})
+    sections += [("Other measures" if sections else "Measures", other)] if other.blocks else []
+    compared = [each for _, section in sections for each in section.compared]
+    people, quality = find_participants(context.dataset), find_quality(context.dataset)
+    parts = [
+        ("Summary", _summary(context, people, sections)),
+        ("Participants", participants_part(context, people, compared)),
+        ("Data quality", quality_part(context, quality, [each.measure.key for each in compared])),
+        ("Methods", methods_part(context, people, quality, sections, compared)),
+        *sections,
+    ]
+    blocks = _body(parts)
+    records = [block for _, part in parts[: len(parts) - len(sections)] for block in part.appendix]
+    tests = [block for _, section in sections for block in section.appendix]
+    if records or tests:
+        blocks.append(Heading("Appendix", 1, appendix=True))
+        blocks += [Heading("Records of the data"), *records] if records else []
+        blocks += [Heading("Every test in full"), *tests] if tests else []
+    return _document(dataset, "Study report", today, blocks)
+
+
+def participant_report(dataset: Dataset, settings: ReportSettings, today: date, participant: str) -> Document:
+    context = Context(without_file_names(dataset), settings.style)
+    people = dataset.participants
+    excluded = people.loc[people["participant"] == participant, "excluded"].fillna("").iloc[0]
+    sections = [] if excluded else _sections(context, settings, participant)
+    blocks = person_blocks(context, participant) + _body(sections)
+    return _document(dataset, f"Report on participant {participant}", today, blocks)
+
+
+def _sections(context: Context, settings: ReportSettings, participant: str | None) -> list[_Titled]:
+    """Return the chosen sections, or with none chosen, those that the data can fill."""
+    entries = [SECTIONS[key] for key in dict.fromkeys(settings.sections or SECTIONS)]
+    built = [(entry.title, entry.build(context, participant)) for entry in entries]
+    return [(title, section) for title, section in built if settings.sections or not section.missing]
+
+
+def _body(parts: Sequence[_Titled]) -> list[Block]:
+    blocks: list[Block] = []
+    for title, part in parts:
+        own = [Paragraph(part.missing)] if part.missing else part.blocks
+        blocks += [Heading(title, 1), *own] if own else []
+    return blocks
+
+
+def _summary(context: Context, people: ParticipantFindings, sections: Sequence[_Titled]) -> Section:
+    bullets = [
+        Paragraph(f"{bold(title + '.')} {section.missing or ' '.join(section.summary)}", "bullet")
+        for title, section in sections
+        if section.missing or section.summary
+    ]
+    opening = [count_sentence(context, people)]
+    if context.dataset.simulated:
+        opening.append("All of its data are simulated.")
+    if any(section.summary for _, section in sections):
+        level = context.notation.level(context.notation.alpha)
+        opening.append(f"An effect is named here if {level}, before any adjustment for the number of tests.")
+    elif all(section.missing for _, section in sections):
+        opening.append("There are no results yet. Add recordings, questionnaires or measures to the study.")
+    return Section([Paragraph(" ".join(opening)), *bullets])
+
+
+def _document(dataset: Dataset, kind: str, today: date, blocks: Sequence[Block]) -> Document:
+    subtitle = f"{kind}, {today.day} {today:%B %Y}"
+    return Document(dataset.title or "Untitled study", subtitle, dataset.simulated, numbered(blocks))

@@ -1,0 +1,125 @@
+"""The one description of a report, which is rendered to PDF, to Word and to the terminal.
+
+Every string may hold the styles and references of `reports.text`.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Literal
+
+from reports.text import glued, resolve_references
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+
+@dataclass(frozen=True)
+class Heading:
+    """Level 1 names a part or a section; the report adds those. A section's own headings are level 2."""
+
+    text: str
+    level: Literal[1, 2] = 2
+    appendix: bool = False
+    """Starts a new page. From here on, tables and figures are numbered A1, A2 and so on."""
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    kind: Literal["body", "bullet", "note"] = "body"
+    """A note is set in small type."""
+
+
+@dataclass(frozen=True)
+class Column:
+    head: str
+    over: tuple[str, ...] = ()
+    """Spanning heads, from the top down. Neighbours that have the same one share it."""
+    align: Literal["decimal", "left", "center"] = "decimal"
+    """`decimal` lines up the ± of "mean ± SD", or else the decimal points, and centres any other text."""
+
+
+@dataclass(frozen=True)
+class Band:
+    """A subheading across a table, above the rows that belong to it."""
+
+    text: str
+
+
+Row = Sequence[str] | Band
+
+
+@dataclass(frozen=True)
+class Table:
+    """A three-rule table. A wide one is cut into panels, and a long one continues, with heads repeated."""
+
+    key: str
+    """Unique in the report, for `ref`."""
+    caption: str
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+    """One string per column. A newline in a cell starts a new line."""
+    notes: Sequence[str] = ()
+    stub: int = 1
+    """How many leading columns name the row. Each panel repeats them."""
+    small: bool = False
+    """Set in smaller type, for long listings."""
+    name: str = ""
+    """Such as "Table 3". `numbered` fills it in."""
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A drawing as wide as the text. On a page it may move down, to let text fill the space before it."""
+
+    key: str
+    """Unique in the report, for `ref`. It also names the figure's file."""
+    caption: str
+    draw: Callable[["matplotlib.figure.Figure"], None]
+    """Fills an empty figure that has our style and constrained layout. It may be called more than once."""
+    height_in: float = 2.6
+    """At most about 8. A taller figure is squeezed to the page."""
+    name: str = ""
+
+
+Block = Heading | Paragraph | Table | Figure
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    subtitle: str
+    simulated: bool
+    blocks: Sequence[Block]
+
+
+SIMULATED_NOTICE = "Simulated data: no real participants"
+
+
+def numbered(blocks: Iterable[Block]) -> tuple[Block, ...]:
+    """Number the tables and figures in order, and resolve the references to them."""
+    counts: Counter[tuple[str, str]] = Counter()
+    names: dict[str, str] = {}
+    named: list[Block] = []
+    prefix = ""
+    for block in blocks:
+        if isinstance(block, Heading) and block.appendix:
+            prefix = "A"
+        elif isinstance(block, Table | Figure):
+            kind = type(block).__name__
+            counts[kind, prefix] += 1
+            block = replace(block, name=f"{kind} {prefix}{counts[kind, prefix]}")
+            names.setdefault(block.key, glued(block.name))
+        named.append(block)
+    return tuple(with_references(block, names.__getitem__) for block in named)
+
+
+def with_references(block: Block, name_of: Callable[[str], str]) -> Block:
+    """Return the block with each reference in its running text replaced by `name_of(key)`."""
+    if isinstance(block, Heading | Paragraph):
+        return replace(block, text=resolve_references(block.text, name_of))
+    block = replace(block, caption=resolve_references(block.caption, name_of))
+    if isinstance(block, Table):
+        return replace(block, notes=[resolve_references(note, name_of) for note in block.notes])
+    return block

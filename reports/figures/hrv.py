@@ -1,0 +1,120 @@
+"""The drawings of the HRV section."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from analysis.findings.hrv import Series, SessionHrv, WindowSignals
+from analysis.settings import HrvSettings
+from reports.figures import style
+from reports.numbers import number, quantity
+
+_TIME = "Time in session (s)"
+_INTERVAL = "NN interval (ms)"
+_FREQUENCY = "Frequency (Hz)"
+_DENSITY = "Power (ms²/Hz)"
+_BEYOND_HF = 1.25
+"""A spectrum is shown up to this multiple of the HF band's upper edge."""
+_HEADROOM = 1.18
+
+
+def draw_steps(window: WindowSignals, settings: HrvSettings, figure: Figure) -> None:
+    """The ECG with its beats, if there is one, then the tachogram and its evenly resampled form."""
+    *upper, tachogram, resampled = panels = style.panels(figure, 3 if window.ecg else 2, 1)
+    if window.ecg and window.beats:
+        upper[0].plot(*window.ecg, color=style.INK, lw=0.5)
+        upper[0].plot(*window.beats, "o", color=style.ORANGE, mfc="none", mew=0.8, ms=4.5)
+        upper[0].set(ylabel="ECG (recorded units)", xlim=window.ecg[0][[0, -1]])
+        upper[0].margins(y=0.1)
+    tachogram.plot(*window.nn, ".", color=style.BLUE, ms=2)
+    _mark_corrected(tachogram, window.corrected)
+    resampled.plot(*window.resampled, color=style.BLUE, lw=0.6)
+    for axes in (tachogram, resampled):
+        axes.set(ylabel=_INTERVAL, xlim=(window.start_s, window.end_s))
+    resampled.set_xlabel(_TIME)
+    titles = ["ECG and detected beats", "Tachogram", f"Resampled at {quantity(settings.resample_hz, 'Hz')}"]
+    for index, (axes, title) in enumerate(zip(panels, titles[-len(panels) :], strict=True)):
+        style.panel_title(axes, index, title)
+    figure.align_ylabels()
+
+
+def draw_spectrum(window: WindowSignals, settings: HrvSettings, figure: Figure) -> None:
+    axes = figure.subplots()
+    _spectrum(axes, window, settings)
+    edges = (settings.vlf_low_hz, settings.lf_low_hz, settings.hf_low_hz, settings.hf_high_hz)
+    for name, low, high in zip(("VLF", "LF", "HF"), edges, edges[1:], strict=False):
+        axes.text((low + high) / 2, 0.98, name, ha="center", va="top", transform=axes.get_xaxis_transform())
+    axes.set(xlabel=_FREQUENCY, ylabel=_DENSITY)
+
+
+def draw_rhythms(rows: Sequence[tuple[str, WindowSignals]], settings: HrvSettings, figure: Figure) -> None:
+    """A row per titled window: heart rate above breathing on the left, and their spectra on the right."""
+    grid = figure.subplots(len(rows), 2, squeeze=False, width_ratios=(2.3, 1))
+    for index, ((title, window), (left, right)) in enumerate(zip(rows, grid, strict=True)):
+        left.plot(*window.heart_rate, color=style.BLUE, lw=0.6)
+        left.set(ylabel="Heart rate\n(beats/min)", xlim=(window.start_s, window.end_s))
+        style.panel_title(left, index, title, 72)
+        peak = _spectrum(right, window, settings)
+        right.set_ylabel(_DENSITY)
+        if window.lf_hf is not None:
+            right.set_title(f"LF/HF = {number(window.lf_hf, 2)}", loc="right")
+        if window.breathing and window.breathing_spectrum:
+            _breathing_below(left, window.breathing)
+            frequency_hz, power = window.breathing_spectrum
+            shown = frequency_hz <= right.get_xlim()[1]
+            right.plot(
+                frequency_hz[shown], peak * power[shown] / power[shown].max(), color=style.ORANGE, lw=0.5
+            )
+    grid[-1, 0].set_xlabel(_TIME)
+    grid[-1, 1].set_xlabel(_FREQUENCY)
+    figure.align_ylabels()
+    if any(window.breathing for _, window in rows):
+        handles = [Line2D([], [], color=colour) for colour in (style.BLUE, style.ORANGE)]
+        style.legend(figure, handles, ["Heart", "Breathing (arbitrary units)"])
+
+
+def draw_session(session: SessionHrv, figure: Figure) -> None:
+    """The tachogram of a whole session, with corrected intervals and excluded spans."""
+    axes = figure.subplots()
+    axes.plot(*session.nn, color=style.BLUE, lw=0.5)
+    _mark_corrected(axes, session.corrected)
+    spans = [[(s.start_s, 0), (s.start_s, 1), (s.end_s, 1), (s.end_s, 0)] for s in session.excluded]
+    shading = PolyCollection(spans, color=style.PALE, zorder=0, transform=axes.get_xaxis_transform())
+    axes.add_collection(shading, autolim=False)
+    axes.set(xlabel=_TIME, ylabel=_INTERVAL, xlim=(0, session.duration_s))
+
+
+def _mark_corrected(axes: Axes, corrected: Series) -> None:
+    axes.plot(*corrected, "x", color=style.ORANGE, ms=4, mew=0.8)
+
+
+def _spectrum(axes: Axes, window: WindowSignals, settings: HrvSettings) -> float:
+    """Draw the spectrum over its shaded bands, and return its highest value."""
+    top_hz = _BEYOND_HF * settings.hf_high_hz
+    shown = window.spectrum.frequency_hz <= top_hz
+    density = window.spectrum.density_ms2_per_hz[shown]
+    axes.axvspan(settings.vlf_low_hz, settings.lf_low_hz, color="0.96", lw=0)
+    axes.axvspan(settings.lf_low_hz, settings.hf_low_hz, color=style.AMBER, alpha=0.16, lw=0)
+    axes.axvspan(settings.hf_low_hz, settings.hf_high_hz, color=style.SKY, alpha=0.16, lw=0)
+    axes.plot(window.spectrum.frequency_hz[shown], density, color=style.BLUE, zorder=3)
+    peak = max(float(density.max()), 1.0)
+    axes.set(xlim=(0, top_hz), ylim=(0, _HEADROOM * peak))
+    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    return peak
+
+
+def _breathing_below(axes: Axes, breathing: Series) -> None:
+    """Draw breathing under the heart rate, where the scale has no ticks."""
+    low, high = axes.get_ylim()
+    ticks = [
+        tick for tick in MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(low, high) if low <= tick <= high
+    ]
+    time_s, volume = breathing
+    share = (volume - np.nanmin(volume)) / (np.nanmax(volume) - np.nanmin(volume))
+    axes.plot(time_s, low - 0.55 * (high - low) * (1 - share), color=style.ORANGE, lw=0.5)
+    axes.set(yticks=ticks, ylim=(low - 0.6 * (high - low), high))

@@ -1,0 +1,113 @@
+"""The plot that goes with each group × session table: every person's line, and the cells' means."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import matplotlib.figure
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from analysis.findings.compared import Compared
+from analysis.stats.results import CellKey
+from reports.document import Figure
+from reports.figures import style
+from reports.names import Names, with_unit
+from reports.section import Context
+from reports.tables.cells import cells_of
+from reports.text import ref
+
+_ROW_IN, _LEGEND_IN = 1.75, 0.3
+_MOST_ROWS = 4
+_GROUP_GAP = 0.4
+_MEAN_OFFSET = 0.14
+"""The means stand beside the people's points, so that neither hides the other."""
+_MANY_PEOPLE = 200
+"""The lines of a larger group are drawn faintly, and as pixels, which keeps the file small."""
+
+
+def people_figures(context: Context, found: Sequence[Compared], table_key: str) -> list[Figure]:
+    """Return a panel for each tested measure that has values, in as many figures as they need."""
+    shown = [each for each in found if each.tested and each.count]
+    if not shown:
+        return []
+    cells = cells_of(context.dataset.layout, shown)
+    columns = 3 if len(cells) <= 4 else 2 if len(cells) <= 8 else 1
+    columns = 2 if (columns, len(shown)) == (3, 4) else columns
+    joined = len({group for group, _ in cells}) < len(cells)
+    caption = (
+        f"Each participant's values behind {ref(table_key)}. "
+        + ("A thin line joins one person's sessions. " if joined else "A dot is one person. ")
+        + "Large markers and bars are the table's means ± SD."
+    )
+    figures = []
+    for number, first in enumerate(range(0, len(shown), columns * _MOST_ROWS)):
+        some = shown[first : first + columns * _MOST_ROWS]
+        draw = partial(_draw, context.names, some, cells, columns)
+        key = f"{table_key}-people{f'-{number + 1}' if number else ''}"
+        figures.append(Figure(key, caption, draw, -(-len(some) // columns) * _ROW_IN + _LEGEND_IN))
+    return figures
+
+
+def _draw(
+    names: Names,
+    shown: Sequence[Compared],
+    cells: Sequence[CellKey],
+    columns: int,
+    figure: matplotlib.figure.Figure,
+) -> None:
+    groups = list(dict.fromkeys(group for group, _ in cells))
+    places = {cell: index + _GROUP_GAP * groups.index(cell[0]) for index, cell in enumerate(cells)}
+    styles = {group: names.layout.groups.index(group) for group in groups}
+    by_group = len({session for _, session in cells}) == 1
+    labels = [names.group_head(cell[0]) if by_group else names.label(cell) or cell[1] for cell in cells]
+    characters = style.LINE_CHARACTERS // min(columns, len(shown))
+    for index, axes in enumerate(style.panels(figure, len(shown), columns)):
+        for group in groups:
+            own = {cell: x for cell, x in places.items() if cell[0] == group}
+            _draw_people(axes, shown[index], own, style.colour(styles[group]))
+            _draw_means(axes, shown[index], own, styles[group])
+        axes.set_xlim(-0.5, max(places.values()) + 0.5)
+        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        style.category_ticks(axes, list(places.values()), labels, characters)
+        axes.set_ylabel(style.wrapped(with_unit(shown[index].measure), 24))
+        if len(shown) > 1:
+            style.panel_title(axes, index)
+    if len(groups) > 1 and not by_group:
+        handles = [Line2D([], [], color=style.colour(i), marker=style.marker(i)) for i in styles.values()]
+        style.legend(figure, handles, [names.group_head(group) for group in groups])
+
+
+def _draw_people(axes: Axes, compared: Compared, places: dict[CellKey, float], colour: str) -> None:
+    columns = [compared.values.get(cell, {}) for cell in places]
+    people = list(dict.fromkeys(person for column in columns for person in column))
+    if not people:
+        return
+    y = np.array([[column.get(person, np.nan) for column in columns] for person in people])
+    x = np.broadcast_to(np.array(list(places.values())), y.shape)
+    many = len(people) > _MANY_PEOPLE
+    opacity = float(np.clip(12 / len(people), 0.03, 0.45))
+    if len(places) == 1:
+        # Multiples of the golden ratio spread the dots evenly, and the same way every time.
+        x = x - 0.25 * (np.arange(len(people)) * 0.618 % 1)[:, None]
+        opacity = max(opacity, 0.2)
+    else:
+        lines = list(np.stack([x, y], axis=-1))
+        axes.add_collection(
+            LineCollection(lines, colors=colour, linewidths=0.5, alpha=opacity, rasterized=many)
+        )
+    axes.plot(x.ravel(), y.ravel(), "o", color=colour, ms=2, mew=0, alpha=opacity, rasterized=many)
+
+
+def _draw_means(axes: Axes, compared: Compared, places: dict[CellKey, float], index: int) -> None:
+    summaries = [compared.summary(cell) for cell in places]
+    x = np.array(list(places.values())) + _MEAN_OFFSET
+    if len(x) > 1:
+        x[0] -= 2 * _MEAN_OFFSET
+    mean, sd = np.array([(each.mean, each.sd) for each in summaries], dtype=float).T
+    axes.vlines(x, mean - sd, mean + sd, color=style.colour(index), lw=1)
+    axes.plot(
+        x, mean, color=style.colour(index), marker=style.marker(index), ms=4.5, lw=1.5, mec="white", mew=0.5
+    )

@@ -1,0 +1,127 @@
+"""The look that all figures share, and the pieces that they are built from.
+
+Text in a figure takes the styles of `reports.text`, and is never read as mathtext. Hatching is not drawn.
+"""
+
+from collections.abc import Sequence
+from typing import Any, Literal
+
+from cycler import cycler
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from rich.cells import cell_len
+
+from reports.text import bold, plain, wrap
+
+BLUE, ORANGE, GREEN, PINK, SKY, AMBER, YELLOW = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#56B4E9",
+    "#E69F00",
+    "#F0E442",
+)
+"""The colours of Okabe and Ito (2008), which stay distinct with every common kind of colour blindness."""
+INK, GREY, PALE = "#222222", "#777777", "#DDDDDD"
+_COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, AMBER, INK)
+_MARKERS = "os^Dv<>P"
+
+RC: dict[str, Any] = {
+    "font.family": "STIXGeneral",
+    "font.size": 8.5,
+    "text.parse_math": False,
+    "axes.titlesize": 8.5,
+    "axes.titlelocation": "left",
+    "axes.titlepad": 4,
+    # A fixed height saves matplotlib from measuring every axis again to place each title.
+    "axes.titley": 1.0,
+    "axes.labelpad": 2.5,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-5, 7),
+    "axes.prop_cycle": cycler(color=_COLOURS),
+    "lines.linewidth": 0.8,
+    "lines.markersize": 3.5,
+    "patch.linewidth": 0.5,
+    "image.cmap": "cividis",
+    "image.interpolation": "nearest",
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "legend.handlelength": 1.5,
+    "legend.columnspacing": 1.4,
+    "path.simplify_threshold": 0.1,
+    **{f"{axis}tick.labelsize": 7.5 for axis in "xy"},
+    **{f"{axis}tick.major.size": 2.5 for axis in "xy"},
+    **{f"{axis}tick.major.width": 0.6 for axis in "xy"},
+    **{f"{axis}tick.major.pad": 2 for axis in "xy"},
+}
+
+LINE_CHARACTERS = 110
+"""About so many characters of a label fit across a whole figure."""
+
+
+def colour(index: int) -> str:
+    """Return the colour of the group, or other series, with that index."""
+    return _COLOURS[index % len(_COLOURS)]
+
+
+def marker(index: int) -> str:
+    """Return the marker that goes with `colour(index)`, so that series also differ in grey print."""
+    return _MARKERS[index % len(_MARKERS)]
+
+
+def wrapped(label: str, characters: int, max_lines: int = 3) -> str:
+    """Break a label, which may be a user's long name, into short lines."""
+    lines = wrap(label, max(characters, 4), lambda line: cell_len(plain(line)))
+    return "\n".join(lines[:max_lines]) + ("…" if len(lines) > max_lines else "")
+
+
+def panel_title(axes: Axes, index: int, text: str = "", characters: int = LINE_CHARACTERS) -> None:
+    """Title a panel "(a) text", counting from 0."""
+    letter = chr(ord("a") + index % 26) * (index // 26 + 1)
+    axes.set_title(wrapped(f"{bold(f'({letter})')} {text}".rstrip(), characters))
+
+
+def panels(figure: Figure, count: int, columns: int, **shared: Any) -> list[Axes]:
+    """Return `count` axes in rows of `columns`. `shared` goes to `Figure.subplots`."""
+    columns = min(columns, count)
+    every = list(figure.subplots(-(-count // columns), columns, squeeze=False, **shared).flat)
+    for unused in every[count:]:
+        unused.remove()
+    return every[:count]
+
+
+def legend(figure: Figure, handles: Sequence[Artist], labels: Sequence[str]) -> None:
+    """Put a legend above the panels. Unlike matplotlib's own, it shows a label that starts with `_`."""
+    labels = [wrapped(label, LINE_CHARACTERS // 2 - 8, 2) for label in labels]
+    longest = max(cell_len(line) for label in labels for line in plain(label).split("\n"))
+    columns = max(1, min(len(labels), LINE_CHARACTERS // (longest + 5)))
+    box = figure.legend(handles, [" "] * len(labels), loc="outside upper center", ncols=columns)
+    for text, label in zip(box.get_texts(), labels, strict=True):
+        text.set_text(label)
+
+
+def log_scale(axes: Axes, which: Literal["x", "y"] = "y") -> None:
+    """Make an axis logarithmic, with plain numbers at its ticks. Call it after plotting."""
+    axes.set(**{f"{which}scale": "log"})
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1.0,) if high > 100 * low else (1.0, 2.0, 5.0)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def category_ticks(axes: Axes, places: Sequence[float], labels: Sequence[str], characters: int) -> None:
+    """Name places along the x axis of a panel `characters` wide. Names that would collide are slanted."""
+    room = int((characters - 6) / (max(places) - min(places) + 1))
+    upright = [wrapped(label, room) for label in labels]
+    if all(text.split() == label.split() for text, label in zip(upright, labels, strict=True)):
+        axes.set_xticks(places, upright)
+    else:
+        slanted = [wrapped(label, 22, 2 if room > 6 else 1) for label in labels]
+        axes.set_xticks(places, slanted, rotation=30, ha="right", rotation_mode="anchor")

@@ -1,0 +1,76 @@
+"""How groups, sessions and measures are named in heads and in sentences."""
+
+from dataclasses import dataclass
+
+from analysis.findings.typical import Typical
+from analysis.layout import Layout
+from analysis.measures import Measure
+from analysis.stats.results import CellKey
+from reports.text import glued, italic
+
+
+@dataclass(frozen=True)
+class Names:
+    layout: Layout
+    capitalise: bool
+    """A design's own group names, such as `control`, take a capital in heads. A user's stay as typed."""
+
+    def group_head(self, group: str) -> str:
+        """Return "Control"."""
+        plain_word = group.isascii() and group.isalpha() and group.islower()
+        return group.capitalize() if self.capitalise and plain_word else group
+
+    def group(self, group: str) -> str:
+        """Return "the control group"."""
+        if group.casefold().startswith("group"):
+            return group
+        return f"the {group}" if group.casefold().endswith("group") else f"the {group} group"
+
+    def label(self, cell: CellKey) -> str:
+        """Return the group's own name for the session, such as "Rest", or ""."""
+        found = self.layout.cell(*cell)
+        return found.label if found and found.label != found.session else ""
+
+    def session(self, cell: CellKey, separator: str = " ") -> str:
+        """Return "Session 2 (Rest)"."""
+        return f"{cell[1]}{separator}({label})" if (label := self.label(cell)) else cell[1]
+
+    def cell_head(self, cell: CellKey) -> str:
+        """Return "Control, Session 2 (Rest)", without the group or session if the study has only one."""
+        if len(self.layout.sessions) == 1 or not cell[1]:
+            return self.group_head(cell[0])
+        if len(self.layout.groups) == 1:
+            return self.session(cell)
+        return f"{self.group_head(cell[0])}, {self.session(cell)}"
+
+    def cell(self, cell: CellKey) -> str:
+        """Return "the control group in Session 2 (Rest)", shortened as `cell_head` is."""
+        if len(self.layout.sessions) == 1 or not cell[1]:
+            return self.group(cell[0])
+        if len(self.layout.groups) == 1:
+            return self.session(cell)
+        return f"{self.group(cell[0])} in {self.session(cell)}"
+
+    def typical(self, typical: Typical) -> str:
+        """Return the caption's sentence that says who is shown, and why."""
+        return (
+            f"Shown is participant {typical.participant}, whose {in_sentence(typical.measure)} is nearest "
+            f"the median of {self.cell((typical.group, typical.session))}."
+        )
+
+
+def with_unit(measure: Measure) -> str:
+    """Return "Mean HR (beats/min)"."""
+    return f"{measure.label} ({measure.unit})" if measure.unit else measure.label
+
+
+def in_sentence(measure: Measure) -> str:
+    """Return the label for the middle of a sentence: "mean HR", but "SDNN", and a user's label as typed."""
+    first = measure.label.split(" ")[0]
+    ordinary = measure.method and first.isascii() and first.isalpha() and first.istitle()
+    return measure.label[0].lower() + measure.label[1:] if ordinary else measure.label
+
+
+def size(n: int) -> str:
+    """Return "n = 10"."""
+    return glued(f"{italic('n')} = {n}")

@@ -1,0 +1,164 @@
+"""How numbers and test results are written. Nothing is rounded before it gets here."""
+
+import math
+from dataclasses import dataclass
+
+from analysis.stats.results import Correlation, StatTest, Summary
+from reports.text import glued, italic, sub
+
+MISSING = "—"
+P = italic("p")
+ETA_SQUARED = f"η{sub('p')}²"
+
+_SYMBOLS = {
+    "partial η²": ETA_SQUARED,
+    "Hedges' g": italic("g"),
+    "d_z": italic("d" + sub("z")),
+    "rank-biserial r": italic("r") + sub("rb"),
+    "rank ε²": "ε²",
+    "Kendall's W": italic("W"),
+}
+_UNBOUNDED = ("Hedges' g", "d_z")
+"""APA style keeps the zero before the point only where a value can exceed 1."""
+_CORRELATIONS = {
+    "pearson": italic("r"),
+    "spearman": italic("r") + sub("s"),
+    "repeated_measures": italic("r") + sub("rm"),
+}
+_SMALLEST_P = 0.001
+_MOST_P_DECIMALS = 8
+_PLAIN_BELOW = 1e10
+
+
+def number(value: float | None, decimals: int) -> str:
+    """Return the value rounded, with a true minus sign, or a dash if it is missing."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    return (f"{value:z.{decimals}f}" if abs(value) < _PLAIN_BELOW else f"{value:.2e}").replace("-", "−")
+
+
+def mean_sd(summary: Summary, decimals: int) -> str:
+    """Return "67.4 ± 6.7", or the mean alone for one person."""
+    mean = number(summary.mean, decimals)
+    return mean if summary.sd is None else glued(f"{mean} ± {number(summary.sd, decimals)}")
+
+
+def quantity(value: float | None, unit: str, decimals: int | None = None) -> str:
+    """Return "0.15 Hz". With no `decimals`, the value is written as it was set."""
+    written = f"{value:g}" if decimals is None and value is not None else number(value, decimals or 0)
+    return glued(f"{written} {unit}".rstrip())
+
+
+def duration(seconds: float) -> str:
+    """Return a set length as "5 min" or "90 s"."""
+    return quantity(seconds / 60, "min") if seconds >= 120 and seconds % 30 == 0 else quantity(seconds, "s")
+
+
+def degrees(*df: float | None) -> str:
+    """Return "1, 18". Degrees of freedom that are not whole get up to two decimals."""
+    return ", ".join(f"{each:.2f}".rstrip("0").rstrip(".") for each in df if each is not None)
+
+
+def used_degrees(test: StatTest, *, corrected: bool) -> str:
+    """Return a test's degrees of freedom, after the Greenhouse–Geisser correction if `corrected`."""
+    factor = (test.epsilon or 1.0) if corrected else 1.0
+    return degrees(*(each * factor for each in (test.df1, test.df2) if each is not None))
+
+
+def effect_symbol(test: StatTest) -> str:
+    return _SYMBOLS.get(test.effect_size_name, test.effect_size_name)
+
+
+def correlation_symbol(correlation: Correlation) -> str:
+    return _CORRELATIONS[correlation.method]
+
+
+@dataclass(frozen=True)
+class Notation:
+    """The `paper` style writes NS and stars. The `apa` style writes exact p and effect sizes."""
+
+    apa: bool
+    alpha: float
+    confidence: float = 0.95
+
+    def bounded(self, value: float | None, decimals: int) -> str:
+        """Return a number that cannot exceed 1, which APA style writes without its leading zero."""
+        written = number(value, decimals)
+        return written.replace("0.", ".", 1) if self.apa else written
+
+    def level(self, p: float) -> str:
+        """Return "p < 0.05"."""
+        written = f"{p:.10f}".rstrip("0")
+        return glued(f"{P} < {written.removeprefix('0') if self.apa else written}")
+
+    def exact_p(self, p: float | None) -> str:
+        """Return "0.014" or "< 0.001", with more decimals where three would cross the significance level."""
+        if p is None:
+            return MISSING
+        if p < min(_SMALLEST_P, self.alpha):
+            return self.level(min(_SMALLEST_P, self.alpha)).removeprefix(glued(f"{P} "))
+        if round(p, 3) == 1:
+            return glued(f"> {self.bounded(1 - _SMALLEST_P, 3)}")
+        decimals = 3
+        while (round(p, decimals) < self.alpha) != (p < self.alpha) and decimals < _MOST_P_DECIMALS:
+            decimals += 1
+        return self.bounded(p, decimals)
+
+    def star(self, p: float | None) -> str:
+        return "*" if p is not None and p < self.alpha else ""
+
+    def p_cell(self, p: float | None) -> str:
+        """Return p for a table: "0.014*", and otherwise "NS" or, in APA style, the exact value."""
+        if p is None:
+            return MISSING
+        return self.exact_p(p) + self.star(p) if self.apa or p < self.alpha else "NS"
+
+    def test_cell(self, test: StatTest | None) -> str:
+        """Return a test's p for a table. APA style puts the effect size under it, in parentheses."""
+        if test is None or not test.ran:
+            return MISSING
+        size = f"\n({self.effect_size(test, test.effect_size)})" if self.apa and test.effect_size_name else ""
+        return self.p_cell(test.p_reported) + size
+
+    @property
+    def marks(self) -> str:
+        """The table note that explains `p_cell`."""
+        return f"{'' if self.apa else 'NS = not significant; '}{glued('* ')}{self.level(self.alpha)}."
+
+    @property
+    def interval_name(self) -> str:
+        return glued(f"{self.confidence * 100:g}% CI")
+
+    def p(self, p: float | None) -> str:
+        """Return "p = 0.014" or "p < 0.001"."""
+        written = self.exact_p(p)
+        return glued(f"{P} {written}" if written[0] in "<>" else f"{P} = {written}")
+
+    def effect_size(self, test: StatTest, value: float | None) -> str:
+        return number(value, 2) if test.effect_size_name in _UNBOUNDED else self.bounded(value, 2)
+
+    def result(self, test: StatTest) -> str:
+        """Return "F(1, 18) = 7.39, p = 0.014", and in APA style the effect size too."""
+        df = used_degrees(test, corrected=test.use_gg)
+        statistic = f"{italic(test.statistic_name)}{f'({df})' if df else ''} = {number(test.statistic, 2)}"
+        parts = [glued(statistic), self.p(test.p_reported)]
+        if self.apa and test.effect_size_name:
+            parts.append(glued(f"{effect_symbol(test)} = {self.effect_size(test, test.effect_size)}"))
+        return ", ".join(parts)
+
+    def correlation(self, found: Correlation) -> str:
+        """Return "r(83) = −0.224, p = 0.039", and in APA style the interval too."""
+        parts = [
+            glued(f"{correlation_symbol(found)}({found.df}) = {self.bounded(found.r, 3)}"),
+            self.p(found.p),
+        ]
+        if self.apa and found.low is not None:
+            parts.append(f"{self.interval_name} {self.correlation_interval(found)}")
+        return ", ".join(parts)
+
+    def correlation_interval(self, found: Correlation) -> str:
+        return (
+            ""
+            if found.low is None
+            else glued(f"[{self.bounded(found.low, 2)}, {self.bounded(found.high, 2)}]")
+        )

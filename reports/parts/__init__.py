@@ -1,0 +1,1 @@
+"""The parts that every report has, around its sections."""

@@ -1,0 +1,81 @@
+"""The Methods section, written from the design and from the settings that really ran."""
+
+from collections.abc import Iterator, Sequence
+
+from analysis.findings.compared import Compared
+from analysis.findings.participants import ParticipantFindings
+from analysis.findings.quality import QualityFindings
+from analysis.layout import Cell
+from reports.document import Block, Heading, Paragraph
+from reports.numbers import duration, quantity
+from reports.parts.participants import count_sentence
+from reports.parts.signal_methods import describe_signals
+from reports.parts.statistical_methods import describe_statistics
+from reports.section import Context, Section
+from reports.text import listed, sentence
+
+_SOFTWARE_NAMES = {"numpy": "NumPy", "scipy": "SciPy", "neurokit2": "NeuroKit2", "python": "Python"}
+
+
+def methods_part(
+    context: Context,
+    people: ParticipantFindings,
+    quality: QualityFindings,
+    sections: Sequence[tuple[str, Section]],
+    compared: Sequence[Compared],
+) -> Section:
+    """`sections` holds each printed section with its title."""
+    dataset = context.dataset
+    topics = [
+        ("Design", [" ".join(_design(context, people))]),
+        ("Recordings", describe_signals(dataset, quality)),
+        *((title, section.methods) for title, section in sections),
+        ("Statistics", describe_statistics(context, compared)),
+        ("Software", _software(context)),
+    ]
+    blocks: list[Block] = []
+    for title, paragraphs in topics:
+        blocks += [Heading(title), *map(Paragraph, paragraphs)] if paragraphs else []
+    return Section(blocks)
+
+
+def _design(context: Context, people: ParticipantFindings) -> Iterator[str]:
+    layout = context.dataset.layout
+    if context.dataset.simulated:
+        yield "The participants and all their data are simulated."
+    yield count_sentence(context, people)
+    if len(layout.sessions) == 1 and not any(_details(cell) for cell in layout.cells):
+        return
+    plans = {
+        group: listed(map(_session, layout.cells_of(group)))
+        for group in layout.groups
+        if layout.cells_of(group)
+    }
+    if len(plans) == len(layout.groups) and len(set(plans.values())) == 1:
+        yield f"The protocol for everyone was {plans[layout.groups[0]]}."
+    else:
+        yield from (
+            sentence(f"the protocol for {context.names.group(group)} was {plan}")
+            for group, plan in plans.items()
+        )
+
+
+def _details(cell: Cell) -> list[str]:
+    pace = cell.paced_breathing_rate
+    details = [
+        cell.label if cell.label != cell.session else "",
+        duration(cell.planned_s) if cell.planned_s else "",
+        f"breathing paced at {quantity(pace, 'breaths/min')}" if pace else "",
+        f"posture: {cell.posture}" if cell.posture else "",
+    ]
+    return [detail for detail in details if detail]
+
+
+def _session(cell: Cell) -> str:
+    return f"{cell.session} ({', '.join(details)})" if (details := _details(cell)) else cell.session
+
+
+def _software(context: Context) -> list[str]:
+    versions = context.dataset.versions
+    named = [f"{_SOFTWARE_NAMES.get(name.lower(), name)} {version}" for name, version in versions.items()]
+    return [f"The analysis ran with {listed(named)}."] if named else []

@@ -1,0 +1,26 @@
+"""Imported measures and questionnaire scores that no printed section covers."""
+
+from collections.abc import Collection
+
+from analysis.findings.compared import compare
+from reports.comparison import comparison
+from reports.section import Context, Section, combine
+
+_MOST_ROWS = 12
+"""More measures than this are spread over several tables, each with its own sentences and plot."""
+
+
+def other_measures_part(context: Context, covered: Collection[str]) -> Section:
+    dataset = context.dataset
+    held = set(dataset.values.loc[dataset.values["value"].notna(), "measure"])
+    left = [each for key, each in dataset.measures.items() if key not in covered and each.role == "outcome"]
+    scores = [each.key for each in left if each.method == "dass" and each.key in held]
+    # With no recordings, even a measure that the toolkit can compute must have been imported.
+    imported = [
+        each.key for each in left if not each.method or (each.method != "dass" and not dataset.recorded)
+    ]
+    pieces = [comparison(context, compare(dataset, scores), "scores", "DASS scores.")] if scores else []
+    for number, first in enumerate(range(0, len(imported), _MOST_ROWS)):
+        found = compare(dataset, imported[first : first + _MOST_ROWS])
+        pieces.append(comparison(context, found, f"imported-{number + 1}", "Imported measures."))
+    return combine(*pieces)

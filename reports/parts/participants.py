@@ -1,0 +1,73 @@
+"""The participants per group, the exclusions, and who was left out of which test."""
+
+from collections.abc import Iterator, Sequence
+
+from analysis.findings.compared import Compared
+from analysis.findings.participants import ParticipantFindings, find_left_out
+from reports.document import Block, Column, Heading, Paragraph, Table
+from reports.section import Context, Section
+from reports.tables.groups import groups_table
+from reports.text import counted, listed, ref, sentence
+
+_MOST_ROWS_IN_BODY = 12
+"""A longer list of people goes to the appendix."""
+
+
+def participants_part(context: Context, found: ParticipantFindings, compared: Sequence[Compared]) -> Section:
+    if not found.n and not found.excluded:
+        return Section([Paragraph("The study has no participants yet.")])
+    lists = [table for table in (_excluded_table(context, found), _left_out_table(compared)) if table.rows]
+    blocks: list[Block] = [
+        groups_table(context, found.groups, "participants", "Participants in each group."),
+        Heading("Exclusions"),
+    ]
+    blocks.append(Paragraph(" ".join(_exclusion_sentences(found, {table.key for table in lists}))))
+    blocks += [table for table in lists if len(table.rows) <= _MOST_ROWS_IN_BODY]
+    return Section(blocks, appendix=[table for table in lists if len(table.rows) > _MOST_ROWS_IN_BODY])
+
+
+def count_sentence(context: Context, found: ParticipantFindings) -> str:
+    """Return the sentence that counts the participants in each group."""
+    groups = listed(f"{group.n:,} in {context.names.group(group.group)}" for group in found.groups)
+    after = f", after {len(found.excluded):,} excluded" if found.excluded else ""
+    return (
+        "The study has "
+        f"{counted(found.n, 'participant')}{after}{f': {groups}' if len(found.groups) > 1 else ''}."
+    )
+
+
+def _exclusion_sentences(found: ParticipantFindings, tables: set[str]) -> Iterator[str]:
+    if count := len(found.excluded):
+        verb = "was" if count == 1 else "were"
+        yield f"{counted(count, 'participant')} {verb} excluded from every analysis ({ref('excluded')})."
+    else:
+        yield "No participant was excluded."
+    if len(found.without_data) == found.n > 0:
+        yield "Nobody has any data yet."
+    elif found.without_data:
+        yield f"There are no data for {listed(found.without_data)}."
+    if "left-out" in tables:
+        yield f"{ref('left-out')} names those whom a missing value left out of a test."
+
+
+def _excluded_table(context: Context, found: ParticipantFindings) -> Table:
+    columns = [Column(head, align="left") for head in ("Participant", "Group", "Reason")]
+    rows = [[each.participant, context.names.group_head(each.group), each.reason] for each in found.excluded]
+    return Table("excluded", "Participants who were excluded, and why.", columns, rows)
+
+
+def _left_out_table(compared: Sequence[Compared]) -> Table:
+    every = {each.measure for each in compared if each.tested and each.count}
+    rows = [
+        [
+            ", ".join(each.participants),
+            "All"
+            if len(every) > 1 and set(each.measures) == every
+            else ", ".join(m.label for m in each.measures),
+            sentence(each.reason),
+        ]
+        for each in find_left_out(compared)
+    ]
+    columns = [Column(head, align="left") for head in ("Participants", "Measures", "Reason")]
+    note = "An ANOVA over sessions leaves them out. A test that needs only their other sessions keeps them."
+    return Table("left-out", "Participants who were left out of a test.", columns, rows, [note], small=True)

@@ -1,0 +1,97 @@
+"""The opening of one participant's report: their details, notes, recordings and values."""
+
+from analysis.findings.participants import answer_text
+from analysis.findings.quality import find_quality
+from reports.document import Block, Column, Heading, Paragraph, Row, Table
+from reports.names import with_unit
+from reports.numbers import MISSING, number
+from reports.parts.quality import recordings_table
+from reports.section import Context
+from reports.tables.footnotes import Footnotes
+from reports.tables.groups import DETAIL_LABELS
+from reports.text import sentence, stopped
+
+
+def person_blocks(context: Context, participant: str) -> list[Block]:
+    dataset = context.dataset
+    person = dataset.participants.set_index("participant").loc[participant]
+    rows = [["Group", context.names.group_head(person["group"])]]
+    rows += [[label, text] for name, label in DETAIL_LABELS.items() if (text := answer_text(person[name]))]
+    columns = [Column("Participant", align="left"), Column(participant, align="left")]
+    blocks: list[Block] = [Heading("Participant", 1), Table("participant", "Details.", columns, rows)]
+    if reason := answer_text(person["excluded"]):
+        blocks.append(
+            Paragraph(
+                stopped(f"This participant is excluded, so none of their data are shown. Reason: {reason}")
+            )
+        )
+    return (
+        blocks
+        + _notes(context, participant)
+        + _recordings(context, participant)
+        + _values(context, participant)
+    )
+
+
+def _notes(context: Context, participant: str) -> list[Block]:
+    sessions_of: dict[str, list[str]] = {}
+    for each in context.dataset.recorded:
+        if each.participant == participant and each.notes:
+            sessions_of.setdefault(each.notes, []).append(each.session)
+    note = context.dataset.notes.get(participant)
+    blocks: list[Block] = [Heading("Notes"), Paragraph(note)] if note else []
+    for text, sessions in sessions_of.items():
+        blocks += [Heading(f"Notes on {', '.join(sessions)}"), Paragraph(text)]
+    return blocks
+
+
+def _recordings(context: Context, participant: str) -> list[Block]:
+    sessions = [
+        each for each in find_quality(context.dataset).sessions if each.recorded.participant == participant
+    ]
+    if not sessions:
+        return []
+    rows = [
+        [
+            each.session,
+            number(span.start_s - each.start_s, 1),
+            number(span.end_s - each.start_s, 1),
+            span.reason,
+        ]
+        for each in (session.recorded for session in sessions)
+        for span in dict.fromkeys(each.excluded)
+    ]
+    columns = [
+        Column("Session", align="left"),
+        Column("From (s)"),
+        Column("To (s)"),
+        Column("Reason", align="left"),
+    ]
+    spans = Table("spans", "Excluded spans, from the start of each session.", columns, rows, small=True)
+    return [Heading("Data quality", 1), recordings_table(context, sessions), *([spans] if rows else [])]
+
+
+def _values(context: Context, participant: str) -> list[Block]:
+    dataset = context.dataset
+    own = dataset.values[dataset.values["participant"] == participant]
+    if own.empty:
+        return []
+    sessions = [each for each in ("", *dataset.layout.sessions) if each in set(own["session"])]
+    held = {(row.measure, row.session): (row.value, row.note) for row in own.itertuples()}
+    footnotes = Footnotes()
+    rows: list[Row] = []
+    for key, measure in dataset.measures.items():
+        if any((key, session) in held for session in sessions):
+            cells = (held.get((key, session), (None, "")) for session in sessions)
+            values = (
+                number(value, measure.decimals) + footnotes.mark(note and sentence(note))
+                for value, note in cells
+            )
+            rows.append([with_unit(measure), *values])
+    group = own["group"].iloc[0]
+    heads = (context.names.session((group, each), "\n") or "No session" for each in sessions)
+    columns = [Column("", align="left"), *map(Column, heads)]
+    table = Table(
+        "values", "Every measure in each session.", columns, rows, [f"{MISSING} = missing.", *footnotes.notes]
+    )
+    return [Heading("Measures", 1), table]

@@ -1,0 +1,108 @@
+"""Data quality: per group and session in the body, and per recording in the appendix."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from analysis.findings.quality import Quality, QualityFindings, SessionQuality, find_value_notes
+from reports.document import Block, Column, Paragraph, Table
+from reports.numbers import MISSING, mean_sd, number
+from reports.section import Context, Section
+from reports.text import counted, ref, stopped
+
+_DEFINITIONS = (
+    "Usable time is the share that NN intervals cover, outside any excluded span. Corrected beats are a "
+    "share of the beats."
+)
+
+
+def quality_part(context: Context, found: QualityFindings, reported: Sequence[str]) -> Section:
+    """`reported` holds the keys of the measures that the report prints."""
+    notes = value_notes_table(context, reported)
+    pointer = f"{ref(notes.key)} gives the reason for each missing or doubtful value." if notes.rows else ""
+    appendix: list[Block] = [notes] if notes.rows else []
+    if not found.sessions:
+        return Section([Paragraph(pointer)] if pointer else [], appendix=appendix)
+    text = f"{_overview(found.overall)} {ref('recordings')} lists every recording. {pointer}".rstrip()
+    return Section(
+        [Paragraph(text), _cells_table(context, found)],
+        appendix=[recordings_table(context, found.sessions), *appendix],
+    )
+
+
+def recordings_table(context: Context, sessions: Sequence[SessionQuality]) -> Table:
+    columns = [Column(head, align="left") for head in ("Participant", "Group", "Session")]
+    columns += map(Column, ("Length\n(min)", "Usable\ntime (%)", "Corrected\nbeats (%)", "Manual\nedits"))
+    rows = [
+        [
+            each.recorded.participant,
+            context.names.group_head(each.recorded.group),
+            each.recorded.session,
+            number(each.minutes, 1),
+            number(each.usable_percent, 1),
+            number(each.corrected_percent, 2),
+            str(each.recorded.edit_count),
+            _remarks(each),
+        ]
+        for each in sessions
+    ]
+    columns.append(Column("Excluded spans and failures", align="left"))
+    return Table("recordings", "Quality of each recorded session.", columns, rows, [_DEFINITIONS], small=True)
+
+
+def value_notes_table(context: Context, keys: Sequence[str]) -> Table:
+    rows = [
+        [
+            ", ".join(each.participants),
+            each.session or MISSING,
+            ", ".join(measure.label for measure in each.measures),
+            stopped(f"{'Missing' if each.missing else 'Note'}: {each.note}"),
+        ]
+        for each in find_value_notes(context.dataset, keys)
+    ]
+    columns = [Column(head, align="left") for head in ("Participants", "Session", "Measures", "Reason")]
+    return Table("value-notes", "Values that are missing or doubtful.", columns, rows, small=True)
+
+
+def _overview(overall: Quality) -> str:
+    sentences = [f"The study has {counted(overall.count, 'recorded session')}."]
+    if overall.usable_percent.n:
+        sentences.append(
+            f"On average {number(overall.usable_percent.mean, 1)}% of a session's time was usable, and at "
+            f"least {number(overall.least_usable_percent, 1)}%."
+        )
+    if overall.failed:
+        sentences.append(f"The analysis failed, wholly or in part, for {counted(overall.failed, 'session')}.")
+    return " ".join(sentences)
+
+
+def _cells_table(context: Context, found: QualityFindings) -> Table:
+    columns = [Column("", align="left"), Column("Sessions"), Column("Length (min)")]
+    columns += [Column(head, ("Usable time (%)",)) for head in ("Mean ± SD", "Lowest")]
+    columns += [Column(head, ("Corrected beats (%)",)) for head in ("Mean ± SD", "Highest")]
+    rows = [
+        [
+            context.names.cell_head(cell),
+            str(quality.count),
+            mean_sd(quality.minutes, 1),
+            mean_sd(quality.usable_percent, 1),
+            number(quality.least_usable_percent, 1),
+            mean_sd(quality.corrected_percent, 2),
+            number(quality.most_corrected_percent, 2),
+        ]
+        for cell, quality in found.cells
+    ]
+    return Table("quality", "Quality of the recordings.", columns, rows, [_DEFINITIONS])
+
+
+def _remarks(session: SessionQuality) -> str:
+    seconds: dict[str, float] = {}
+    spans = dict.fromkeys(session.recorded.excluded)
+    counts = Counter(span.reason for span in spans)
+    for span in spans:
+        seconds[span.reason] = seconds.get(span.reason, 0.0) + span.end_s - span.start_s
+    remarks = [
+        f"{reason or 'no reason given'} ({counts[reason]}, {total:.0f} s)"
+        for reason, total in seconds.items()
+    ]
+    failure = [f"Failed: {session.recorded.failure}"] if session.recorded.failure else []
+    return "; ".join(failure + remarks) or "none"

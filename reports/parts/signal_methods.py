@@ -1,0 +1,113 @@
+"""The paragraphs of Methods on the recordings, and on how beats and breaths were found."""
+
+from collections.abc import Iterable, Iterator
+
+from analysis.dataset import Dataset
+from analysis.findings.quality import Quality, QualityFindings
+from analysis.settings import BeatSettings, BreathSettings
+from reports.numbers import duration, mean_sd, number, quantity
+from reports.text import counted, listed
+
+
+def describe_signals(dataset: Dataset, quality: QualityFindings) -> list[str]:
+    recorded, settings = dataset.recorded, dataset.settings
+    if not recorded:
+        return []
+    beats = [_beat_detection(settings.beats)] if any(each.ecg_rate_hz for each in recorded) else []
+    if quality.overall.usable_percent.n:
+        beats += _cleaning(settings.beats, quality.overall)
+    breaths = [_breaths(settings.breaths)] if any(each.resp_rate_hz for each in recorded) else []
+    paragraphs = [[*_acquisition(dataset, quality), *beats], [*breaths, _edits(quality.overall)]]
+    return [" ".join(sentences) for sentences in paragraphs]
+
+
+def _rates(rates_hz: Iterable[float | None]) -> str:
+    known = sorted({rate for rate in rates_hz if rate})
+    return f"{listed((f'{rate:g}' for rate in known), 'or')} Hz" if known else ""
+
+
+def _acquisition(dataset: Dataset, quality: QualityFindings) -> Iterator[str]:
+    recorded = dataset.recorded
+    if devices := sorted({each.device for each in recorded if each.device}):
+        yield f"Signals were recorded with {listed(devices)}."
+    if rates := _rates(each.ecg_rate_hz for each in recorded):
+        yield f"The ECG was sampled at {rates}."
+    if rates := _rates(each.resp_rate_hz for each in recorded):
+        yield f"Respiration was sampled at {rates}."
+    lists = sum(not each.recorded.ecg_rate_hz and each.usable_percent >= 0 for each in quality.sessions)
+    if lists:
+        which = "every session" if lists == len(recorded) else counted(lists, "session")
+        yield f"For {which}, the beats came from a list of RR intervals."
+
+
+def _beat_detection(settings: BeatSettings) -> str:
+    if settings.detector == "published":
+        return (
+            f"To find R peaks, the ECG was resampled to {quantity(settings.published_rate_hz, 'Hz')}, "
+            f"band-passed at {settings.published_low_hz:g}–{quantity(settings.published_high_hz, 'Hz')} and "
+            "multiplied by its own magnitude. A beat was the maximum of each run above "
+            f"{settings.published_threshold:g} of the greatest value in its frame of "
+            f"{duration(settings.published_frame_s)}."
+        )
+    return (
+        "QRS complexes were found by the toolkit's robust detector, which works with either polarity and "
+        "any gain, and each beat was timed on the original signal, between samples. Missing, flat and "
+        "noisy stretches were excluded."
+    )
+
+
+def _cleaning(settings: BeatSettings, overall: Quality) -> Iterator[str]:
+    yield (
+        f"Intervals shorter than {quantity(settings.min_interval_ms, 'ms')} or longer than "
+        f"{quantity(settings.max_interval_ms, 'ms')} were excluded."
+    )
+    if not settings.correct:
+        yield "Beats were not corrected."
+    else:
+        yield (
+            "Isolated missed, extra and ectopic beats were corrected (after Lipponen and Tarvainen, 2019) "
+            f"where an interval differed from its neighbours by over {settings.min_change_percent:g}%, and "
+            "runs of them were excluded."
+        )
+        if overall.corrected_percent.n:
+            yield (
+                f"Correction changed {mean_sd(overall.corrected_percent, 2)}% of a session's beats (mean ± "
+                f"SD), and at most {number(overall.most_corrected_percent, 2)}%."
+            )
+    yield "No normal-to-normal (NN) interval or successive difference crosses an excluded span."
+
+
+def _breaths(settings: BreathSettings) -> str:
+    sensor = "The airflow signal was integrated to lung volume. " if settings.sensor == "airflow" else ""
+    inverted = (
+        "The respiration signal, which falls on inhaling, was inverted. "
+        if settings.polarity == "inhale-down"
+        else ""
+    )
+    if settings.detector == "published":
+        detection = (
+            f"Respiration was resampled to {quantity(settings.published_rate_hz, 'Hz')}, band-passed at "
+            f"{settings.published_low_hz:g}–{quantity(settings.published_high_hz, 'Hz')} and normalised. "
+            f"Each peak above {settings.published_min_peak:g} whose rise and fall both exceeded "
+            f"{settings.published_min_swing:g} was taken as an end of inspiration."
+        )
+    else:
+        detection = (
+            f"Respiration was low-passed to keep rates up to {quantity(settings.max_rate, 'breaths/min')}. "
+            f"A peak was taken as an end of inspiration if it was at least {settings.min_depth * 100:g}% as "
+            "deep as the breaths around it."
+        )
+    return (
+        f"{inverted}{sensor}{detection} Stretches with no breath for over "
+        f"{quantity(settings.max_cycle_s, 's')} were excluded. The breathing rate is the number of complete "
+        "cycles per minute that they fill."
+    )
+
+
+def _edits(overall: Quality) -> str:
+    if not overall.edited:
+        return "No beat, breath or span was edited by hand."
+    return (
+        f"Beats, breaths or spans were edited by hand in {overall.edited:,} of "
+        f"{counted(overall.count, 'session')}."
+    )

@@ -1,0 +1,114 @@
+"""The paragraph of Methods on statistics. It names only the kinds of test that ran."""
+
+from collections.abc import Iterator, Sequence
+
+from analysis.findings.compared import Compared
+from analysis.settings import StatsSettings
+from reports.names import in_sentence
+from reports.numbers import ETA_SQUARED
+from reports.section import Context
+from reports.text import italic, listed, sub
+
+_T = italic("t")
+_ANOVAS = {
+    "mixed": (
+        "a group × session analysis of variance (ANOVA) with repeated measures on session and Type III "
+        "sums of squares"
+    ),
+    "within": "an analysis of variance (ANOVA) with repeated measures on session",
+    "between": "a one-way analysis of variance (ANOVA) between groups",
+}
+_SIMPLE_EFFECTS = {
+    "pooled": "pooled error terms: the ANOVA's within-subject error for session within a group, and the "
+    "within-cell variance over all sessions for group within a session",
+    "per-level": "error terms from the one group or session tested",
+}
+_SPHERICITY = {
+    "mauchly": (
+        "The Greenhouse–Geisser correction was applied where Mauchly's test was significant or could not "
+        "be run."
+    ),
+    "always": "The Greenhouse–Geisser correction was applied to every effect with three or more sessions.",
+    "never": "No correction for sphericity was applied.",
+}
+_BETWEEN_GROUPS = {
+    "levene": f"Student's {_T}-test, or Welch's where Levene's test on means was significant",
+    "student": f"Student's {_T}-test",
+    "welch": f"Welch's {_T}-test",
+}
+
+
+def describe_statistics(context: Context, compared: Sequence[Compared]) -> list[str]:
+    tested = [each for each in compared if any(test.ran for test in each.comparison.tests)]
+    if not tested:
+        return []
+    settings = context.dataset.settings.stats
+    ran = {test.test for each in tested for test in each.comparison.tests if test.ran}
+    sentences = [
+        f"Tests were two-tailed, with α = {settings.alpha:g} and {settings.confidence * 100:g}% confidence "
+        "intervals.",
+        *_anovas(tested, ran, settings),
+        *_t_tests(ran, settings),
+        *_checks(tested, ran),
+    ]
+    return [" ".join(sentences)]
+
+
+def _anovas(tested: Sequence[Compared], ran: set[str], settings: StatsSettings) -> Iterator[str]:
+    designs = {
+        each.comparison.design
+        for each in tested
+        if each.comparison.design != "between" or len(each.comparison.groups) > 2
+    }
+    if kinds := [text for design, text in _ANOVAS.items() if design in designs]:
+        yield (
+            f"Each measure was tested by {listed(kinds, 'or, where its data allowed no more, by')}, with "
+            f"{ETA_SQUARED} as the effect size."
+        )
+    if designs & {"mixed", "within"}:
+        yield "A participant who missed a session was left out of that ANOVA, and of the means beside it."
+    if "simple_effect" in ran:
+        yield (
+            "A significant interaction was followed by simple effects with "
+            f"{_SIMPLE_EFFECTS[settings.simple_effects]}."
+        )
+    if "cells" in designs:
+        yield (
+            "Where the groups did not have the same sessions, each group in each session (a cell) was "
+            "compared with every other, and a one-way ANOVA was run within each group and each session."
+        )
+    if any(test.p_gg is not None for each in tested for test in each.comparison.tests):
+        yield _SPHERICITY[settings.sphericity_correction]
+
+
+def _t_tests(ran: set[str], settings: StatsSettings) -> Iterator[str]:
+    if ran & {"student_t", "welch_t"}:
+        yield f"Two groups were compared by {_BETWEEN_GROUPS[settings.t_test]}, with Hedges' {italic('g')}."
+    if "paired_t" in ran:
+        yield (
+            f"Two sessions of the same people were compared by the paired {_T}-test, with "
+            f"{italic('d' + sub('z'))}."
+        )
+
+
+def _checks(tested: Sequence[Compared], ran: set[str]) -> Iterator[str]:
+    transformed: dict[str, dict[str, None]] = {}
+    for each in tested:
+        transformed.setdefault(each.comparison.transform, {})[in_sentence(each.measure)] = None
+    for transform, labels in transformed.items():
+        if transform:
+            yield f"Tests of {listed(labels)} used {transform}; the tables give the original values."
+    if "mixed_model" in ran:
+        yield (
+            "A linear mixed model with a random intercept per participant, fitted by REML, kept those who "
+            "missed a session."
+        )
+    if "shapiro" in ran:
+        yield (
+            "Residuals were checked by the Shapiro–Wilk test, and rank tests were added where it was "
+            "significant."
+        )
+    yield (
+        f"The tables and text give unadjusted {italic('p')}. The appendix adds Holm's adjustment across the "
+        "measures of each table."
+    )

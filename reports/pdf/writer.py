@@ -1,0 +1,112 @@
+"""Writes a document as a PDF with embedded fonts, bookmarks and vector figures."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from reportlab.pdfgen.canvas import Canvas
+
+from reports.document import SIMULATED_NOTICE, Document, Figure, Heading, Paragraph, Table
+from reports.figures.render import draw_on_canvas, height_on_page
+from reports.fonts import Fonts
+from reports.pages import BODY_SIZE, HEADING_SIZES, NOTE_SIZE, TITLE_SIZE, Page
+from reports.pdf.flow import Strip, kept, paginate, space
+from reports.pdf.prose import Typesetter, bookmarked
+from reports.pdf.table import set_table
+from reports.pdf.type import draw_line, new_canvas
+from reports.text import bold, italic, plain, shortened
+
+_BULLET_INDENT = 13.0
+_NOTICE_COLOUR = (0.64, 0.2, 0.0)
+
+
+def write_pdf(document: Document, page: Page, fonts: Fonts, path: Path) -> None:
+    setter = Typesetter(page, fonts)
+    pages = paginate(_strips(document, setter), page.text_height)
+    canvas = new_canvas(str(path), (page.width, page.height), fonts)
+    canvas.setTitle(plain(document.title))
+    canvas.setSubject(plain(document.subtitle))
+    canvas.setAuthor("")
+    canvas.setCreator("cardio-study")
+    canvas.showOutline()
+    for number, strips in enumerate(pages, 1):
+        canvas.translate(page.side_margin, 0)
+        _draw_running_head(canvas, document, setter, with_title=number > 1)
+        top = page.height - page.top_margin
+        for strip in strips:
+            if strip.draw:
+                strip.draw(canvas, top)
+            top -= strip.height
+        foot = f"Page {number} of {len(pages)}"
+        middle = (page.text_width - fonts.width(foot, NOTE_SIZE)) / 2
+        draw_line(canvas, fonts, foot, middle, page.bottom_margin - 26, NOTE_SIZE)
+        canvas.showPage()
+    canvas.save()
+
+
+def _draw_running_head(canvas: Canvas, document: Document, setter: Typesetter, *, with_title: bool) -> None:
+    page, width = setter.page, setter.fonts.at(NOTE_SIZE)
+    baseline = page.height - page.top_margin + 24
+    notice = bold(SIMULATED_NOTICE) if document.simulated else ""
+    if with_title:
+        title = shortened(italic(document.title), page.text_width - width(notice) - 20, width)
+        draw_line(canvas, setter.fonts, title, 0, baseline, NOTE_SIZE)
+    canvas.setFillColorRGB(*_NOTICE_COLOUR)
+    draw_line(canvas, setter.fonts, notice, page.text_width - width(notice), baseline, NOTE_SIZE)
+    canvas.setFillGray(0)
+
+
+def _strips(document: Document, setter: Typesetter) -> Iterator[Strip]:
+    yield from setter.lines(bold(document.title), TITLE_SIZE)
+    yield space(3)
+    yield from setter.lines(italic(document.subtitle), BODY_SIZE)
+    yield setter.rule(0.9, 12)
+    depth = 0
+    for block in document.blocks:
+        if isinstance(block, Heading):
+            level = min(block.level - 1, depth)
+            depth = level + 1
+            yield from _heading(block, level, setter)
+        elif isinstance(block, Paragraph):
+            yield from _paragraph(block, setter)
+        elif isinstance(block, Table):
+            first, *rest = set_table(block, setter)
+            yield space(4, keep=True)
+            yield bookmarked(first, f"{block.name}. {block.caption}", depth, setter.page)
+            yield from rest
+        else:
+            yield from _figure(block, depth, setter)
+
+
+def _heading(heading: Heading, level: int, setter: Typesetter) -> list[Strip]:
+    main = heading.level == 1
+    first, *rest = kept(setter.lines(bold(heading.text), HEADING_SIZES[heading.level]))
+    return [
+        Strip(11 if main else 5, keep=True, barrier=main, new_page=heading.appendix),
+        bookmarked(first, heading.text, level, setter.page),
+        *rest,
+        space(4 if main else 2, keep=True),
+    ]
+
+
+def _paragraph(paragraph: Paragraph, setter: Typesetter) -> list[Strip]:
+    if paragraph.kind == "bullet":
+        lines = setter.lines(paragraph.text, BODY_SIZE, justify=True, indent=_BULLET_INDENT, bullet="•")
+        return [*lines, space(3)]
+    size = NOTE_SIZE if paragraph.kind == "note" else BODY_SIZE
+    return [*setter.lines(paragraph.text, size, justify=True), space(6)]
+
+
+def _figure(figure: Figure, depth: int, setter: Typesetter) -> list[Strip]:
+    page = setter.page
+    height = height_on_page(figure, page)
+
+    def draw(canvas: Canvas, top: float) -> None:
+        canvas.saveState()
+        canvas.translate(0, top - height)
+        draw_on_canvas(figure, (page.text_width, height), setter.fonts, canvas)
+        canvas.restoreState()
+
+    drawing = bookmarked(Strip(height, draw), f"{figure.name}. {figure.caption}", depth, page)
+    first, *rest = kept([space(4), drawing, space(3), *setter.caption(figure.name, figure.caption)])
+    return [replace(first, floats=True), *rest, space(12)]

@@ -1,0 +1,54 @@
+"""What a section is given, and what it gives back."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Literal
+
+from analysis.dataset import Dataset
+from analysis.findings.compared import Compared
+from reports.document import Block
+from reports.names import Names
+from reports.numbers import Notation
+
+
+@dataclass(frozen=True)
+class Context:
+    dataset: Dataset
+    style: Literal["paper", "apa"] = "paper"
+
+    @property
+    def notation(self) -> Notation:
+        """Writes p-values and test results in the report's style."""
+        stats = self.dataset.settings.stats
+        return Notation(self.style == "apa", stats.alpha, stats.confidence)
+
+    @property
+    def names(self) -> Names:
+        """Writes groups and sessions as they stand in heads and in sentences."""
+        return Names(self.dataset.layout, capitalise=self.dataset.design != "custom")
+
+
+@dataclass(frozen=True)
+class Section:
+    """A section, or a piece of one that `combine` joins to others. The report gives it its title."""
+
+    blocks: Sequence[Block] = ()
+    summary: Sequence[str] = ()
+    """Whole sentences for the summary of findings."""
+    methods: Sequence[str] = ()
+    """Paragraphs for Methods. Recording, beats, breaths and the general statistics are described already."""
+    appendix: Sequence[Block] = ()
+    """Its tests in full."""
+    compared: Sequence[Compared] = ()
+    """The rows of its group × session tables, from which the report lists who was left out of which test."""
+    missing: str = ""
+    """One sentence on the data that it lacks, in place of everything else. The report prints that if the
+    section was asked for by name, and otherwise leaves the section out."""
+
+
+def combine(*parts: Section | Block | None) -> Section:
+    """Join pieces and single blocks in order, skipping None."""
+    pieces = [part if isinstance(part, Section) else Section([part]) for part in parts if part is not None]
+    names = [field.name for field in fields(Section) if field.name != "missing"]
+    joined = {name: tuple(item for piece in pieces for item in getattr(piece, name)) for name in names}
+    return Section(**joined, missing="")

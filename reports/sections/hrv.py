@@ -1,0 +1,197 @@
+"""The HRV section: breathing rate, and heart rate variability in the time and frequency domains."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from analysis.findings.compared import has_values, why_missing
+from analysis.findings.hrv import (
+    BREATHING,
+    FREQUENCY_DOMAIN,
+    FURTHER,
+    TIME_DOMAIN,
+    HrvFindings,
+    WindowSignals,
+    find_hrv,
+    find_sessions,
+    find_windows,
+)
+from analysis.measures import MEASURES
+from reports.comparison import comparison
+from reports.document import Band, Block, Column, Figure, Heading, Paragraph, Row, Table
+from reports.figures import hrv as drawings
+from reports.numbers import MISSING, number, quantity
+from reports.section import Context, Section, combine
+from reports.sections.hrv_methods import describe_adaptive, describe_hrv
+from reports.text import listed, ref
+
+_WINDOW_KEYS = ("usable_time", *TIME_DOMAIN, "lf", "hf", "lf_hf")
+
+
+def build(context: Context) -> Section:
+    dataset = context.dataset
+    if not has_values(dataset, *BREATHING, *TIME_DOMAIN, *FREQUENCY_DOMAIN, *FURTHER):
+        reason = why_missing(dataset, *TIME_DOMAIN) or "add ECG recordings or RR lists, and analyse them"
+        return Section(missing=f"No session has heart rate variability: {reason}.")
+    found = find_hrv(dataset)
+    methods = describe_hrv(dataset.settings) + (describe_adaptive(dataset.settings) if found.adaptive else [])
+    further = comparison(context, found.further, "hrv-further", "Further HRV measures.", in_summary=False)
+    return combine(
+        Section(methods=methods if dataset.recorded else ()),
+        _headed("Typical signals", _examples(context, found)),
+        _headed("Breathing rate", comparison(context, found.breathing, "breathing", "Breathing rate.")),
+        _headed("Time domain", comparison(context, found.time_domain, "hrv-time", "Time-domain HRV.")),
+        _headed("Frequency domain", _frequency_domain(context, found)),
+        _headed("Further measures", further),
+    )
+
+
+def build_participant(context: Context, participant: str) -> Section:
+    sessions = find_sessions(context.dataset, participant)
+    if not sessions:
+        return Section(missing="No heartbeats were recorded or found for this participant.")
+    blocks: list[Block] = _windows_table(context, participant)
+    for index, session in enumerate(sessions, 1):
+        name = context.names.session(session.cell)
+        caption = (
+            f"All NN intervals of {name}. Crosses mark corrected intervals, and grey bars excluded spans."
+        )
+        blocks += [
+            Heading(name),
+            Figure(f"hrv-session-{index}", caption, partial(drawings.draw_session, session), 1.7),
+        ]
+        if session.window:
+            blocks += _steps_and_spectrum(context, session.window, f"-{index}", f"The session is {name}.")
+            blocks.append(_rhythms(context, [(name, session.window)], f"-{index}", ""))
+    return Section(blocks)
+
+
+def _headed(title: str, piece: Section) -> Section:
+    return combine(Heading(title), piece) if piece.blocks else piece
+
+
+def _frequency_domain(context: Context, found: HrvFindings) -> Section:
+    hrv = context.dataset.settings.hrv
+    bands = (
+        f"LF is {hrv.lf_low_hz:g}–{quantity(hrv.hf_low_hz, 'Hz')} and HF is {hrv.hf_low_hz:g}–"
+        f"{quantity(hrv.hf_high_hz, 'Hz')}. LF norm and HF norm are percentages of LF + HF."
+    )
+    notes = [bands] if context.dataset.recorded else []
+    piece = comparison(context, found.frequency_domain, "hrv-frequency", "Frequency-domain HRV.", notes=notes)
+    if not any(each.count for each in found.frequency_domain):
+        return piece
+    adaptive = comparison(
+        context,
+        found.adaptive,
+        "hrv-adaptive",
+        "HRV in bands that follow the breathing frequency.",
+        in_summary=False,
+    )
+    caution = "Breathing lay outside the HF band in some sessions, so LF, HF and their ratios need care."
+    return combine(
+        piece,
+        _band_caution(context, found),
+        Section(summary=[caution] if found.outside_band else ()),
+        adaptive,
+    )
+
+
+def _band_caution(context: Context, found: HrvFindings) -> Paragraph | None:
+    """Say where the fixed bands mislead, or that it cannot be known."""
+    hrv = context.dataset.settings.hrv
+    slowest, fastest = (quantity(60 * edge_hz, "breaths/min") for edge_hz in (hrv.hf_low_hz, hrv.hf_high_hz))
+    moved = (
+        "moves the respiratory peak from HF into LF, so a high LF or LF/HF need not mean sympathetic activity"
+    )
+    if not found.breathing:
+        return Paragraph(f"The breathing rate is not known. Breathing slower than {slowest} {moved}.")
+    slow = [
+        f"{each.slow} of {each.of} in {context.names.cell(each.cell)}"
+        for each in found.outside_band
+        if each.slow
+    ]
+    fast = [
+        f"{each.fast} of {each.of} in {context.names.cell(each.cell)}"
+        for each in found.outside_band
+        if each.fast
+    ]
+    sentences = [
+        f"Some participants breathed slower than {slowest}: {listed(slow)}. That {moved}." if slow else "",
+        f"Some breathed faster than {fastest}: {listed(fast)}. HF then misses the respiratory peak."
+        if fast
+        else "",
+        f"{ref('hrv-adaptive')} uses bands that follow each person's breathing." if found.adaptive else "",
+    ]
+    return Paragraph(" ".join(filter(None, sentences))) if found.outside_band else None
+
+
+def _examples(context: Context, found: HrvFindings) -> Section:
+    if not found.examples:
+        return Section()
+    names = context.names
+    typical, window = found.examples[0]
+    rows = [
+        (f"{names.cell_head((each.group, each.session))}: participant {each.participant}", signals)
+        for each, signals in found.examples
+    ]
+    by = listed(dict.fromkeys(each.measure.label for each, _ in found.examples), "or else")
+    rule = f"Each row is the participant whose {by} is nearest the median of that group and session."
+    introduction = (
+        f"{ref('hrv-steps')} follows one window from the heartbeats to an evenly sampled series, and "
+        f"{ref('hrv-spectrum')} gives its spectrum. {ref('hrv-rhythms')} shows the heart's rhythm in typical "
+        "participants. Each figure takes the middle one of the session's usable windows."
+    )
+    return combine(
+        Paragraph(introduction),
+        *_steps_and_spectrum(context, window, "", names.typical(typical)),
+        _rhythms(context, rows, "", rule),
+    )
+
+
+def _steps_and_spectrum(context: Context, window: WindowSignals, suffix: str, whose: str) -> list[Figure]:
+    hrv = context.dataset.settings.hrv
+    crosses = " Crosses mark corrected intervals." if len(window.corrected[0]) else ""
+    powers = [] if window.lf_ms2 is None else [f"LF is {quantity(window.lf_ms2, 'ms²', 0)}"]
+    powers.append(f"HF is {quantity(window.hf_ms2, 'ms²', 0)}")
+    return [
+        Figure(
+            f"hrv-steps{suffix}",
+            f"From {'the ECG' if window.ecg else 'the beat intervals'} to an evenly sampled "
+            f"series.{crosses} {whose}",
+            partial(drawings.draw_steps, window, hrv),
+            3.6 if window.ecg else 2.5,
+        ),
+        Figure(
+            f"hrv-spectrum{suffix}",
+            f"Power spectrum of the window in {ref(f'hrv-steps{suffix}')}, with the bands shaded. "
+            f"{listed(powers)}.",
+            partial(drawings.draw_spectrum, window, hrv),
+            1.9,
+        ),
+    ]
+
+
+def _rhythms(context: Context, rows: Sequence[tuple[str, WindowSignals]], suffix: str, rule: str) -> Figure:
+    if any(window.breathing for _, window in rows):
+        shows = (
+            "Heart rate and breathing (left), and the spectra of the NN intervals and of breathing "
+            "(right), scaled to the same peak."
+        )
+    else:
+        shows = "Heart rate (left) and the spectrum of the NN intervals (right)."
+    draw = partial(drawings.draw_rhythms, rows, context.dataset.settings.hrv)
+    return Figure(f"hrv-rhythms{suffix}", f"{shows} {rule}".rstrip(), draw, 1.25 * len(rows) + 0.55)
+
+
+def _windows_table(context: Context, participant: str) -> list[Block]:
+    measures = [MEASURES[key] for key in _WINDOW_KEYS]
+    rows: list[Row] = []
+    session = None
+    for window in find_windows(context.dataset, participant, _WINDOW_KEYS):
+        if window.session != session:
+            rows.append(Band(session := window.session))
+        values = (number(value, each.decimals) for value, each in zip(window.values, measures, strict=True))
+        rows.append([f"{number(window.start_s, 0)}–{number(window.end_s, 0)}", *values])
+    columns = [Column("Time in session\n(s)", align="left")]
+    columns += [Column(f"{each.label}\n({each.unit})" if each.unit else each.label) for each in measures]
+    note = f"{MISSING} = the window is too short, or too little of it is usable."
+    return [Table("hrv-windows", "HRV in each window.", columns, rows, [note])] if rows else []

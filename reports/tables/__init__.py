@@ -1,0 +1,1 @@
+"""Tables and sentences that several sections, and the terminal, share."""

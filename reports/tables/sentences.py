@@ -1,0 +1,128 @@
+"""The sentences under a group × session table, and their short form for the summary."""
+
+from collections.abc import Sequence
+
+from analysis.findings.compared import Compared
+from reports.document import Paragraph
+from reports.names import in_sentence
+from reports.section import Context
+from reports.tables.claims import Claim, claims_of
+from reports.text import listed
+
+_MOST_NAMED = 15
+"""So many people who were left out are named under a table."""
+
+
+def result_paragraphs(context: Context, found: Sequence[Compared]) -> list[Paragraph]:
+    """Return a paragraph for each measure with a significant effect, then one for the rest and the checks."""
+    paragraphs, quiet = [], []
+    for each in _testable(found):
+        if claims := claims_of(context, each):
+            paragraphs.append(Paragraph(in_full(context, each.measure.label, claims)))
+        else:
+            quiet.append(each)
+    closing = [
+        _nothing_found(quiet),
+        *_left_out(found),
+        *_mixed_models(context, found),
+        _not_normal(context, found),
+    ]
+    return paragraphs + ([Paragraph(text)] if (text := " ".join(filter(None, closing))) else [])
+
+
+def in_full(context: Context, subject: str, claims: Sequence[Claim]) -> str:
+    """Return the claims as sentences, each with its test."""
+    return " ".join(
+        f"{'It' if number else subject} {claim.predicate}"
+        + (f", {context.notation.result(claim.test)}." if claim.test else ".")
+        for number, claim in enumerate(claims)
+    )
+
+
+def summary_sentences(context: Context, found: Sequence[Compared]) -> list[str]:
+    """Return the findings without their statistics. Measures that did the same share a sentence."""
+    sharing: dict[str, list[Compared]] = {}
+    quiet = []
+    for each in _testable(found):
+        claims = [claim for claim in claims_of(context, each) if claim.headline]
+        quiet += [] if claims else [each]
+        for claim in claims:
+            sharing.setdefault(claim.predicate, []).append(each)
+    sentences = []
+    for predicate, (first, *others) in sharing.items():
+        subject = listed([first.measure.label, *(in_sentence(each.measure) for each in others)])
+        plural = others and predicate.startswith("was ")
+        sentences.append(f"{subject} {predicate.replace('was', 'were', 1) if plural else predicate}.")
+    return sentences + ([_nothing_found(quiet)] if quiet else [])
+
+
+def _testable(found: Sequence[Compared]) -> list[Compared]:
+    """Return the measures of which some effect could be tested. A footnote says why the others were not."""
+    return [
+        each
+        for each in found
+        if any(test.ran for test in (*each.comparison.of_kind("anova"), *each.comparison.t_tests))
+    ]
+
+
+def _labels(found: Sequence[Compared], last: str = "and") -> str:
+    return listed((in_sentence(each.measure) for each in found), last)
+
+
+def _nothing_found(quiet: Sequence[Compared]) -> str:
+    return f"No effect was significant for {_labels(quiet, 'or')}." if quiet else ""
+
+
+def _left_out(found: Sequence[Compared]) -> list[str]:
+    sharing: dict[tuple[str, ...], list[Compared]] = {}
+    for each in _testable(found):
+        if each.comparison.dropped:
+            sharing.setdefault(tuple(person.participant for person in each.comparison.dropped), []).append(
+                each
+            )
+    sentences = []
+    for people, measures in sharing.items():
+        more = [f"{len(people) - _MOST_NAMED} more"] if len(people) > _MOST_NAMED else []
+        tests = "the ANOVA" if all(each.complete_only for each in measures) else "some tests"
+        sentences.append(
+            f"Left out of {tests} of {_labels(measures)}, for a missing value: "
+            f"{listed([*people[:_MOST_NAMED], *more])}."
+        )
+    return sentences
+
+
+def _mixed_models(context: Context, found: Sequence[Compared]) -> list[str]:
+    """Say where keeping the people who miss a session changes a verdict."""
+    alpha = context.notation.alpha
+    sentences, agreeing = [], []
+    for each in found:
+        pairs = [
+            (model, anova)
+            for model in each.comparison.of_kind("mixed_model")
+            if model.ran and (anova := each.comparison.find("anova", model.effect, model.at)) and anova.ran
+        ]
+        differing = [model for model, anova in pairs if model.significant(alpha) != anova.significant(alpha)]
+        agreeing += [each] if pairs and not differing else []
+        sentences += [
+            f"In the mixed model, which keeps everyone, the {model.effect.replace(':', ' × ')} effect on "
+            f"{in_sentence(each.measure)}{f' in {context.names.group(model.at)}' if model.at else ''} was "
+            f"{'' if model.significant(alpha) else 'not '}significant, {context.notation.result(model)}."
+            for model in differing
+        ]
+    same = f"The mixed model, which keeps everyone, agreed with the ANOVA on {_labels(agreeing)}."
+    return ([same] if agreeing else []) + sentences
+
+
+def _not_normal(context: Context, found: Sequence[Compared]) -> str:
+    alpha = context.notation.alpha
+    failed = [
+        each
+        for each in _testable(found)
+        if any(test.significant(alpha) for test in each.comparison.of_kind("shapiro"))
+    ]
+    if not failed:
+        return ""
+    return (
+        f"The residuals of {_labels(failed)} departed from normality (Shapiro–Wilk, "
+        f"{context.notation.level(alpha)}), so the full list of tests adds rank tests."
+    )

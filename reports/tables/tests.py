@@ -1,0 +1,205 @@
+"""Tests in full, for the appendix: statistic, degrees of freedom, exact p, effect size and intervals."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from analysis.findings.compared import Compared
+from analysis.stats.results import GROUP, INTERACTION, SESSION, Correlation, StatTest
+from reports.document import Band, Column, Row, Table
+from reports.names import with_unit
+from reports.numbers import MISSING, P, correlation_symbol, degrees, effect_symbol, number, used_degrees
+from reports.section import Context
+from reports.tables.footnotes import Footnotes
+from reports.text import glued, italic, sentence, sub
+
+_T = italic("t")
+_TEST_NAMES = {
+    "anova": "ANOVA",
+    "mauchly": "Mauchly",
+    "simple_effect": "Simple effect",
+    "mixed_model": "Mixed model",
+    "levene": "Levene",
+    "student_t": f"Student's {_T}",
+    "welch_t": f"Welch's {_T}",
+    "paired_t": f"Paired {_T}",
+    "shapiro": "Shapiro–Wilk",
+    "mann_whitney": "Mann–Whitney",
+    "wilcoxon": "Wilcoxon",
+    "kruskal": "Kruskal–Wallis",
+    "friedman": "Friedman",
+}
+_RANK_TESTS = ("mann_whitney", "wilcoxon", "kruskal", "friedman")
+_EFFECT_NAMES = {GROUP: "Group", SESSION: "Session", INTERACTION: "Group × session", "residuals": "Residuals"}
+_METHOD_NAMES = {"pearson": "Pearson", "spearman": "Spearman", "repeated_measures": "Repeated measures"}
+_SET_ASIDE = "†"
+
+TestBand = tuple[str, int, Sequence[StatTest]]
+"""A subheading, the decimals of its differences, and its tests."""
+
+
+def comparison_tests(
+    context: Context, found: Sequence[Compared], key: str, caption: str, family: str = "these measures"
+) -> list[Table]:
+    """Return the tests of a table's measures, if any. `family` is what Holm's p is adjusted across."""
+    bands: list[TestBand] = []
+    for each in found:
+        transform = each.comparison.transform
+        tests = [test for test in each.comparison.tests if test.preferred or test.test not in _RANK_TESTS]
+        title = with_unit(each.measure) + (f", tested as {transform}" if transform else "")
+        if each.tested and each.comparison.design != "none":
+            bands.append((title, 3 if transform else each.measure.decimals, tests))
+    notes = [
+        f"{P}{sub('Holm')} is adjusted across {family}.",
+        "Rank tests are listed where the residuals depart from normality.",
+    ]
+    return [tests_table(context, bands, key, caption, notes)] if bands else []
+
+
+def tests_table(
+    context: Context, bands: Iterable[TestBand], key: str, caption: str, notes: Sequence[str] = ()
+) -> Table:
+    """Return any tests in full. A test is described by its `cells`, or else by its `effect` and `at`."""
+    footnotes = Footnotes()
+    rows: list[Row] = []
+    every: list[StatTest] = []
+    for title, decimals, tests in bands:
+        reasons = {test.note for test in tests}
+        if len(reasons) == 1 and not any(test.ran for test in tests):
+            rows.append(Band(f"{title}. Not tested: {reasons.pop()}."))
+            continue
+        every += tests
+        rows += [Band(title), *(row for test in tests for row in _rows(context, test, decimals, footnotes))]
+    interval = context.notation.interval_name
+    heads = [
+        "Statistic",
+        italic("df"),
+        P,
+        P + sub("Holm"),
+        f"Effect size [{interval}]",
+        f"Difference [{interval}]",
+    ]
+    columns = [Column("Test", align="left"), Column("Effect", align="left")]
+    columns += [Column(head, align="decimal" if head.startswith(P) else "left") for head in heads]
+    legend = ["Differences are first minus second.", f"* {context.notation.level(context.notation.alpha)}."]
+    if any(not test.preferred or test.p_gg is not None for test in every):
+        legend.append(f"{_SET_ASIDE} The other form of this test is the one reported.")
+    if any(test.p_gg is not None for test in every):
+        legend.append("GG: with the Greenhouse–Geisser correction.")
+    table = Table(key, caption, columns, rows, [*legend, *notes, *footnotes.notes], stub=2, small=True)
+    return _without_empty_columns(table)
+
+
+def correlations_table(
+    context: Context,
+    found: Iterable[tuple[str, Sequence[Correlation]] | Band],
+    key: str,
+    caption: str,
+    notes: Sequence[str] = (),
+) -> Table:
+    """Return correlations in full, each pair of variables with its name and its coefficients."""
+    notation, footnotes = context.notation, Footnotes()
+    rows: list[Row] = []
+    for entry in found:
+        if isinstance(entry, Band):
+            rows.append(entry)
+            continue
+        rows += [
+            [
+                "" if position else entry[0],
+                f"{_METHOD_NAMES[each.method]} "
+                f"{correlation_symbol(each)}{footnotes.mark(each.note and sentence(each.note))}",
+                str(each.n),
+                notation.bounded(each.r, 3),
+                notation.correlation_interval(each) or MISSING,
+                degrees(each.df) or MISSING,
+                notation.exact_p(each.p) + notation.star(each.p),
+            ]
+            for position, each in enumerate(entry[1])
+        ]
+    columns = [
+        Column("", align="left"),
+        Column("Method", align="left"),
+        Column(italic("n")),
+        Column(italic("r")),
+    ]
+    columns += [Column(notation.interval_name, align="center"), Column(italic("df")), Column(P)]
+    every_note = [f"* {notation.level(notation.alpha)}.", *notes, *footnotes.notes]
+    return Table(key, caption, columns, rows, every_note, stub=2, small=True)
+
+
+def _rows(context: Context, test: StatTest, decimals: int, footnotes: Footnotes) -> Iterator[list[str]]:
+    notation = context.notation
+    name = _TEST_NAMES.get(test.test, test.test)
+    effect = _effect(context, test) + footnotes.mark(test.note and sentence(test.note))
+    if not test.ran:
+        yield [name, effect, "not tested", "", "", "", "", ""]
+        return
+    statistic = glued(
+        f"{italic(test.statistic_name)} = {number(test.statistic, 3 if test.statistic_name == 'W' else 2)}"
+    )
+    holm = "" if test.p_holm is None else notation.exact_p(test.p_holm) + notation.star(test.p_holm)
+    yield [
+        name + (_SET_ASIDE if test.use_gg or not test.preferred else ""),
+        effect,
+        statistic,
+        glued(used_degrees(test, corrected=False)),
+        notation.exact_p(test.p) + notation.star(test.p),
+        "" if test.use_gg else holm,
+        _effect_size(context, test),
+        _with_interval(test.difference, test.difference_low, test.difference_high, decimals),
+    ]
+    if test.p_gg is not None:
+        yield [
+            f"{name}, GG{'' if test.use_gg else _SET_ASIDE}",
+            effect,
+            glued(f"ε = {number(test.epsilon, 2)}"),
+            glued(used_degrees(test, corrected=True)),
+            notation.exact_p(test.p_gg) + notation.star(test.p_gg),
+            holm if test.use_gg else "",
+            "",
+            "",
+        ]
+
+
+def _effect(context: Context, test: StatTest) -> str:
+    layout = context.dataset.layout
+    if not test.cells:
+        name = _EFFECT_NAMES.get(test.effect, test.effect)
+        return (
+            f"{name} in {test.at}"
+            if test.at and len(layout.groups) > 1 and len(layout.sessions) > 1
+            else name
+        )
+    (group, session), (other_group, other_session) = test.cells
+    if group == other_group:
+        return f"{session} vs {other_session}" + (f" in {group}" if len(layout.groups) > 1 else "")
+    if session == other_session:
+        return f"{group} vs {other_group}" + (
+            f" in {session}" if session and len(layout.sessions) > 1 else ""
+        )
+    return f"{group} in {session} vs {other_group} in {other_session}"
+
+
+def _effect_size(context: Context, test: StatTest) -> str:
+    if test.effect_size is None:
+        return ""
+    size, low, high = (
+        context.notation.effect_size(test, value)
+        for value in (test.effect_size, test.effect_size_low, test.effect_size_high)
+    )
+    interval = "" if test.effect_size_low is None else f" [{low}, {high}]"
+    return glued(f"{effect_symbol(test)} = {size}{interval}")
+
+
+def _with_interval(value: float | None, low: float | None, high: float | None, decimals: int) -> str:
+    if value is None:
+        return ""
+    interval = "" if low is None else f" [{number(low, decimals)}, {number(high, decimals)}]"
+    return glued(number(value, decimals) + interval)
+
+
+def _without_empty_columns(table: Table) -> Table:
+    cells = [row for row in table.rows if not isinstance(row, Band)]
+    used = [i for i in range(len(table.columns)) if i < table.stub or any(row[i] for row in cells)]
+    rows = [row if isinstance(row, Band) else [row[i] for i in used] for row in table.rows]
+    return replace(table, columns=[table.columns[i] for i in used], rows=rows)

@@ -1,0 +1,113 @@
+"""The report's tables and sentences as rich renderables, for `study stats` and the TUI.
+
+This imports neither matplotlib nor ReportLab.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Literal
+
+from rich.console import RenderableType
+
+from analysis.dataset import Dataset
+from analysis.findings.compared import Compared, attach_values
+from analysis.findings.survey import SessionSurvey, find_surveys
+from analysis.stats.correlate import Correlations
+from analysis.stats.results import Comparison, Correlation
+from reports.console import renderables
+from reports.document import Band, Block, Paragraph
+from reports.section import Context
+from reports.tables.cells import cell_tables
+from reports.tables.groups import DETAIL_LABELS
+from reports.tables.practice import bands_piece, correlations_piece
+from reports.tables.sentences import result_paragraphs
+from reports.tables.survey import reliability_table, score_tables, severity_table
+from reports.tables.tests import comparison_tests, correlations_table
+
+_TITLES = {
+    "": "Imported measures",
+    "breathing": "Breathing rate",
+    "hrv": "Heart rate variability",
+    "adaptive": "HRV in bands that follow the breathing frequency",
+    "rsa": "Respiratory sinus arrhythmia",
+    "sync_degree": "Synchrogram: ratio and degree",
+    "sync_epochs": "Synchrogram: epochs",
+    "phase": "Phase synchronization",
+    "dass": "DASS scores",
+}
+"""By a measure's method."""
+_HOLM_FAMILY = "all the study's measures of this kind, as in the export"
+_BASES = {"person": "One value each", "person means": "Each person's mean", "within people": "Within people"}
+
+Style = Literal["paper", "apa"]
+
+
+def stats_renderables(
+    dataset: Dataset,
+    comparisons: Mapping[str, Comparison] | Iterable[Comparison],
+    *,
+    style: Style = "paper",
+    full: bool = False,
+) -> list[RenderableType]:
+    """Return a table for each kind of measure, with its sentences, and with `full` every test too.
+
+    The survey's tables follow if DASS scores are among the measures.
+    """
+    context = Context(dataset, style)
+    found = attach_values(dataset, comparisons.values() if isinstance(comparisons, Mapping) else comparisons)
+    asked = {each.measure.key for each in found if each.measure.method == "dass"}
+    surveys = find_surveys(dataset).sessions if asked else ()
+    in_surveys = {each.survey.session for each in surveys}
+    tables: dict[tuple[str, bool], list[Compared]] = {}
+    for each in found:
+        sessions = each.comparison.sessions
+        if not (each.measure.key in asked and len(sessions) == 1 and sessions[0] in in_surveys):
+            tables.setdefault((each.measure.method, each.has_sessions), []).append(each)
+    blocks = [block for (method, _), rows in tables.items() for block in _table(context, method, rows, full)]
+    blocks += [block for survey in surveys for block in _survey(context, survey, asked, full)]
+    return renderables(blocks or [Paragraph("There is nothing to compare yet.")])
+
+
+def correlation_renderables(
+    dataset: Dataset, correlations: Correlations, *, style: Style = "paper"
+) -> list[RenderableType]:
+    """Return the table of `analysis.stats.correlate.correlate`."""
+    context = Context(dataset, style)
+    by_group: dict[str, dict[str, list[Correlation]]] = {}
+    for row in correlations.rows:
+        basis = row.session or _BASES.get(row.basis, row.basis)
+        by_group.setdefault(row.group, {}).setdefault(basis, []).append(row.result)
+    entries: list[tuple[str, Sequence[Correlation]] | Band] = []
+    for group, bases in by_group.items():
+        entries += [Band(context.names.group_head(group) or "Everyone")] if len(by_group) > 1 else []
+        entries += bases.items()
+    x, y = (
+        dataset.measures[name].label if name in dataset.measures else DETAIL_LABELS.get(name, name)
+        for name in (correlations.x, correlations.y)
+    )
+    notes = [correlations.note] if correlations.note else []
+    return renderables([correlations_table(context, entries, "correlations", f"{x} and {y}", notes)])
+
+
+def _table(context: Context, method: str, rows: Sequence[Compared], full: bool) -> list[Block]:
+    title = _TITLES.get(method, "Measures")
+    tables = cell_tables(context, rows, method, title)
+    if not tables:
+        return [Paragraph(f"{each.measure.label}: {each.comparison.note}") for each in rows]
+    return [*tables, *result_paragraphs(context, rows), *_tests(context, rows, title, full)]
+
+
+def _tests(context: Context, rows: Sequence[Compared], title: str, full: bool) -> Sequence[Block]:
+    return comparison_tests(context, rows, "tests", f"{title}: every test", _HOLM_FAMILY) if full else []
+
+
+def _survey(context: Context, found: SessionSurvey, asked: set[str], full: bool) -> list[Block]:
+    survey, scores = found.survey, [each for each in found.scores if each.measure.key in asked]
+    pieces = [correlations_piece(context, survey), bands_piece(context, survey)]
+    return [
+        severity_table(context, survey),
+        *score_tables(context, survey, scores),
+        *result_paragraphs(context, scores),
+        *_tests(context, scores, "DASS scores", full),
+        reliability_table(context, survey),
+        *(block for piece in pieces for block in (*piece.blocks, *(piece.appendix if full else ()))),
+    ]

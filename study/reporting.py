@@ -1,0 +1,72 @@
+"""Writes a study's report, and its figures, to files."""
+
+import re
+from datetime import date
+from pathlib import Path
+
+from analysis.dataset import Dataset
+from reports.compose import participant_report, study_report
+from reports.document import Document, Figure
+from reports.figures.render import as_pdf, as_png, height_on_page
+from reports.fonts import Fonts
+from reports.pages import PAGES, Page
+from reports.settings import ReportSettings
+from study.errors import StudyError, suggest
+from study.files import replacing
+
+_FORMATS = (".pdf", ".docx")
+_FIGURE_DPI = 300
+"""What journals ask of a picture."""
+
+
+def write_report(
+    dataset: Dataset,
+    settings: ReportSettings,
+    path: Path,
+    *,
+    participant: str | None = None,
+    figures: Path | None = None,
+) -> tuple[str, ...]:
+    """Write the report as a PDF or a Word file, by the extension of `path`, and return any warnings.
+
+    With `participant`, it is that person's full set. `figures` is a folder that also gets each figure, as a
+    vector PDF and as a PNG.
+    """
+    _check(dataset, path, participant, figures)
+    if participant is None:
+        document = study_report(dataset, settings, date.today())
+    else:
+        document = participant_report(dataset, settings, date.today(), participant)
+    page, fonts = PAGES[settings.paper], Fonts()
+    with replacing(path) as temporary:
+        if path.suffix.lower() == ".pdf":
+            from reports.pdf.writer import write_pdf as write
+        else:
+            from reports.word.writer import write_word as write
+        write(document, page, fonts, temporary)
+    if figures is None:
+        return fonts.warnings()
+    saved = _save_figures(document, page, fonts, figures)
+    return fonts.warnings() + (() if saved else (f"The report has no figure to save in {figures}.",))
+
+
+def _check(dataset: Dataset, path: Path, participant: str | None, figures: Path | None) -> None:
+    if path.suffix.lower() not in _FORMATS:
+        raise StudyError(f"Cannot write a report to {path}. End the name in .pdf, or in .docx for Word.")
+    codes = dataset.participants["participant"].tolist()
+    if participant is not None and participant not in codes:
+        raise StudyError(f"There is no participant '{participant}'. {suggest(participant, codes)}")
+    if figures is not None and figures.exists() and not figures.is_dir():
+        raise StudyError(f"{figures} is a file. Give a folder for the figures.")
+
+
+def _save_figures(document: Document, page: Page, fonts: Fonts, folder: Path) -> int:
+    figures = [block for block in document.blocks if isinstance(block, Figure)]
+    for figure in figures:
+        size = (page.text_width, height_on_page(figure, page))
+        stem = re.sub(r"[^a-z0-9]+", "-", f"{figure.name} {figure.key}".lower()).strip("-")
+        with replacing(folder / f"{stem}.pdf") as temporary:
+            temporary.write_bytes(as_pdf(figure, size, fonts, simulated=document.simulated))
+        with replacing(folder / f"{stem}.png") as temporary:
+            temporary.write_bytes(as_png(figure, size, fonts, _FIGURE_DPI, simulated=document.simulated))
+    return len(figures)
