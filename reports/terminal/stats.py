@@ -1,10 +1,6 @@
-"""The report's tables and sentences as rich renderables, for `study stats` and the TUI.
-
-This imports neither matplotlib nor ReportLab.
-"""
+"""What `study stats` and the TUI show: the report's own tables and sentences."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Literal
 
 from rich.console import RenderableType
 
@@ -13,15 +9,16 @@ from analysis.findings.compared import Compared, attach_values
 from analysis.findings.survey import SessionSurvey, find_surveys
 from analysis.stats.correlate import Correlations
 from analysis.stats.results import Comparison, Correlation
-from reports.console import renderables
 from reports.document import Band, Block, Paragraph
 from reports.section import Context
+from reports.settings import ReportSettings
 from reports.tables.cells import cell_tables
 from reports.tables.groups import DETAIL_LABELS
 from reports.tables.practice import bands_piece, correlations_piece
 from reports.tables.sentences import result_paragraphs
 from reports.tables.survey import reliability_table, score_tables, severity_table
 from reports.tables.tests import comparison_tests, correlations_table
+from reports.terminal.render import renderables
 
 _TITLES = {
     "": "Imported measures",
@@ -37,22 +34,21 @@ _TITLES = {
 """By a measure's method."""
 _HOLM_FAMILY = "all the study's measures of this kind, as in the export"
 _BASES = {"person": "One value each", "person means": "Each person's mean", "within people": "Within people"}
-
-Style = Literal["paper", "apa"]
+_DEFAULTS = ReportSettings()
 
 
 def stats_renderables(
     dataset: Dataset,
     comparisons: Mapping[str, Comparison] | Iterable[Comparison],
+    settings: ReportSettings = _DEFAULTS,
     *,
-    style: Style = "paper",
     full: bool = False,
 ) -> list[RenderableType]:
     """Return a table for each kind of measure, with its sentences, and with `full` every test too.
 
     The survey's tables follow if DASS scores are among the measures.
     """
-    context = Context(dataset, style)
+    context = Context(dataset, settings.style)
     found = attach_values(dataset, comparisons.values() if isinstance(comparisons, Mapping) else comparisons)
     asked = {each.measure.key for each in found if each.measure.method == "dass"}
     surveys = find_surveys(dataset).sessions if asked else ()
@@ -68,10 +64,10 @@ def stats_renderables(
 
 
 def correlation_renderables(
-    dataset: Dataset, correlations: Correlations, *, style: Style = "paper"
+    dataset: Dataset, correlations: Correlations, settings: ReportSettings = _DEFAULTS
 ) -> list[RenderableType]:
     """Return the table of `analysis.stats.correlate.correlate`."""
-    context = Context(dataset, style)
+    context = Context(dataset, settings.style)
     by_group: dict[str, dict[str, list[Correlation]]] = {}
     for row in correlations.rows:
         basis = row.session or _BASES.get(row.basis, row.basis)

@@ -1,0 +1,1 @@
+"""Tables and sentences as rich renderables. Nothing here imports matplotlib or ReportLab."""
