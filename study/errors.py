@@ -9,6 +9,10 @@ class StudyError(Exception):
     """A refusal. The message names the cause and the next step, and the study is unchanged."""
 
 
+class StudyWarning(UserWarning):
+    """Something to know about results that were given all the same."""
+
+
 def suggest(name: str, known: Iterable[str], limit: int = 12) -> str:
     """Return a sentence that offers the nearest of the `known` names, or else lists them."""
     names = list(known)

@@ -1,4 +1,4 @@
-"""Writing files so that a crash leaves the old one or the new one, and reading samples without loading them."""
+"""Writing files so that a crash leaves the old one or the new one, and reading samples from disk."""
 
 import os
 import tempfile

@@ -1,0 +1,1 @@
+"""The study folder: its database, its settings file and its recordings."""

@@ -1,0 +1,118 @@
+"""One zip archive of a study, and the way back. Decoded signals are left out, since they can be rebuilt."""
+
+import shutil
+import tempfile
+import zipfile
+import zlib
+from datetime import datetime
+from pathlib import Path, PurePosixPath
+
+from sqlmodel import select
+
+from study.errors import StudyError
+from study.files import PRIVATE_FILE, PRIVATE_FOLDER, flush_to_disk, replacing
+from study.store import audit
+from study.store.database import Database
+from study.store.folder import CONFIG_FILE, DATABASE_FILE, Store
+from study.store.integrity import check_study
+from study.store.model import Recording
+from study.store.vault import RECORDINGS_FOLDER, damage, staging
+
+_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, UnicodeDecodeError)
+
+
+def write_backup(store: Store, path: Path | None) -> Path:
+    """Archive the study as it is at one moment, while other commands go on. Return the archive's path."""
+    path = path or store.root.parent / f"{store.root.name}-{datetime.now():%Y%m%d-%H%M%S}.zip"
+    if path.exists() and not (path.is_file() and zipfile.is_zipfile(path)):
+        raise StudyError(f"{path} exists and is not an archive. Give another name, ending in .zip.")
+    with staging(store.root) as stage:
+        snapshot = Database(stage.scratch() / DATABASE_FILE)
+        store.database.copy_to(snapshot.path)
+        with snapshot.reading() as db:
+            if db.connection().exec_driver_sql("PRAGMA quick_check").scalar() != "ok":
+                raise StudyError("The database is damaged, so no backup was made. Run `study check`.")
+            recordings = {recording.path: recording for recording in db.exec(select(Recording))}
+        with replacing(path) as temporary, _new_archive(temporary) as archive:
+            archive.write(snapshot.path, DATABASE_FILE)
+            for name in _loose_files(store):
+                archive.write(store.root / name, name)
+            for recording in recordings.values():
+                if problem := damage(store.root, recording.files):
+                    raise StudyError(
+                        f"No backup was made, because of {recording.name}: {problem}. Import the original "
+                        "file again, or remove the recording with `study remove`."
+                    )
+            for name in sorted({name for recording in recordings.values() for name in recording.files}):
+                archive.write(store.root / name, name)
+    return path
+
+
+def _new_archive(path: Path) -> zipfile.ZipFile:
+    return zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False)
+
+
+def _loose_files(store: Store) -> list[str]:
+    """Return the settings file, and the questionnaire wording that it points to inside the study."""
+    dass = store.config().dass
+    wording = [(store.root / name).resolve() for name in (dass.wording_42, dass.wording_21) if name]
+    inside = [path for path in dict.fromkeys(wording) if path.is_file() and path.is_relative_to(store.root)]
+    return [CONFIG_FILE, *(path.relative_to(store.root).as_posix() for path in inside)]
+
+
+def restore_backup(archive_path: Path, target: Path) -> Store:
+    """Unpack an archive as a new study, which appears only once it has passed its check."""
+    if target.exists() and (not target.is_dir() or any(target.iterdir())):
+        raise StudyError(f"{target} is not empty, and a restore overwrites nothing. Name a new folder.")
+    if not archive_path.is_file():
+        raise StudyError(f"There is no file {archive_path}. Check the path.")
+    target = target.resolve()
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".partial-", dir=target.parent) as scratch:
+        folder = Path(scratch) / "study"
+        (folder / RECORDINGS_FOLDER).mkdir(parents=True)
+        try:
+            with zipfile.ZipFile(archive_path) as archive:
+                _unpack(archive, archive_path.name, folder)
+        except _ZIP_FAULTS as error:
+            raise StudyError(
+                f"{archive_path} is damaged or is no backup ({error}). Try another copy."
+            ) from None
+        store = Store(folder)
+        if problems := check_study(store).problems:
+            raise StudyError(f"{archive_path} is not whole, so nothing was restored: {problems[0]}")
+        with store.writing() as db:
+            audit.record(db, "restore backup")
+        if target.exists():
+            # It may be someone's working directory, so it stays. The database moves last.
+            target.chmod(PRIVATE_FOLDER)
+            for entry in sorted(folder.iterdir(), key=lambda entry: entry.name == DATABASE_FILE):
+                shutil.move(entry, target)
+        else:
+            folder.rename(target)
+    return Store(target)
+
+
+def _unpack(archive: zipfile.ZipFile, name: str, folder: Path) -> None:
+    members = [member for member in archive.infolist() if not member.is_dir()]
+    if not {DATABASE_FILE, CONFIG_FILE} <= {member.filename for member in members}:
+        raise StudyError(f"{name} was not made by `study backup`. If it is a zipped study folder, unzip it.")
+    # zipfile never reads more than a member declares, so this bounds what is written.
+    needed, free = sum(member.file_size for member in members), shutil.disk_usage(folder).free
+    if needed > free:
+        raise StudyError(
+            f"{name} unpacks to {needed / 1e9:.1f} GB, but {free / 1e9:.1f} GB is free. Make room."
+        )
+    for member in members:
+        parts = PurePosixPath(member.filename.replace("\\", "/")).parts
+        path = folder.joinpath(*parts)
+        if ".." in parts or not path.resolve().is_relative_to(folder.resolve()):
+            raise StudyError(
+                f"{name} holds '{member.filename}', which lies outside a study. It is no backup."
+            )
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with archive.open(member) as source, path.open("wb") as copy:
+            shutil.copyfileobj(source, copy)
+        flush_to_disk(path)
+    for path in (folder, *folder.rglob("*")):
+        path.chmod(PRIVATE_FOLDER if path.is_dir() else PRIVATE_FILE)

@@ -1,0 +1,117 @@
+"""`recordings/`: unchanged originals named by their hash, and the decoded signals that make analysis fast.
+
+A single file is `<hash>.<extension>`. A set of files, such as a WFDB record, is a folder `<hash>/` in which
+they keep their names. `decoded/` can be deleted at any time, and is rebuilt from the originals.
+"""
+
+import filecmp
+import hashlib
+import shutil
+import tempfile
+import uuid
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from study.files import PRIVATE_FILE, PRIVATE_FOLDER, flush_to_disk
+
+RECORDINGS_FOLDER = "recordings"
+DECODED_FOLDER = f"{RECORDINGS_FOLDER}/decoded"
+_STAGING_PREFIX = ".incoming-"
+
+
+def hash_file(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def damage(root: Path, files: Mapping[str, str]) -> str:
+    """Say what is wrong with a recording's stored originals. Empty when they are intact."""
+    for path, expected in files.items():
+        if not (root / path).is_file():
+            return f"its stored copy {path} is missing"
+        if hash_file(root / path) != expected:
+            return f"its stored copy {path} has changed since it was imported"
+    return ""
+
+
+class Stage:
+    """Files on their way into the study. They are prepared before the database is locked."""
+
+    def __init__(self, root: Path, folder: Path) -> None:
+        self._root, self._folder = root, folder
+        self._waiting: dict[str, Path] = {}
+
+    def scratch(self) -> Path:
+        """Return a new folder that goes when the stage does."""
+        return Path(tempfile.mkdtemp(dir=self._folder))
+
+    def add_originals(self, paths: Sequence[Path]) -> tuple[str, dict[str, str]]:
+        """Copy a file and its companions. Return their joint hash, and each one's hash by its stored path."""
+        folder = self.scratch()
+        copies = [Path(shutil.copyfile(path, folder / str(index))) for index, path in enumerate(paths)]
+        hashes = [hash_file(copy) for copy in copies]
+        if len(paths) == 1:
+            joint = hashes[0]
+            stored = [f"{RECORDINGS_FOLDER}/{joint}{_extension(paths[0])}"]
+        else:
+            joint = hashlib.sha256("".join(hashes).encode()).hexdigest()
+            stored = [f"{RECORDINGS_FOLDER}/{joint}/{path.name}" for path in paths]
+        self._waiting.update(zip(stored, copies, strict=True))
+        return joint, dict(zip(stored, hashes, strict=True))
+
+    def add(self, path: str, prepared: Path) -> None:
+        """Hold a file from a scratch folder, to be stored at `path`."""
+        self._waiting[path] = prepared
+
+    def move_in(self, paths: Sequence[str]) -> None:
+        """Put files in place, just before the commit that refers to them. This also mends damaged copies."""
+        for path in paths:
+            waiting = self._waiting.pop(path, None)
+            if waiting is not None:
+                target = self._root / path
+                target.parent.mkdir(mode=PRIVATE_FOLDER, exist_ok=True)
+                waiting.chmod(PRIVATE_FILE)
+                if not path.startswith(DECODED_FOLDER):
+                    flush_to_disk(waiting)
+                if not (target.is_file() and filecmp.cmp(waiting, target, shallow=False)):
+                    waiting.replace(target)
+
+
+def _extension(path: Path) -> str:
+    suffixes = path.suffixes[-2:] if path.suffix.lower() == ".gz" else path.suffixes[-1:]
+    return "".join(s.lower() for s in suffixes if len(s) <= 5 and s.isascii() and s[1:].isalpha())
+
+
+def clear_abandoned(root: Path) -> None:
+    """Delete the stages of commands that were killed. A live stage holds its lock."""
+    from filelock import FileLock, Timeout
+
+    for lock_path in (root / RECORDINGS_FOLDER).glob(f"{_STAGING_PREFIX}*.lock"):
+        folder = lock_path.with_suffix("")
+        if folder.is_dir():
+            with suppress(Timeout), FileLock(lock_path, timeout=0, mode=PRIVATE_FILE):
+                shutil.rmtree(folder, ignore_errors=True)
+            if not folder.exists():
+                lock_path.unlink(missing_ok=True)
+
+
+@contextmanager
+def staging(root: Path) -> Iterator[Stage]:
+    """Yield a stage on the study's own disk, so that moving in is a rename."""
+    from filelock import FileLock
+
+    vault = root / RECORDINGS_FOLDER
+    vault.mkdir(mode=PRIVATE_FOLDER, exist_ok=True)
+    clear_abandoned(root)
+    folder = vault / f"{_STAGING_PREFIX}{uuid.uuid4().hex}"
+    lock_path = folder.with_name(f"{folder.name}.lock")
+    try:
+        with FileLock(lock_path, mode=PRIVATE_FILE):
+            try:
+                folder.mkdir(mode=PRIVATE_FOLDER)
+                yield Stage(root, folder)
+            finally:
+                shutil.rmtree(folder, ignore_errors=True)
+    finally:
+        lock_path.unlink(missing_ok=True)
