@@ -1,0 +1,37 @@
+"""How codes and names are tidied and compared."""
+
+import unicodedata
+from datetime import date
+
+from study.errors import StudyError
+
+MAX_NAME_LENGTH = 100
+
+
+def fold(name: str) -> str:
+    """Return the form in which two spellings of a code or name are the same."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def squash(name: str) -> str:
+    """Return `fold(name)` with letters and digits alone, for headers such as `Consent date`."""
+    return "".join(character for character in fold(name) if character.isalnum())
+
+
+def checked_name(name: str, what: str) -> str:
+    """Return a participant's code, or a group's or session's name, tidied. `what` names it in a refusal."""
+    tidy = " ".join(unicodedata.normalize("NFC", str(name)).split())
+    if not tidy:
+        raise StudyError(f"The {what} is blank. Fill it in.")
+    if len(tidy) > MAX_NAME_LENGTH:
+        raise StudyError(f"The {what} is over {MAX_NAME_LENGTH} characters long. Shorten it.")
+    if any(unicodedata.category(character) in ("Cc", "Cs") for character in tidy):
+        raise StudyError(f"The {what} {tidy!r} holds a control character. Type it again.")
+    return tidy
+
+
+def shown(value: object) -> str:
+    """Return a stored value as a message quotes it."""
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return value.isoformat() if isinstance(value, date) else f"'{value}'"

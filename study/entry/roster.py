@@ -1,0 +1,228 @@
+"""The groups, sessions and participants of one transaction, looked up by the names that people type."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TypeVar
+
+from sqlmodel import col, delete, select, update
+
+from analysis.layout import Cell, Layout
+from study.entry.names import checked_name, fold, squash
+from study.errors import StudyError, suggest
+from study.store import audit
+from study.store.database import Db
+from study.store.model import (
+    Attendance,
+    Draft,
+    Group,
+    OutsideValue,
+    Participant,
+    Questionnaire,
+    Session,
+    Span,
+)
+
+UNASSIGNED = "unassigned"
+_Named = TypeVar("_Named", Group, Session)
+
+
+class UnknownNameError(StudyError):
+    """A code, group or session that the study does not have."""
+
+
+def _named(rows: Sequence[_Named], name: str) -> _Named | None:
+    folded = fold(name)
+    return next((row for row in rows if fold(row.name) == folded), None)
+
+
+class Roster:
+    """Names match whatever their letter case."""
+
+    def __init__(self, db: Db) -> None:
+        self.db = db
+        self.groups = list(db.exec(select(Group).order_by(col(Group.position))))
+        self.sessions = list(db.exec(select(Session).order_by(col(Session.position))))
+        self.attendance = {(cell.group_id, cell.session_id): cell for cell in db.exec(select(Attendance))}
+
+    @cached_property
+    def people(self) -> dict[str, Participant]:
+        """Everyone, by folded code, in order of entry."""
+        return {p.folded_code: p for p in self.db.exec(select(Participant).order_by(col(Participant.id)))}
+
+    def layout(self) -> Layout:
+        cells = tuple(
+            Cell(group.name, session.name, a.label, a.planned_s, a.paced_breathing_rate, a.posture)
+            for group in self.groups
+            for session in self.sessions
+            if (a := self.attendance.get((group.id, session.id)))
+        )
+        return Layout(tuple(g.name for g in self.groups), tuple(s.name for s in self.sessions), cells)
+
+    def find_participant(self, code: str) -> Participant | None:
+        if "people" in self.__dict__:
+            return self.people.get(fold(code))
+        return self.db.exec(select(Participant).where(Participant.folded_code == fold(code))).first()
+
+    def participant(self, code: str) -> Participant:
+        if found := self.find_participant(code):
+            return found
+        codes = [person.code for person in self.people.values()]
+        # A spreadsheet drops the zeros of 007.
+        nearest = [known for known in codes if known.lstrip("0") == code.lstrip("0")] or codes
+        hint = f"Did you mean '{nearest[0]}'?" if nearest is not codes else suggest(code, codes)
+        raise UnknownNameError(f"There is no participant '{code}'. {hint}")
+
+    def group(self, name: str) -> Group:
+        if found := _named(self.groups, name):
+            return found
+        raise UnknownNameError(f"There is no group '{name}'. {suggest(name, (g.name for g in self.groups))}")
+
+    def group_of(self, person: Participant) -> Group:
+        return next(group for group in self.groups if group.id == person.group_id)
+
+    def sessions_of(self, group: Group) -> list[Session]:
+        return [session for session in self.sessions if (group.id, session.id) in self.attendance]
+
+    def find_session(self, name: str, group: Group | None = None) -> Session | None:
+        """Match a session's name, or else the group's label for it, or `2` for `Session 2`."""
+        if found := _named(self.sessions, name):
+            return found
+        settled = [session for session in self.sessions if not session.provisional]
+        matches = [s for s in settled if squash(s.name) in (squash(name), f"session{fold(name)}")]
+        # `week -1` is not `week 1`.
+        matches = [s for s in matches if s.name.count("-") == name.count("-") and "." not in s.name + name]
+        if group is not None and not matches:
+            matches = [
+                s
+                for s in self.sessions_of(group)
+                if fold(self.attendance[group.id, s.id].label) == fold(name)
+            ]
+        return matches[0] if len(matches) == 1 and squash(name) else None
+
+    def session(self, name: str, group: Group | None = None) -> Session:
+        if found := self.find_session(name, group):
+            return found
+        known = (session.name for session in self.sessions)
+        raise UnknownNameError(f"There is no session '{name}'. {suggest(name, known)}")
+
+    def attended_session(self, name: str, person: Participant) -> Session:
+        """Return the session, provided that the participant's group attends it."""
+        group = self.group_of(person)
+        session = self.session(name, group)
+        if (group.id, session.id) not in self.attendance:
+            theirs = ", ".join(each.name for each in self.sessions_of(group)) or "none"
+            raise UnknownNameError(
+                f"Group '{group.name}' does not attend '{session.name}'. Its sessions are: {theirs}."
+            )
+        return session
+
+    def session_name(self, session_id: int | None) -> str:
+        return next((session.name for session in self.sessions if session.id == session_id), "")
+
+    def attend(self, group: Group, session: Session) -> Attendance:
+        if (group.id, session.id) not in self.attendance:
+            self.attendance[group.id, session.id] = Attendance(group_id=group.id, session_id=session.id)
+            self.db.add(self.attendance[group.id, session.id])
+        return self.attendance[group.id, session.id]
+
+    def _add(self, rows: list[_Named], kind: type[_Named], name: str, provisional: bool) -> _Named:
+        what = kind.__name__.lower()
+        name = checked_name(name, f"{what}'s name")
+        if row := _named(rows, name):
+            if not row.provisional:
+                raise StudyError(f"There is already a {what} '{row.name}'. Choose another name.")
+            row.name, row.provisional = name, False
+        else:
+            position = max((each.position for each in rows), default=-1) + 1
+            row = kind(name=name, position=position, provisional=provisional)
+            rows.append(row)
+            self.db.add(row)
+            self.db.flush()
+        audit.record(self.db, f"add {what}", name)
+        return row
+
+    def add_group(self, name: str, *, provisional: bool = False) -> Group:
+        """Add a group that attends every session."""
+        group = self._add(self.groups, Group, name, provisional)
+        for session in self.sessions:
+            self.attend(group, session)
+        return group
+
+    def add_session(self, name: str) -> Session:
+        """Add a session that every group attends."""
+        session = self._add(self.sessions, Session, name, provisional=False)
+        for group in self.groups:
+            self.attend(group, session)
+        return session
+
+    def default_group(self) -> Group:
+        """Return the group of someone whose group was not given: the only one, or a provisional one."""
+        if len(self.groups) == 1:
+            return self.groups[0]
+        waiting = next((group for group in self.groups if group.provisional), None)
+        return waiting or _named(self.groups, UNASSIGNED) or self.add_group(UNASSIGNED, provisional=True)
+
+    def add_participant(self, code: str, group: Group) -> Participant:
+        code = checked_name(code, "participant's code")
+        if taken := self.find_participant(code):
+            raise StudyError(
+                f"Participant '{taken.code}' already exists. Use another code, or edit that one."
+            )
+        person = Participant(code=code, folded_code=fold(code), group_id=group.id)
+        self.db.add(person)
+        self.db.flush()
+        if "people" in self.__dict__:
+            self.people[person.folded_code] = person
+        return person
+
+    def sessions_with_data(
+        self, *, person: Participant | None = None, group: Group | None = None
+    ) -> set[int]:
+        """Return the ids of the sessions in which a person, a group or anyone has data."""
+        found: set[int | None] = set()
+        for table in (Span, Questionnaire, OutsideValue):
+            query = select(table.session_id).join(Participant).distinct()
+            if person is not None:
+                query = query.where(Participant.id == person.id)
+            if group is not None:
+                query = query.where(Participant.group_id == group.id)
+            found.update(self.db.exec(query))
+        return {session_id for session_id in found if session_id is not None}
+
+    def has_members(self, group: Group) -> bool:
+        return (
+            self.db.exec(select(Participant.id).where(Participant.group_id == group.id)).first() is not None
+        )
+
+    def drop(self, row: Group | Session) -> None:
+        """Delete a group with no members or a session with no data."""
+        is_group = isinstance(row, Group)
+        for key in [key for key in self.attendance if key[0 if is_group else 1] == row.id]:
+            self.db.delete(self.attendance.pop(key))
+        self.db.flush()
+        self.db.delete(row)
+        self.db.flush()
+        self.groups = [group for group in self.groups if group is not row]
+        self.sessions = [session for session in self.sessions if session is not row]
+
+    def retire_placeholders(self) -> None:
+        """Drop the provisional group and session, once there are real ones and nothing needs them."""
+        self.db.flush()
+        for group in [group for group in self.groups if group.provisional]:
+            if len(self.groups) > 1 and not self.has_members(group):
+                self.drop(group)
+            elif len(self.groups) > 1 and not _named(self.groups, UNASSIGNED):
+                group.name, group.position = UNASSIGNED, max(each.position for each in self.groups) + 1
+        for session in [session for session in self.sessions if session.provisional]:
+            if len(self.sessions) > 1:
+                self._retire_session(session)
+
+    def _retire_session(self, session: Session) -> None:
+        if self.db.exec(select(Span.id).where(Span.session_id == session.id)).first() is not None:
+            session.provisional = False
+            return
+        # Forms and values that came with no session stay the person's own.
+        for table in (Questionnaire, OutsideValue):
+            self.db.exec(update(table).where(col(table.session_id) == session.id).values(session_id=None))
+        self.db.exec(delete(Draft).where(col(Draft.session_id) == session.id))
+        self.drop(session)

@@ -1,0 +1,202 @@
+"""Importing recordings: the files are prepared first, then all rows are stored in one transaction."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import asdict
+from typing import Any
+
+from sqlmodel import select
+
+from study.entry.recordings import put_span, set_texts
+from study.errors import StudyError
+from study.importers.channels import set_sources
+from study.importers.manifest import Manifest, Request
+from study.importers.prepare import Prepared, prepare
+from study.importers.run import UPDATE_HINT, Import, ImportFlags, ImportSummary, blaming, importing
+from study.importers.spans import Piece, cut
+from study.readers.options import TableOptions
+from study.store import audit
+from study.store.folder import Store, stored_paths
+from study.store.model import Participant, Recording, Session, Span
+from study.store.sources import Source, sources_of
+from study.store.vault import staging
+
+_LABELS = (("ecg", "ECG"), ("resp", "respiration"))
+_REUSE_LOOKS = 20
+
+
+def import_recordings(
+    store: Store,
+    manifest: Manifest,
+    flags: ImportFlags,
+    options: TableOptions,
+    progress: Callable[[int, int], None] | None = None,
+) -> ImportSummary:
+    """Copy the files into the study, and give each participant's sessions their spans."""
+    problems = manifest.problems
+    with staging(store.root) as stage:
+        items = prepare(stage, manifest.requests, options, problems, progress or (lambda done, total: None))
+        with importing(store, "import recordings", problems, flags) as run:
+            run.notes += manifest.notes
+            run.warnings += manifest.warnings
+            writer = _Writer(run, any(request.session for request in manifest.requests))
+            for item in items:
+                request = item if isinstance(item, Request) else item.request
+                with blaming(problems, request.row, None):
+                    person = run.participant(request.participant, request.group)
+                    session = run.session(request.session, person) if request.session else None
+                    if isinstance(item, Prepared):
+                        writer.add(item, person, session)
+            problems.raise_if_any()
+            if not flags.dry_run:
+                stage.move_in(
+                    [path for recording in writer.touched.values() for path in stored_paths(recording)]
+                )
+    store.finish_removals()
+    return run.summary()
+
+
+class _Writer:
+    def __init__(self, run: Import, names_sessions: bool) -> None:
+        self._run, self._names_sessions = run, names_sessions
+        self.touched: dict[int, Recording] = {}
+        self._given: dict[tuple[int, int], Request] = {}
+
+    def add(self, item: Prepared, person: Participant, session: Session | None) -> None:
+        run, request = self._run, item.request
+        cells = run.roster.layout().cells_of(run.roster.group_of(person).name)
+        placeholders = {each.name for each in run.roster.sessions if each.provisional}
+        if session is None and placeholders and self._names_sessions:
+            raise StudyError("The session is blank, though other rows have one. Fill it in.")
+        # Once the first file's blocks have named the sessions, the placeholder no longer counts.
+        cells = tuple(cell for cell in cells if cell.session not in placeholders) or cells
+        may_add_sessions = len(placeholders) == len(run.roster.sessions)
+        for piece in cut(request, item.contents.blocks, cells, may_add_sessions):
+            self._add_piece(item, person, session or self._session(piece, person), piece)
+        run.warnings += [f"{request.file.name}: {warning}" for warning in item.contents.warnings]
+
+    def _session(self, piece: Piece, person: Participant) -> Session:
+        """Return the session that a cut gave. Taking the placeholder does not make it a real one."""
+        return self._run.roster.find_session(piece.session) or self._run.session(piece.session, person)
+
+    def _add_piece(self, item: Prepared, person: Participant, session: Session, piece: Piece) -> None:
+        run, request = self._run, item.request
+        first = self._given.setdefault((person.id, session.id), request)
+        if first is not request:
+            place = f"row {first.row}" if first.row else first.file.name
+            raise StudyError(
+                f"{person.code} at '{session.name}' is a duplicate of {place}. A participant has one "
+                "recording "
+                "per session: give this one its own session."
+            )
+        span = run.db.exec(select(Span).filter_by(participant_id=person.id, session_id=session.id)).first()
+        recording = self._recording(item, person, piece.block, span)
+        bounds = piece.start_s, piece.end_s
+        changed = put_span(run.db, person, session, recording, bounds, run.overwrite_hint)
+        run.count("recorded session", span is not None, changed)
+        self._describe(recording, person, request)
+        run.warnings += [piece.warning] if piece.warning else []
+        if changed:
+            self._warn_of_reuse(recording, person, session, piece)
+
+    def _recording(self, item: Prepared, person: Participant, number: int, span: Span | None) -> Recording:
+        """Return the stored recording that a request means, after adding it if need be."""
+        run, request, sources = self._run, item.request, item.sources[number]
+        query = select(Recording).filter_by(participant_id=person.id, file_hash=item.file_hash, block=number)
+        copies = sorted(run.db.exec(query), key=lambda each: span is None or each.id != span.recording_id)
+        found = next((each for each in copies if _agrees(each, item, sources)), None)
+        if found is None and copies and span is not None and copies[0].id == span.recording_id:
+            if not run.flags.update:
+                raise StudyError(
+                    f"{person.code} already has {request.file.name}, with other channels or another "
+                    f"rate. {UPDATE_HINT}"
+                )
+            found = copies[0]
+            found.sqlmodel_update(_facts(item, number))
+            set_sources(run.db, person, found, sources)
+            run.updated["recording"] += 1
+        elif found is None:
+            found = self._new_recording(item, person, number)
+        self.touched[found.id] = found
+        return found
+
+    def _new_recording(self, item: Prepared, person: Participant, number: int) -> Recording:
+        run, file_name, sources = self._run, item.request.file.name, item.sources[number]
+        recording = Recording(
+            participant_id=person.id,
+            name=f"{file_name}#{number}" if len(item.contents.blocks) > 1 else file_name,
+            file_hash=item.file_hash,
+            path=next(iter(item.files)),
+            files=dict(item.files),
+            sources={role: asdict(source) for role, source in sources.items()},
+            device=item.request.device or item.contents.device,
+            **_facts(item, number),
+        )
+        run.db.add(recording)
+        run.db.flush()
+        run.added["recording"] += 1
+        audit.record(run.db, "add recording", recording.name, person=person, new=item.file_hash)
+        names = {
+            role: recording.channels[s.channel]["name"]
+            for role, s in sources.items()
+            if s.channel is not None
+        }
+        used = [
+            f"{label} from '{names[role]}'" if role in names else f"no {label}" for role, label in _LABELS
+        ]
+        run.notes.append(f"{recording.format}: {', '.join(used)}." if names else "RR lists give HRV alone.")
+        return recording
+
+    def _describe(self, recording: Recording, person: Participant, request: Request) -> None:
+        """Add the row's notes to the recording's, and set its device."""
+        texts = {}
+        if request.notes and request.notes not in recording.notes:
+            texts["notes"] = f"{recording.notes}\n{request.notes}"
+        if request.device and (self._run.flags.update or not recording.device):
+            texts["device"] = request.device
+        set_texts(self._run.db, person, recording, texts)
+
+    def _warn_of_reuse(
+        self, recording: Recording, person: Participant, session: Session, piece: Piece
+    ) -> None:
+        """The same signal twice is most often a slip in the manifest."""
+        query = (
+            select(Span, Recording)
+            .join(Recording)
+            .filter_by(file_hash=recording.file_hash, block=piece.block)
+        )
+        query = query.where(Span.start_s < piece.end_s, Span.end_s > piece.start_s)
+        for span, other in self._run.db.exec(query.limit(_REUSE_LOOKS)):
+            shared = any(source in other.sources.values() for source in recording.sources.values())
+            if shared and (span.participant_id, span.session_id) != (person.id, session.id):
+                code = self._run.db.get_one(Participant, span.participant_id).code
+                self._run.warnings.append(
+                    f"{person.code} at '{session.name}' uses the same signal as {code} at "
+                    f"'{self._run.roster.session_name(span.session_id)}'. Check that this is meant."
+                )
+                return
+
+
+def _agrees(recording: Recording, item: Prepared, sources: Mapping[str, Source]) -> bool:
+    """Whether a stored recording has what the request names. A channel that it leaves blank can be any."""
+    stored, request = sources_of(recording), item.request
+    named = [role for role, name in (("ecg", request.ecg), ("resp", request.resp)) if name]
+    same_channel = [
+        role for role in stored if role in sources and stored[role].channel == sources[role].channel
+    ]
+    return all(stored.get(role) == sources.get(role) for role in (*named, *same_channel))
+
+
+def _facts(item: Prepared, number: int) -> dict[str, Any]:
+    block = item.contents.blocks[number - 1]
+    return {
+        "read_options": dict(item.read_options),
+        "block": number,
+        "format": item.contents.format,
+        "started": block.started.isoformat(timespec="seconds") if block.started else "",
+        "duration_s": float(block.duration_s),
+        "channels": [
+            {"name": c.name, "rate": float(c.rate_hz), "samples": len(c.samples), "unit": c.unit}
+            for c in block.channels
+        ],
+        "events": [{"time_s": float(event.time_s), "text": event.text} for event in block.events],
+    }

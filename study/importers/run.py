@@ -1,0 +1,178 @@
+"""What all imports share: one transaction, one list of problems, and the rules for new names."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from study.entry.details import DetailValue
+from study.entry.participants import change
+from study.entry.roster import Roster, UnknownNameError
+from study.errors import Problems, StudyError
+from study.store import audit
+from study.store.folder import Store
+from study.store.model import Group, Participant, Session
+
+UPDATE_HINT = "Give --update to replace it."
+_CREATE_HINT = "Give --create to add it."
+
+
+@dataclass(frozen=True)
+class ImportFlags:
+    create: bool = False
+    """Add unknown participants, groups and sessions."""
+    update: bool = False
+    """Replace stored values that differ."""
+    dry_run: bool = False
+
+
+@dataclass(frozen=True)
+class ImportSummary:
+    """What an import did, or with `dry_run` would do. The counts are by kind, such as `participant`."""
+
+    added: Mapping[str, int]
+    updated: Mapping[str, int]
+    unchanged: Mapping[str, int]
+    notes: tuple[str, ...]
+    """How the file was read."""
+    warnings: tuple[str, ...]
+    dry_run: bool
+
+
+@contextmanager
+def blaming(problems: Problems, row: int | None, column: str | None) -> Iterator[None]:
+    """Note a refusal inside the block as a problem of that cell, and go on after the block."""
+    try:
+        yield
+    except StudyError as error:
+        problems.add(row, column, str(error))
+
+
+class Import:
+    """One import under way."""
+
+    def __init__(self, roster: Roster, problems: Problems, flags: ImportFlags) -> None:
+        self.roster, self.db, self.problems, self.flags = roster, roster.db, problems, flags
+        self.added, self.updated, self.unchanged = Counter[str](), Counter[str](), Counter[str]()
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        self.overwrite_hint = None if flags.update else UPDATE_HINT
+        self.sessions_open = flags.create or all(session.provisional for session in roster.sessions)
+        self._groups_open = flags.create or all(group.provisional for group in roster.groups)
+        self._people_open = flags.create or not roster.people
+        self._new: dict[int, Participant] = {}
+        self._logged: set[int] = set()
+        self._group_named: dict[int, Group] = {}
+
+    def count(self, kind: str, existed: bool, changed: bool) -> None:
+        (self.added if not existed else self.updated if changed else self.unchanged)[kind] += 1
+
+    def group(self, name: str) -> Group:
+        try:
+            group = self.roster.group(name)
+        except UnknownNameError as error:
+            if not self._groups_open:
+                raise StudyError(f"{error} {_CREATE_HINT}") from None
+        else:
+            if not (group.provisional and self._groups_open):
+                return group
+        self.added["group"] += 1
+        return self.roster.add_group(name)
+
+    def session(self, name: str, person: Participant) -> Session:
+        group = self.roster.group_of(person)
+        session = self.roster.find_session(name, group)
+        if self.sessions_open and (session is None or session.provisional):
+            self.added["session"] += 1
+            return self.roster.add_session(name)
+        if session is not None and self.flags.create:
+            self.roster.attend(group, session)
+        try:
+            return self.roster.attended_session(name, person)
+        except UnknownNameError as error:
+            raise StudyError(f"{error} {_CREATE_HINT}") from None
+
+    def participant(self, code: str, group_name: str, *, is_new: bool = False) -> Participant:
+        """Find or add the participant of a row. `group_name` is empty when the row names no group."""
+        if not code:
+            raise StudyError("The participant's code is blank. Fill it in, or delete the row.")
+        group = self.group(group_name) if group_name else None
+        person = self.roster.find_participant(code)
+        if person is None:
+            if not (group or is_new or self._people_open):
+                self._refuse_unknown(code)
+            person = self.roster.add_participant(code, group or self.roster.default_group())
+            self._new[person.id] = person
+            self.added["participant"] += 1
+        if group is not None:
+            self._place(person, group)
+        return person
+
+    def _refuse_unknown(self, code: str) -> None:
+        try:
+            self.roster.participant(code)
+        except UnknownNameError as error:
+            raise StudyError(f"{error} To add them, name their group or give --create.") from None
+
+    def _place(self, person: Participant, group: Group) -> None:
+        earlier = self._group_named.setdefault(person.id, group)
+        if earlier is not group:
+            raise StudyError(
+                f"{person.code} is in group '{earlier.name}' in an earlier row. Correct one of them."
+            )
+        current = self.roster.group_of(person)
+        if current is group:
+            return
+        if not (current.provisional or self.flags.update or self.is_new(person)):
+            raise StudyError(
+                f"{person.code} already exists in group '{current.name}', not '{group.name}'. Correct the "
+                "code or the group, or give --update to move them."
+            )
+        self.change(person, {}, {}, group)
+        self.updated["group membership"] += not self.is_new(person)
+
+    def is_new(self, person: Participant) -> bool:
+        return person.id in self._new
+
+    def change(
+        self,
+        person: Participant,
+        details: Mapping[str, DetailValue],
+        covariates: Mapping[str, float | str],
+        group: Group | None = None,
+    ) -> bool:
+        """Store checked details. A newcomer's first change is audited as their arrival."""
+        arriving = self.is_new(person) and person.id not in self._logged
+        self._logged.add(person.id)
+        return change(self.roster, person, details, covariates, group, is_new=arriving)
+
+    def finish(self, action: str) -> None:
+        """Refuse if there were problems, and otherwise tidy up and audit."""
+        self.problems.raise_if_any()
+        for person in self._new.values():
+            if person.id not in self._logged:
+                self.change(person, {}, {})
+        self.roster.retire_placeholders()
+        waiting = [p for p in self._new.values() if self.roster.group_of(p).provisional]
+        if waiting and len(self.roster.groups) > 1:
+            self.warnings.append(
+                f"{len(waiting)} participants have no group, and are left out of the statistics until "
+                "they get "
+                "one. Import a participants file with a 'group' column, or set it in `study tui`."
+            )
+        if +self.added or +self.updated:
+            audit.record(self.db, action, new={"added": +self.added, "updated": +self.updated})
+
+    def summary(self) -> ImportSummary:
+        counts = (dict(+self.added), dict(+self.updated), dict(+self.unchanged))
+        notes, warnings = tuple(dict.fromkeys(self.notes)), tuple(dict.fromkeys(self.warnings))
+        return ImportSummary(*counts, notes, warnings, self.flags.dry_run)
+
+
+@contextmanager
+def importing(store: Store, action: str, problems: Problems, flags: ImportFlags) -> Iterator[Import]:
+    """Yield an import that is committed if its block ends with no problem noted."""
+    with store.writing(commit=not flags.dry_run) as db:
+        run = Import(Roster(db), problems, flags)
+        yield run
+        run.finish(action)
