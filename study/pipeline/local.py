@@ -1,0 +1,95 @@
+"""Running tasks on this machine's cores."""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+
+from study.pipeline.task import Outcome, Task
+
+POLL_S = 0.2
+DIED = "the process analysing it died, perhaps for lack of memory. Try fewer --jobs"
+_ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+
+
+def work(task: Task) -> Outcome:
+    """What a worker is asked to call. Sending it loads no scientific library in the sender."""
+    from study.pipeline.worker import run_task
+
+    return run_task(task)
+
+
+def core_count() -> int:
+    """Return the cores that this process may use, which a container or a job scheduler can limit."""
+    from joblib import cpu_count
+
+    return int(cpu_count())
+
+
+def run_here(tasks: Iterable[Task], cancelled: Callable[[], bool]) -> Generator[Outcome, None, None]:
+    """Run the tasks in this process."""
+    for task in tasks:
+        if cancelled():
+            return
+        yield work(task)
+
+
+def run_in_processes(
+    tasks: Iterable[Task], jobs: int, cancelled: Callable[[], bool]
+) -> Generator[Outcome, None, None]:
+    """Yield outcomes as they come. If a worker dies, the tasks in hand run one by one to find why."""
+    waiting = iter(tasks)
+    while not cancelled():
+        suspects = yield from _run_pool(waiting, jobs, cancelled)
+        if not suspects:
+            return
+        for task in suspects:
+            if (yield from _run_pool(iter([task]), 1, cancelled)):
+                yield Outcome(task.recording_id, error=DIED)
+
+
+def _run_pool(
+    tasks: Iterator[Task], jobs: int, cancelled: Callable[[], bool]
+) -> Generator[Outcome, None, list[Task]]:
+    """Return the tasks that were in hand when the pool broke. With none, all went well."""
+    from joblib.externals.loky import ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(jobs, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD)
+    in_hand: dict[Future[Outcome], Task] = {}
+    unsent: list[Task] = []
+    try:
+        while not cancelled():
+            # A second task per worker keeps it busy while this process writes.
+            while len(in_hand) < 2 * jobs and (task := next(tasks, None)):
+                unsent = [task]
+                future = pool.submit(work, task)
+                in_hand[future] = unsent.pop()
+            if not in_hand:
+                break
+            for future in wait(in_hand, POLL_S, FIRST_COMPLETED).done:
+                outcome = future.result()
+                del in_hand[future]
+                yield outcome
+    except BrokenExecutor:
+        return [*in_hand.values(), *unsent]
+    finally:
+        pool.shutdown(wait=True, kill_workers=True)
+    return []
+
+
+def _start_worker(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and end with it if it is killed."""
+    import signal
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # On Windows a launcher stands between the two, and a dead parent's id stays in place.
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()

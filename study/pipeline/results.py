@@ -1,0 +1,132 @@
+"""Turning a plan into a task, and a task's outcome into rows."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import insert
+from sqlmodel import delete, select
+
+from analysis.methods import METHODS
+from analysis.results import MethodResult, Value
+from analysis.settings import Settings
+from analysis.signals import Beats, Breaths
+from study.entry.recordings import as_edit
+from study.errors import StudyError
+from study.pipeline import recipes
+from study.pipeline.plan import RecordingPlan, Step
+from study.pipeline.task import Failure, Outcome, Task
+from study.store import arrays
+from study.store.database import Db
+from study.store.model import (
+    Recipe,
+    Recording,
+    Result,
+    ResultEpoch,
+    ResultSignal,
+    ResultValue,
+    ResultWindows,
+    Span,
+)
+from study.store.sources import Original, sources_of
+
+
+class ResultsChangedError(StudyError):
+    """A stored result went away between two reads."""
+
+    def __init__(self) -> None:
+        super().__init__("Another command changed the results meanwhile. Run this one again.")
+
+
+def load_signal_result(db: Db, step: Step) -> Beats | Breaths | str:
+    """Return stored beats or breaths, or the reason why there are none."""
+    if step.failure:
+        return step.failure
+    row = db.get(ResultSignal, step.result_id)
+    if row is None:
+        raise ResultsChangedError
+    unpack = arrays.unpack_beats if step.key == "beats" else arrays.unpack_breaths
+    return unpack(row.arrays, row.excluded)
+
+
+def make_task(db: Db, root: Path, plan: RecordingPlan, steps: Sequence[Step], settings: Settings) -> Task:
+    """Pack all that a worker needs to run `steps`."""
+    running = {step.key for step in steps}
+    needed = {signal for key in running for signal in recipes.signals_of(key)} - running
+    return Task(
+        plan.recording.id,
+        root,
+        Original.of(plan.recording),
+        sources_of(plan.recording),
+        tuple(as_edit(row) for row in plan.edits),
+        {span.id: (span.start_s, span.end_s) for span in plan.spans},
+        settings,
+        tuple((step.key, step.span_id) for step in steps),
+        {key: load_signal_result(db, step) for key in needed if (step := plan.signal(key))},
+    )
+
+
+def store_outcome(db: Db, steps: Sequence[Step], outcome: Outcome, flat: Mapping[str, Any]) -> None:
+    """Replace the steps' results. Each keeps the inputs it was planned on, whatever changed since."""
+    recording_id = outcome.recording_id
+    if db.exec(select(Recording.id).where(Recording.id == recording_id)).first() is None:
+        return
+    spans = {None, *db.exec(select(Span.id).where(Span.recording_id == recording_id))}
+    software = dict(outcome.software or recipes.software())
+    recipe_ids: dict[str, int] = {}
+    rows: dict[type, list[dict[str, Any]]] = {}
+    for step in steps:
+        result = (
+            Failure(outcome.error, retry=True) if outcome.error else outcome.results[step.key, step.span_id]
+        )
+        passing = isinstance(result, Failure) and result.retry
+        if step.span_id not in spans or (passing and not step.stale and not step.failure):
+            continue  # The span is gone, or a passing fault would replace a good result.
+        if step.key not in recipe_ids:
+            recipe_ids[step.key] = _recipe_id(db, recipes.settings_of(step.key, flat), software)
+        place = {"recording_id": recording_id, "span_id": step.span_id, "step": step.key}
+        db.exec(delete(Result).filter_by(**place))
+        head = place | {"recipe_id": recipe_ids[step.key], "inputs": step.inputs, "retry": passing}
+        head["failure"] = result.cause if isinstance(result, Failure) else ""
+        result_id = db.connection().execute(insert(Result), head).lastrowid
+        for table, row in _rows(step.key, result):
+            rows.setdefault(table, []).append(row | {"result_id": result_id})
+    for table, batch in rows.items():
+        db.connection().execute(insert(table), batch)
+
+
+def _recipe_id(db: Db, settings: dict[str, Any], software: dict[str, str]) -> int:
+    key = recipes.digest([settings, software])
+    found = db.exec(select(Recipe.id).where(Recipe.digest == key)).first()
+    if found is None:
+        recipe = Recipe(digest=key, settings=settings, software=software)
+        db.add(recipe)
+        db.flush()
+        found = recipe.id
+    return found
+
+
+def _rows(key: str, result: Beats | Breaths | MethodResult | Failure) -> list[tuple[type, dict[str, Any]]]:
+    if isinstance(result, Failure):
+        keys = METHODS[key].measure_keys if key in METHODS else []
+        result = MethodResult({measure: Value(None, result.cause) for measure in keys})
+    if not isinstance(result, MethodResult):
+        packed, excluded = arrays.pack_signal(result)
+        return [(ResultSignal, {"arrays": packed, "excluded": excluded})]
+    rows: list[tuple[type, dict[str, Any]]] = [
+        (ResultValue, {"measure": measure, **_storable(value)}) for measure, value in result.values.items()
+    ]
+    rows += [
+        (ResultWindows, {"measure": k, "arrays": arrays.pack_windows(w)}) for k, w in result.windows.items()
+    ]
+    return rows + [
+        (ResultEpoch, asdict(epoch) | {"n": int(epoch.n), "m": int(epoch.m)}) for epoch in result.epochs
+    ]
+
+
+def _storable(value: Value) -> dict[str, Any]:
+    if value.value is None or not math.isfinite(value.value):
+        return {"value": None, "note": value.note or "it could not be computed"}
+    return {"value": float(value.value), "note": value.note}
