@@ -1,0 +1,284 @@
+"""`Study`, the one object behind the command line, the TUI and scripts.
+
+Each method imports what it needs, so that opening a study loads no scientific library.
+"""
+
+import re
+import warnings
+from collections.abc import Callable, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from study import config
+from study.designs import CUSTOM, find_design
+from study.entry.forms import Forms
+from study.entry.participants import Participants
+from study.entry.recordings import Recordings
+from study.entry.roster import Roster
+from study.entry.schedule import Schedule
+from study.errors import StudyError, StudyWarning
+from study.importers.run import ImportFlags, ImportSummary
+from study.pipeline import run
+from study.pipeline.run import AnalysisSummary, Progress
+from study.queries.status import Status, read_status
+from study.readers.options import AUTOMATIC, TableOptions
+from study.store import audit
+from study.store.folder import Store, find_root
+from study.store.integrity import CheckResult, check_study
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from study.cue import Cue
+    from study.queries.review import Review
+    from study.statistics import Statistics
+
+FilePath = str | PathLike[str]
+
+
+class Study:
+    """A study folder. Get one from `Study.create` or `Study.open`.
+
+    Any refusal is a `StudyError`, and leaves the study as it was. Every import takes `create` (add unknown
+    names), `update` (replace values that differ), `dry_run`, and `options` for a file that is ambiguous.
+    """
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self.participants = Participants(store)
+        self.schedule = Schedule(store)
+        self.forms = Forms(store)
+        self.recordings = Recordings(store)
+
+    def __repr__(self) -> str:
+        return f"Study.open({str(self.path)!r})"
+
+    @classmethod
+    def create(
+        cls, path: FilePath, design: str = CUSTOM, *, title: str | None = None, simulated: bool = False
+    ) -> Self:
+        """Make a new study. The reports of a `simulated` one say so on every page."""
+        return cls(Store.create(Path(path), find_design(design), title, simulated))
+
+    @classmethod
+    def open(cls, path: FilePath | None = None) -> Self:
+        """Open a study, by default the nearest from the current folder upward. An older one is migrated."""
+        return cls(Store(find_root(Path.cwd()) if path is None else Path(path)))
+
+    @classmethod
+    def restore(cls, archive: FilePath, path: FilePath) -> Self:
+        """Bring a backup back, into a folder that is new or empty."""
+        from study.store.backup import restore_backup
+
+        return cls(restore_backup(Path(archive), Path(path)))
+
+    @property
+    def path(self) -> Path:
+        return self._store.root
+
+    def setting(self, key: str | None = None) -> Any:
+        """Return a setting such as `hrv.window_s`. A section, or no key, gives a dict by dotted key."""
+        current = self._store.config()
+        return current.flat() if key is None else config.value_of(current, key)
+
+    def configure(self, key: str, value: object) -> None:
+        """Change one setting in `study.toml`."""
+        self._store.set_config(key, value)
+
+    def import_participants(
+        self,
+        file: FilePath,
+        *,
+        create: bool = False,
+        update: bool = False,
+        dry_run: bool = False,
+        options: TableOptions = AUTOMATIC,
+    ) -> ImportSummary:
+        """Import a table with a row per participant."""
+        from study.importers.participants import import_participants
+
+        return import_participants(self._store, Path(file), ImportFlags(create, update, dry_run), options)
+
+    def import_measures(
+        self,
+        file: FilePath,
+        *,
+        create: bool = False,
+        update: bool = False,
+        dry_run: bool = False,
+        options: TableOptions = AUTOMATIC,
+    ) -> ImportSummary:
+        """Import a table of participant, group, session, then one column per outside measure."""
+        from study.importers.measures import import_measures
+
+        return import_measures(self._store, Path(file), ImportFlags(create, update, dry_run), options)
+
+    def import_dass(
+        self,
+        file: FilePath,
+        *,
+        id_column: str | None = None,
+        group_column: str | None = None,
+        session: str | None = None,
+        items: str | None = None,
+        coding: str | None = None,
+        covariates: Sequence[str] = (),
+        create: bool = False,
+        update: bool = False,
+        dry_run: bool = False,
+        options: TableOptions = AUTOMATIC,
+    ) -> ImportSummary:
+        """Import a table with a row per DASS form. The summary's notes give the mapping and coding used."""
+        from study.importers.dass import DassColumns, import_dass
+
+        given = DassColumns(id_column, group_column, session, items, coding, covariates)
+        return import_dass(self._store, Path(file), given, ImportFlags(create, update, dry_run), options)
+
+    def import_recordings(
+        self,
+        source: FilePath,
+        *,
+        pattern: str | None = None,
+        ecg: str = "",
+        resp: str = "",
+        rate: float | None = None,
+        create: bool = False,
+        update: bool = False,
+        dry_run: bool = False,
+        options: TableOptions = AUTOMATIC,
+        progress: Callable[[Progress], None] | None = None,
+    ) -> ImportSummary:
+        """Import a manifest, or a folder by a `pattern` such as `{participant}_{session}.edf`.
+
+        `ecg`, `resp` and `rate` apply to the files that are not given their own.
+        """
+        from study.importers.manifest import list_requests
+        from study.importers.recordings import import_recordings
+
+        manifest = list_requests(Path(source), pattern, options).with_defaults(ecg, resp, rate)
+        tell = (lambda done, total: progress(Progress(done, total))) if progress else None
+        return import_recordings(self._store, manifest, ImportFlags(create, update, dry_run), options, tell)
+
+    def add_recording(
+        self,
+        file: FilePath,
+        participant: str,
+        session: str = "",
+        *,
+        group: str = "",
+        start: float | str | None = None,
+        end: float | str | None = None,
+        ecg: str = "",
+        resp: str = "",
+        rate: float | None = None,
+        block: int | None = None,
+        device: str = "",
+        notes: str = "",
+        create: bool = False,
+        update: bool = False,
+        dry_run: bool = False,
+        options: TableOptions = AUTOMATIC,
+    ) -> ImportSummary:
+        """Import one recording. `start` and `end` are seconds, `mm:ss`, or a marker's text."""
+        from study.importers.manifest import Request, single_request
+        from study.importers.recordings import import_recordings
+
+        request = Request(
+            Path(file), participant, group, session, start, end, ecg, resp, rate, block, device, notes
+        )
+        return import_recordings(
+            self._store, single_request(request), ImportFlags(create, update, dry_run), options
+        )
+
+    def review(self, recording_id: int) -> "Review":
+        """Open a recording's signals, beats and breaths, to check them by eye."""
+        from study.queries.review import open_review
+
+        return open_review(self._store, recording_id)
+
+    def status(self) -> Status:
+        """Return what is entered, missing, flagged or out of date."""
+        return read_status(self._store)
+
+    def analyze(
+        self,
+        *,
+        jobs: int | None = None,
+        force: bool = False,
+        scheduler: str | None = None,
+        progress: Callable[[Progress], None] | None = None,
+        cancel: Callable[[], bool] | None = None,
+    ) -> AnalysisSummary:
+        """Analyse what is new or has changed. A bad recording is listed in `failed`, and stops nothing.
+
+        `cancel` is asked a few times a second. Once it returns True the run ends, keeping what is finished.
+        """
+        return run.analyze(
+            self._store, jobs=jobs, force=force, scheduler=scheduler, progress=progress, cancel=cancel
+        )
+
+    def stats(self, *measures: str, all_tests: bool = False) -> "Statistics":
+        """Test the measures, by default all outcomes. `all_tests` makes the printed form list every test."""
+        from study.statistics import run_tests
+
+        return run_tests(self._store, measures, all_tests)
+
+    def correlate(self, x: str, y: str) -> "Statistics":
+        """Correlate two measures or numeric covariates."""
+        from study.statistics import run_correlation
+
+        return run_correlation(self._store, x, y)
+
+    def export(self, table: str, path: FilePath | None = None, *, wide: bool = False) -> "pd.DataFrame":
+        """Return a table, unrounded. With a `path`, also write it as .csv, .xlsx or .sav."""
+        from study.exports.catalog import build_export
+        from study.exports.files import write_table
+
+        exported = build_export(self._store, table, wide)
+        if path is not None:
+            write_table(exported.frame, Path(path), exported.labels)
+        return exported.frame
+
+    def report(
+        self, path: FilePath | None = None, *, participant: str | None = None, figures: FilePath | None = None
+    ) -> Path:
+        """Write the report as .pdf or .docx, by default into the study folder, and return its path."""
+        from study.queries.dataset import load_snapshot
+        from study.reporting import write_report
+
+        code = None if participant is None else self.participants.get(participant).code
+        name = "report.pdf" if code is None else f"report-{re.sub(r'[^A-Za-z0-9_.-]+', '_', code)}.pdf"
+        target = self.path / name if path is None else Path(path)
+        snapshot = load_snapshot(self._store, needs_signals=True, for_tests=code is None)
+        folder = None if figures is None else Path(figures)
+        for message in write_report(
+            snapshot.dataset, snapshot.config.report, target, participant=code, figures=folder
+        ):
+            warnings.warn(message, StudyWarning, stacklevel=2)
+        return target
+
+    def cue(self, path: FilePath, group: str | None = None) -> "Cue":
+        """Write the paced-breathing schedule as a WAV file."""
+        from study.cue import write_cue
+
+        return write_cue(self.schedule.layout(), Path(path), group)
+
+    def log(self, participant: str | None = None, *, last: int | None = None) -> list[audit.LogEntry]:
+        """Return the audit trail, oldest first."""
+        if last is not None and last < 1:
+            raise StudyError("The number of entries must be 1 or more.")
+        with self._store.reading() as db:
+            return audit.read_log(
+                db, None if participant is None else Roster(db).participant(participant), last
+            )
+
+    def check(self) -> CheckResult:
+        """Verify the database, the settings and each recording's hash."""
+        return check_study(self._store)
+
+    def backup(self, path: FilePath | None = None) -> Path:
+        """Write one consistent archive, by default beside the study folder, and return its path."""
+        from study.store.backup import write_backup
+
+        return write_backup(self._store, None if path is None else Path(path))

@@ -1,0 +1,207 @@
+"""Commands that set a study up and change it by hand."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from study.cli.output import open_study, print_table, say
+from study.cli.results import run_analysis
+from study.designs import CUSTOM, DESIGNS
+from study.errors import StudyError
+
+commands = typer.Typer()
+Code = Annotated[str, typer.Argument(help="The participant's code.", show_default=False)]
+Yes = Annotated[bool, typer.Option("--yes", help="Do not ask for confirmation.")]
+
+
+def _within(context: typer.Context, directory: Path) -> Path:
+    return context.obj / directory if context.obj else directory
+
+
+@commands.command(epilog="Example: study demo --design paced-breathing")
+def demo(
+    context: typer.Context,
+    directory: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to put it.")] = Path("demo"),
+    design: Annotated[
+        str, typer.Option(help=f"One of: {', '.join(name for name in DESIGNS if name != CUSTOM)}.")
+    ] = "rest-meditation",
+    seed: Annotated[int, typer.Option(help="The same seed gives the same study.")] = 1,
+) -> None:
+    """Simulate a study, analyse it, and write DIR/report.pdf."""
+    from study.demo import build_demo
+
+    say(f"Simulating a {design} study.")
+    study = build_demo(_within(context, directory), design, seed)
+    if study.recordings.find():
+        run_analysis(study)
+    say("Writing the report.")
+    print(f"Wrote {study.report()} (simulated data).")
+
+
+@commands.command(epilog="Example: study init my-study --design rest-meditation")
+def init(
+    context: typer.Context,
+    directory: Annotated[Path, typer.Argument(metavar="DIR", help="The new study's folder.")],
+    design: Annotated[str, typer.Option(help=f"One of: {', '.join(DESIGNS)}.")] = CUSTOM,
+    title: Annotated[str | None, typer.Option(help="The report's title.")] = None,
+) -> None:
+    """Create a study."""
+    from study.api import Study
+
+    directory = _within(context, directory)
+    Study.create(directory, design, title=title)
+    print(f"Created a {design} study in {directory}. {DESIGNS[design].summary}.")
+    say(f"Next: study -C {directory} import recordings MANIFEST, or study -C {directory} tui")
+
+
+@commands.command(
+    epilog="Example: study config hrv.window_s 120", context_settings={"ignore_unknown_options": True}
+)
+def config(
+    context: typer.Context,
+    key: Annotated[str | None, typer.Argument(help="A setting or a section. Without it, all.")] = None,
+    value: Annotated[str | None, typer.Argument(help="The new value.")] = None,
+) -> None:
+    """Show or change a setting."""
+    from study.config import as_toml
+
+    study = open_study(context)
+    if key is not None and value is not None:
+        study.configure(key, value)
+        print(f"{key} = {as_toml(study.setting(key))}")
+        return
+    found = study.setting(key)
+    if key in study.setting():
+        print(found if isinstance(found, str) else as_toml(found))
+    else:
+        print("\n".join(f"{name} = {as_toml(each)}" for name, each in found.items()))
+
+
+@commands.command(epilog="Example: study schedule control slow --minutes 10 --pace 6 --posture seated")
+def schedule(
+    context: typer.Context,
+    group: Annotated[str | None, typer.Argument(help="The group to change.")] = None,
+    session: Annotated[str | None, typer.Argument(help="The session to change.")] = None,
+    label: Annotated[str | None, typer.Option(help="The group's own name for the session.")] = None,
+    minutes: Annotated[float | None, typer.Option(help="The planned length; 0 for none.")] = None,
+    pace: Annotated[float | None, typer.Option(help="Paced breaths per minute; 0 for none.")] = None,
+    posture: Annotated[str | None, typer.Option(help="For the report's Methods.")] = None,
+    skip: Annotated[bool, typer.Option("--skip", help="The group does not attend the session.")] = False,
+    create: Annotated[bool, typer.Option("--create", help="Add the group or session if it is new.")] = False,
+) -> None:
+    """Show which group attends which session, or change that."""
+    editor = open_study(context).schedule
+    given = {
+        "label": label,
+        "planned_s": minutes and minutes * 60,
+        "paced_breathing_rate": pace,
+        "posture": posture,
+    }
+    changes = {key: None if value == 0 else value for key, value in given.items() if value is not None}
+    if group is not None and session is not None:
+        if skip:
+            editor.skip(group, session)
+        else:
+            editor.attend(group, session, create=create, **changes)
+    elif group is not None or changes or skip:
+        raise StudyError("Name both a group and a session to change.")
+    rows = [
+        (c.group, c.session, c.label, f"{c.planned_s / 60:g}" if c.planned_s else "",
+         f"{c.paced_breathing_rate:g}" if c.paced_breathing_rate else "", c.posture)
+        for c in editor.layout().cells
+    ]  # fmt: skip
+    print_table(("Group", "Session", "Label", "Minutes", "Pace", "Posture"), rows)
+
+
+@commands.command(epilog='Example: study exclude P07 --reason "fell asleep"')
+def exclude(
+    context: typer.Context,
+    participant: Code,
+    reason: Annotated[str, typer.Option(help="The report prints it.", show_default=False)] = "",
+    undo: Annotated[bool, typer.Option("--undo", help="Include the participant again.")] = False,
+) -> None:
+    """Leave a participant out of the results. Their data stay."""
+    people = open_study(context).participants
+    if undo:
+        people.include(participant)
+    else:
+        people.exclude(participant, reason)
+    print(f"{participant} is {'included' if undo else 'excluded'}.")
+
+
+@commands.command(epilog="Example: study remove P07 --session baseline")
+def remove(
+    context: typer.Context,
+    participant: Code,
+    session: Annotated[str | None, typer.Option(help="Remove only this session's span.")] = None,
+    recording: Annotated[str | None, typer.Option(help="Delete this recording, with its edits.")] = None,
+    yes: Yes = False,
+) -> None:
+    """Take away a session's span, or a whole recording."""
+    recordings = open_study(context).recordings
+    if session is not None and recording is None:
+        recordings.remove_span(participant, session)
+        print(f"{participant} no longer has a recording for {session}. The file stays in the study.")
+        return
+    own = recordings.find(participant)
+    named = [each for each in own if each.name == recording]
+    if session is not None or not named:
+        listed = ", ".join(each.name for each in own) or "none"
+        raise StudyError(f"Give either --session, or --recording with one of {participant}'s: {listed}.")
+    _confirm(f"Delete the study's copy of {recording}, with its edits and results?", yes)
+    for each in named:
+        recordings.remove(each.id)
+    print(f"Removed {recording}.")
+
+
+@commands.command(epilog="Example: study erase P07")
+def erase(context: typer.Context, participant: Code, yes: Yes = False) -> None:
+    """Erase a participant who has withdrawn, for good."""
+    people = open_study(context).participants
+    code = people.get(participant).code
+    _confirm(f"Erase {code} with all their forms, recordings and results? This cannot be undone.", yes)
+    people.erase(code)
+    print(f"Erased {code}.")
+    say("Earlier backups, exports and reports still hold their data, as do the files you imported.")
+
+
+def _confirm(question: str, confirmed: bool) -> None:
+    try:
+        confirmed = confirmed or typer.confirm(question, err=True)
+    except typer.Abort:
+        say("")
+    if not confirmed:
+        raise StudyError("Nothing was changed. Answer y, or give --yes, to go ahead.")
+
+
+@commands.command(epilog="Example: study cue -o pacing.wav")
+def cue(
+    context: typer.Context,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", help="By default, cue.wav in the study.")
+    ] = None,
+    group: Annotated[str | None, typer.Option(help="Needed when groups are paced differently.")] = None,
+) -> None:
+    """Write the paced-breathing schedule as tones: high to breathe in, low to breathe out."""
+    study = open_study(context)
+    written = study.cue(output or study.path / "cue.wav", group)
+    rows = [
+        (
+            s.session,
+            f"{s.start_s / 60:g}",
+            f"{s.end_s / 60:g}",
+            f"{s.breathing_rate:g}" if s.breathing_rate else "silent",
+        )
+        for s in written.sessions
+    ]
+    print_table(("Session", "From (min)", "To (min)", "Breaths/min"), rows)
+    print(f"Wrote {written.path}.")
+
+
+@commands.command(epilog="Example: study -C my-study tui")
+def tui(context: typer.Context) -> None:
+    """Enter people and forms, and review beats, in a full-screen interface."""
+    from study.tui.app import run_tui
+
+    run_tui(context.obj)

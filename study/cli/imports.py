@@ -1,0 +1,269 @@
+"""Commands that read the lab's files: `import`, `add` and `inspect`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from study.cli.output import counts, open_study, print_table, progress_bar, warn
+
+if TYPE_CHECKING:
+    from study.importers.run import ImportSummary
+    from study.readers.contents import Block
+    from study.readers.options import TableOptions
+
+commands = typer.Typer()
+tables = typer.Typer(
+    help="Bring in a file. An import is all or nothing, and changes nothing when repeated.",
+    epilog="Example: study import recordings manifest.csv",
+    no_args_is_help=True,
+)
+commands.add_typer(tables, name="import")
+
+TableFile = Annotated[Path, typer.Argument(help="A CSV, TSV, xlsx or SPSS .sav file.", show_default=False)]
+RecordingFile = Annotated[Path, typer.Argument(help="A recording or an RR list.", show_default=False)]
+Create = Annotated[bool, typer.Option("--create", help="Add unknown participants, groups and sessions.")]
+Update = Annotated[bool, typer.Option("--update", help="Replace stored values that differ.")]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Check everything, and store nothing.")]
+Encoding = Annotated[str | None, typer.Option(help="The text's encoding, such as cp1252 or big5.")]
+Decimal = Annotated[Literal[".", ","] | None, typer.Option(help="The decimal mark.")]
+DateOrder = Annotated[Literal["dmy", "mdy"] | None, typer.Option(help="How to read 03/04/2026.")]
+Sheet = Annotated[str | None, typer.Option(help="The sheet of a workbook.")]
+Ecg = Annotated[str, typer.Option(help="The ECG channel's name or number, or 'none'.", show_default=False)]
+Resp = Annotated[str, typer.Option(help="The same for respiration.", show_default=False)]
+Rate = Annotated[float | None, typer.Option(help="The sampling rate in Hz, for a file that states none.")]
+
+
+def _options(
+    encoding: Encoding, decimal: Decimal, date_order: DateOrder = None, sheet: Sheet = None
+) -> "TableOptions":
+    from study.readers.options import TableOptions
+
+    return TableOptions(encoding, decimal, date_order, sheet)
+
+
+def _print_summary(summary: "ImportSummary") -> None:
+    for note in summary.notes:
+        print(note)
+    for warning in summary.warnings:
+        warn(warning)
+    verbs = ("Would add", "Would update") if summary.dry_run else ("Added", "Updated")
+    for verb, found in zip(
+        (*verbs, "Already stored:"), (summary.added, summary.updated, summary.unchanged), strict=True
+    ):
+        if found:
+            print(f"{verb} {counts(found)}.")
+    if summary.dry_run or not (summary.added or summary.updated):
+        print("Dry run: nothing was stored." if summary.dry_run else "Nothing changed.")
+
+
+@tables.command(epilog="Example: study import participants people.xlsx")
+def participants(
+    context: typer.Context,
+    file: TableFile,
+    create: Create = False,
+    update: Update = False,
+    dry_run: DryRun = False,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    date_order: DateOrder = None,
+    sheet: Sheet = None,
+) -> None:
+    """Import participants: code, group, details and covariates."""
+    study, options = open_study(context), _options(encoding, decimal, date_order, sheet)
+    _print_summary(
+        study.import_participants(file, create=create, update=update, dry_run=dry_run, options=options)
+    )
+
+
+@tables.command(epilog="Example: study import measures cortisol.csv")
+def measures(
+    context: typer.Context,
+    file: TableFile,
+    create: Create = False,
+    update: Update = False,
+    dry_run: DryRun = False,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    date_order: DateOrder = None,
+    sheet: Sheet = None,
+) -> None:
+    """Import outside measures: participant, group, session, then a column for each."""
+    study, options = open_study(context), _options(encoding, decimal, date_order, sheet)
+    _print_summary(
+        study.import_measures(file, create=create, update=update, dry_run=dry_run, options=options)
+    )
+
+
+@tables.command(epilog="Example: study import dass survey.xlsx --id ID --session baseline")
+def dass(
+    context: typer.Context,
+    file: TableFile,
+    id_column: Annotated[
+        str | None,
+        typer.Option(
+            "--id", metavar="COLUMN", help="Participants' codes. Without it, rows become new people."
+        ),
+    ] = None,
+    group: Annotated[str | None, typer.Option(metavar="COLUMN", help="The column of groups.")] = None,
+    session: Annotated[str | None, typer.Option(metavar="NAME", help="The session of all the forms.")] = None,
+    items: Annotated[
+        str | None, typer.Option(metavar="FIRST:LAST", help="The item columns, in order.")
+    ] = None,
+    coding: Annotated[Literal["0-3", "1-4"] | None, typer.Option(help="How the answers are coded.")] = None,
+    covariate: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN", help="Keep a further column, or 'all'. It can be repeated."),
+    ] = None,
+    create: Create = False,
+    update: Update = False,
+    dry_run: DryRun = False,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    date_order: DateOrder = None,
+    sheet: Sheet = None,
+) -> None:
+    """Import DASS-42 or DASS-21 forms, and print the mapping and coding used."""
+    summary = open_study(context).import_dass(
+        file,
+        id_column=id_column,
+        group_column=group,
+        session=session,
+        items=items,
+        coding=coding,
+        covariates=covariate or (),
+        create=create,
+        update=update,
+        dry_run=dry_run,
+        options=_options(encoding, decimal, date_order, sheet),
+    )
+    _print_summary(summary)
+
+
+@tables.command(epilog="Example: study import recordings raw --pattern '{participant}_{session}.edf'")
+def recordings(
+    context: typer.Context,
+    source: Annotated[Path, typer.Argument(help="A manifest, or a folder.", show_default=False)],
+    pattern: Annotated[str | None, typer.Option(help="How the folder's files are named.")] = None,
+    ecg: Ecg = "",
+    resp: Resp = "",
+    rate: Rate = None,
+    create: Create = False,
+    update: Update = False,
+    dry_run: DryRun = False,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    sheet: Sheet = None,
+) -> None:
+    """Import the recordings of a manifest or a folder."""
+    study = open_study(context)
+    with progress_bar("Reading") as progress:
+        summary = study.import_recordings(
+            source,
+            pattern=pattern,
+            ecg=ecg,
+            resp=resp,
+            rate=rate,
+            create=create,
+            update=update,
+            dry_run=dry_run,
+            options=_options(encoding, decimal, sheet=sheet),
+            progress=progress,
+        )
+    _print_summary(summary)
+
+
+@commands.command(
+    epilog="Example: study add p01.edf --participant P01 --session slow --start 7:00 --end 8:00"
+)
+def add(
+    context: typer.Context,
+    file: RecordingFile,
+    participant: Annotated[str, typer.Option(help="The participant's code.", show_default=False)],
+    session: Annotated[
+        str, typer.Option(help="Without it, planned lengths cut the file.", show_default=False)
+    ] = "",
+    group: Annotated[str, typer.Option(help="The group of a new participant.", show_default=False)] = "",
+    start: Annotated[str | None, typer.Option(help="Seconds, mm:ss, or a marker's text.")] = None,
+    end: Annotated[str | None, typer.Option(help="Seconds, mm:ss, or a marker's text.")] = None,
+    ecg: Ecg = "",
+    resp: Resp = "",
+    rate: Rate = None,
+    block: Annotated[int | None, typer.Option(help="The block of a LabChart file, from 1.")] = None,
+    device: Annotated[str, typer.Option(help="The recorder, for the Methods.", show_default=False)] = "",
+    notes: Annotated[str, typer.Option(help="Interview notes.", show_default=False)] = "",
+    create: Create = False,
+    update: Update = False,
+    dry_run: DryRun = False,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+) -> None:
+    """Add one recording."""
+    summary = open_study(context).add_recording(
+        file,
+        participant,
+        session,
+        group=group,
+        start=start,
+        end=end,
+        ecg=ecg,
+        resp=resp,
+        rate=rate,
+        block=block,
+        device=device,
+        notes=notes,
+        create=create,
+        update=update,
+        dry_run=dry_run,
+        options=_options(encoding, decimal),
+    )
+    _print_summary(summary)
+
+
+@commands.command(epilog="Example: study inspect p01.edf")
+def inspect(
+    file: RecordingFile,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")] = False,
+    rate: Rate = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+) -> None:
+    """Show a file's channels, rates, length and markers. It needs no study."""
+    from tempfile import TemporaryDirectory
+
+    from study.readers.inspection import describe
+    from study.readers.recordings import read_recording
+
+    with TemporaryDirectory() as scratch:
+        contents = read_recording(file, Path(scratch), rate_hz=rate, options=_options(encoding, decimal))
+    for warning in contents.warnings:
+        warn(warning)
+    if as_json:
+        print(json.dumps(describe(contents), ensure_ascii=False, indent=2))
+        return
+    print(f"{file.name}: {', '.join(filter(None, [contents.format, contents.device]))}")
+    for number, block in enumerate(contents.blocks, 1):
+        _print_block(block, f"Block {number}" if len(contents.blocks) > 1 else "Length")
+
+
+def _print_block(block: "Block", title: str) -> None:
+    from study.readers.channels import choose_channel
+
+    started = f", started {block.started:%Y-%m-%d %H:%M:%S}" if block.started else ""
+    print(f"{title}: {block.duration_s:,.2f} s{started}")
+    if block.intervals_ms is not None:
+        print(f"{len(block.intervals_ms):,} RR intervals")
+        return
+    uses = {
+        id(choose_channel(block, "ecg", None)): "ECG",
+        id(choose_channel(block, "resp", None)): "respiration",
+    }
+    rows = [
+        (number, c.name, f"{c.rate_hz:.10g}", f"{len(c.samples):,}", c.unit, uses.get(id(c), ""))
+        for number, c in enumerate(block.channels, 1)
+    ]
+    if rows:
+        print_table(("", "Channel", "Rate (Hz)", "Samples", "Unit", "Taken as"), rows)
+    if block.events:
+        print_table(("Time (s)", "Marker"), [(f"{event.time_s:.3f}", event.text) for event in block.events])

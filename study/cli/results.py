@@ -1,0 +1,169 @@
+"""Commands that compute and give results: `status`, `analyze`, `stats`, `export` and `report`."""
+
+import sys
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from study.cli.output import console, counted, open_study, print_table, progress_bar, say, warn
+from study.errors import StudyError
+from study.exports.catalog import EXPORTS
+
+if TYPE_CHECKING:
+    from study.api import Study
+    from study.queries.status import Status
+
+commands = typer.Typer()
+_LISTED_AT_MOST = 20
+
+
+@commands.command(epilog="Example: study status --all")
+def status(
+    context: typer.Context,
+    everything: Annotated[
+        bool, typer.Option("--all", help="List all that needs a look, however long.")
+    ] = False,
+) -> None:
+    """Show what is entered, missing, flagged or out of date."""
+    state = open_study(context).status()
+    excluded = sum(bool(person.excluded) for person in state.participants)
+    print(f"{state.title} ({state.design}{', simulated' * state.simulated})")
+    print(counted(len(state.participants), "participant") + f", {excluded} excluded" * bool(excluded))
+    print_table(("Group", "Session", "People", "Recordings", "Forms", "Imported"), _cell_rows(state))
+    lines = state.remarks()
+    if not everything and len(lines) > _LISTED_AT_MOST:
+        lines[_LISTED_AT_MOST:] = [f"… and {len(lines) - _LISTED_AT_MOST} more; --all lists them"]
+    print("".join(f"{line}\n" for line in lines), end="")
+    recordings = state.recording_counts()
+    waiting = [f"{recordings[key]} {key}" for key in ("not analysed", "out of date") if recordings[key]]
+    if waiting:
+        print(f"Recorded sessions: {', '.join(waiting)}. Run `study analyze`.")
+    elif recordings:
+        print("The results are up to date.")
+
+
+def _cell_rows(state: "Status") -> list[tuple[object, ...]]:
+    rows: list[tuple[object, ...]] = []
+    for group in state.layout.groups:
+        people = [person for person in state.participants if person.group == group and not person.excluded]
+        for session in ("", *(cell.session for cell in state.layout.cells_of(group))):
+            found = [person.sessions[session] for person in people if session in person.sessions]
+            if session or found:
+                recordings = Counter(each.recording for each in found if each.recording)
+                rows.append(
+                    (
+                        group,
+                        session or "(none)",
+                        len(people),
+                        ", ".join(f"{count} {key}" for key, count in recordings.items()) or 0,
+                        sum(each.form in ("entered", "flagged") for each in found),
+                        sum(each.outside_values for each in found),
+                    )
+                )
+    return rows
+
+
+def run_analysis(
+    study: "Study", jobs: int | None = None, force: bool = False, scheduler: str | None = None
+) -> None:
+    """Analyse with a progress bar, say what ran and why, and end by naming each failure."""
+    with progress_bar("Analysing") as progress:
+        summary = study.analyze(jobs=jobs, force=force, scheduler=scheduler, progress=progress)
+    by_reason: dict[tuple[str, ...], list[str]] = {}
+    for label, reasons in summary.analysed.items():
+        by_reason.setdefault(reasons, []).append(label)
+    for reasons, labels in by_reason.items():
+        which = ", ".join(labels) if len(labels) <= 3 else counted(len(labels), "recording")
+        print(f"{which}: {'; '.join(reasons)}")
+    if summary.analysed:
+        print(
+            f"Analysed {counted(len(summary.analysed), 'recording')}; {summary.up_to_date} already up "
+            "to date."
+        )
+    elif summary.up_to_date:
+        print(f"Nothing to do: {counted(summary.up_to_date, 'recording')} up to date.")
+    else:
+        print("Nothing to do: there are no recordings to analyse.")
+    for label, problem in summary.warnings.items():
+        warn(f"{label}: {problem}")
+    if summary.failed:
+        causes = "".join(f"\n  {label}: {cause}" for label, cause in summary.failed.items())
+        raise StudyError(
+            f"{counted(len(summary.failed), 'recording')} failed:{causes}\nAll other results are "
+            "stored. Check the "
+            "channels with `study inspect`, or set these aside with `study remove` or `study exclude`."
+        )
+
+
+@commands.command(epilog="Example: study analyze --jobs 4")
+def analyze(
+    context: typer.Context,
+    jobs: Annotated[
+        int | None, typer.Option("--jobs", "-j", help="Processes to use. By default, every core.")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Redo what is up to date too.")] = False,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+) -> None:
+    """Analyse the recordings that are new or have changed."""
+    run_analysis(open_study(context), jobs, force, scheduler)
+
+
+@commands.command(epilog="Example: study stats --correlate rmssd stress")
+def stats(
+    context: typer.Context,
+    measures: Annotated[list[str] | None, typer.Argument(help="By default, every outcome.")] = None,
+    correlate: Annotated[
+        tuple[str, str] | None, typer.Option(metavar="X Y", help="Correlate two measures or covariates.")
+    ] = None,
+    all_tests: Annotated[bool, typer.Option("--all", help="List every test in full.")] = False,
+) -> None:
+    """Print the statistics."""
+    study = open_study(context)
+    if measures or not correlate:
+        console().print(study.stats(*measures or (), all_tests=all_tests))
+    if correlate:
+        console().print(study.correlate(*correlate))
+
+
+@commands.command(epilog="Example: study export measures --wide -o measures.sav")
+def export(
+    context: typer.Context,
+    table: Annotated[str, typer.Argument(help=f"One of: {', '.join(EXPORTS)}.", show_default=False)],
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", help="A .csv, .xlsx or .sav file. By default, CSV on stdout."),
+    ] = None,
+    wide: Annotated[
+        bool, typer.Option("--wide", help="A row per participant, a column per measure and session.")
+    ] = False,
+) -> None:
+    """Export a table, unrounded."""
+    frame = open_study(context).export(table, output, wide=wide)
+    if output is None:
+        from study.exports.files import write_csv
+
+        write_csv(frame, sys.stdout)
+    else:
+        say(f"Wrote {counted(len(frame), 'row')} to {output}.")
+
+
+@commands.command(epilog="Example: study report -o tables.docx --figures figures")
+def report(
+    context: typer.Context,
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", help="A .pdf or .docx file. By default, report.pdf in the study."),
+    ] = None,
+    participant: Annotated[
+        str | None, typer.Option(metavar="CODE", help="One person's full set of figures.")
+    ] = None,
+    figures: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also save each figure as a file.")
+    ] = None,
+) -> None:
+    """Write the report."""
+    print(f"Wrote {open_study(context).report(output, participant=participant, figures=figures)}")

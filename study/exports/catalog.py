@@ -1,0 +1,77 @@
+"""The tables that can be exported. A new one is a function and a line here."""
+
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from study.errors import StudyError, suggest
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from study.store.folder import Store
+
+
+@dataclass(frozen=True)
+class Exported:
+    """A table, with the labels that SPSS shows for its columns."""
+
+    frame: "pd.DataFrame"
+    labels: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Export:
+    long: str
+    """`module:function` in this package. The function takes a `Snapshot` and returns an `Exported`."""
+    wide: str = ""
+    needs_signals: bool = True
+    for_tests: bool = False
+
+
+EXPORTS = {
+    "participants": Export("values:participants", "values:participants", needs_signals=False),
+    "measures": Export("values:measures", "values:measures_wide"),
+    "scores": Export("values:scores", "values:scores_wide", needs_signals=False),
+    "answers": Export("values:answers", needs_signals=False),
+    "stats": Export("values:stats", for_tests=True),
+    "windows": Export("signals:windows", "signals:windows_wide"),
+    "beats": Export("signals:beats"),
+    "breaths": Export("signals:breaths"),
+    "epochs": Export("signals:epochs"),
+    "ratios": Export("signals:ratios"),
+    "excluded": Export("signals:excluded"),
+}
+
+
+def build_export(store: "Store", name: str, wide: bool) -> Exported:
+    """Return one table, unrounded."""
+    if name not in EXPORTS:
+        raise StudyError(f"There is no table '{name}'. {suggest(name, EXPORTS, limit=len(EXPORTS))}")
+    export = EXPORTS[name]
+    if wide and not export.wide:
+        choices = ", ".join(key for key, each in EXPORTS.items() if each.wide)
+        raise StudyError(f"'{name}' has no wide form. Leave out --wide, or export one of: {choices}.")
+    from study.queries.dataset import load_snapshot
+
+    snapshot = load_snapshot(store, needs_signals=export.needs_signals, for_tests=export.for_tests)
+    module, function = (export.wide if wide else export.long).split(":")
+    exported: Exported = getattr(import_module(f"{__package__}.{module}"), function)(snapshot)
+    return Exported(exported.frame, {**_COMMON_LABELS, **exported.labels})
+
+
+_COMMON_LABELS = {
+    "participant": "Participant's code",
+    "group": "Group",
+    "session": "Session",
+    "recording": "Recording",
+    "measure": "Measure",
+    "value": "Value",
+    "unit": "Unit",
+    "note": "Why a value is missing or doubtful",
+    "time_s": "Time from the start of the recording (s)",
+    "start_s": "Start, from the start of the recording (s)",
+    "end_s": "End, from the start of the recording (s)",
+    "n": "Beats in a locked cycle",
+    "m": "Breaths in a locked cycle",
+}

@@ -1,0 +1,1 @@
+"""Reading a study: its state, and its data as statistics, exports and reports receive it."""

@@ -1,0 +1,55 @@
+"""A recording opened for review by eye: its signals, and its beats and breaths under any set of edits."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from analysis.beats.clean import clean_beats
+from analysis.breaths.clean import clean_breaths
+from analysis.settings import Settings
+from analysis.signals import Beats, Breaths, Detection, Edit, NoSignalError, Signal
+from study.entry.recordings import find_recording
+from study.pipeline.task import Task
+from study.pipeline.worker import find_beats, find_breaths
+from study.store.folder import Store
+from study.store.sources import Original, load_signal, sources_of
+
+
+@dataclass(frozen=True)
+class Review:
+    """Detection runs once, on opening. What it shows is what `analyze` will compute from the same edits."""
+
+    duration_s: float
+    ecg: Signal | None
+    resp: Signal | None
+    problems: tuple[str, ...]
+    """Why there are no beats or no breaths, though the channel is there."""
+    _settings: Settings
+    _beats: Detection | None
+    _breaths: tuple[Detection, Signal] | None
+
+    def beats(self, edits: Sequence[Edit]) -> Beats | None:
+        return clean_beats(self._beats, edits, self._settings.beats) if self._beats else None
+
+    def breaths(self, edits: Sequence[Edit]) -> Breaths | None:
+        return clean_breaths(*self._breaths, edits, self._settings.breaths) if self._breaths else None
+
+
+def open_review(store: Store, recording_id: int) -> Review:
+    """Detect a recording's beats and breaths with today's settings. It need not have been analysed."""
+    with store.reading() as db:
+        recording, _ = find_recording(db, recording_id)
+    original, sources, settings = Original.of(recording), sources_of(recording), store.config().analysis()
+    task = Task(recording.id, store.root, original, sources, (), {}, settings, (), {})
+    problems, beats, breaths = [], None, None
+    try:
+        beats = find_beats(task) if sources.keys() & {"ecg", "intervals"} else None
+    except NoSignalError as error:
+        problems.append(str(error))
+    try:
+        breaths = find_breaths(task) if "resp" in sources else None
+    except NoSignalError as error:
+        problems.append(str(error))
+    ecg, resp = (
+        load_signal(store.root, original, sources[r]) if r in sources else None for r in ("ecg", "resp")
+    )
+    return Review(recording.duration_s, ecg, resp, tuple(problems), settings, beats, breaths)

@@ -1,0 +1,147 @@
+"""What is entered, missing, flagged or out of date, for each participant and session."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from sqlmodel import col, select
+
+from analysis.layout import Layout
+from study.config import Config
+from study.entry.roster import Roster
+from study.pipeline.plan import NOT_ANALYSED, RecordingPlan, effective_config, make_plan
+from study.store.database import Db
+from study.store.folder import Store
+from study.store.model import Draft, Info, OutsideValue, Participant, Questionnaire, Result, ResultValue, Span
+
+RecordingState = Literal["", "excluded", "not analysed", "out of date", "failed", "flagged", "analysed"]
+FormState = Literal["", "draft", "flagged", "entered"]
+
+MANY_CORRECTED_PERCENT = 5.0
+"""The usual limit in HRV studies, past which a recording deserves a look."""
+
+
+@dataclass(frozen=True)
+class SessionStatus:
+    """An empty state means that nothing is entered. `remarks` say why something is flagged or out of date."""
+
+    recording: RecordingState = ""
+    form: FormState = ""
+    outside_values: bool = False
+    remarks: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class ParticipantStatus:
+    code: str
+    group: str
+    excluded: str
+    sessions: Mapping[str, SessionStatus]
+    """Only those with data. The key is empty for data that belong to no session."""
+
+
+@dataclass(frozen=True)
+class Status:
+    """A study at a glance."""
+
+    title: str
+    design: str
+    simulated: bool
+    layout: Layout
+    participants: tuple[ParticipantStatus, ...]
+
+    def remarks(self) -> list[str]:
+        """Return a line for each exclusion, and for each session that needs a look."""
+        lines = []
+        for person in self.participants:
+            if person.excluded:
+                lines.append(f"{person.code} is excluded: {person.excluded}")
+                continue
+            for session, state in person.sessions.items():
+                if state.remarks:
+                    kind = f"{state.recording}: " if state.recording in ("out of date", "failed") else ""
+                    lines.append(
+                        f"{person.code}{', ' * bool(session)}{session}: {kind}{'; '.join(state.remarks)}"
+                    )
+        return lines
+
+    def recording_counts(self) -> Counter[str]:
+        """Count the recorded sessions by state."""
+        return Counter(s.recording for p in self.participants for s in p.sessions.values() if s.recording)
+
+
+_Place = tuple[int, int | None]
+
+
+def read_status(store: Store) -> Status:
+    config = store.config()
+    with store.reading() as db:
+        roster, info = Roster(db), db.exec(select(Info)).one()
+        recordings, forms = _recording_states(db, config), _form_states(db)
+        outside = set(db.exec(select(OutsideValue.participant_id, OutsideValue.session_id).distinct()))
+        sessions: dict[int, dict[str, SessionStatus]] = defaultdict(dict)
+        for place in sorted({*recordings, *forms, *outside}, key=lambda place: place[1] or 0):
+            recording, remarks = recordings.get(place, ("", ()))
+            form, more = forms.get(place, ("", ()))
+            status = SessionStatus(recording, form, place in outside, remarks + more)
+            sessions[place[0]][roster.session_name(place[1])] = status
+        groups = {group.id: group.name for group in roster.groups}
+        query = select(Participant.id, Participant.code, Participant.group_id, Participant.excluded)
+        people = tuple(
+            ParticipantStatus(code, groups[group_id], excluded, sessions.get(key, {}))
+            for key, code, group_id, excluded in db.exec(query.order_by(col(Participant.id)))
+        )
+        return Status(config.title, info.design, info.simulated, roster.layout(), people)
+
+
+def _form_states(db: Db) -> dict[_Place, tuple[FormState, tuple[str, ...]]]:
+    states: dict[_Place, tuple[FormState, tuple[str, ...]]] = dict.fromkeys(
+        db.exec(select(Draft.participant_id, Draft.session_id)), ("draft", ("a form is half entered",))
+    )
+    query = select(Questionnaire.participant_id, Questionnaire.session_id, Questionnaire.answers)
+    for person_id, session_id, answers in db.exec(query):
+        skipped = answers.count(None)
+        remark = f"{skipped} of {len(answers)} items unanswered"
+        states[person_id, session_id] = ("flagged", (remark,)) if skipped else ("entered", ())
+    return states
+
+
+def _recording_states(db: Db, config: Config) -> dict[_Place, tuple[RecordingState, tuple[str, ...]]]:
+    states: dict[_Place, tuple[RecordingState, tuple[str, ...]]] = dict.fromkeys(
+        db.exec(select(Span.participant_id, Span.session_id)), ("excluded", ())
+    )
+    doubts = _doubts(db, config)
+    for plan in make_plan(db, effective_config(db, config)):
+        for span in plan.spans:
+            states[span.participant_id, span.session_id] = _span_state(plan, span.id, doubts[span.id])
+    return states
+
+
+def _span_state(
+    plan: RecordingPlan, span_id: int, doubts: list[str]
+) -> tuple[RecordingState, tuple[str, ...]]:
+    steps = [step for step in plan.steps if step.span_id in (None, span_id)]
+    reasons = tuple(dict.fromkeys(reason for step in steps for reason in step.stale or step.aged))
+    if NOT_ANALYSED in reasons:
+        return "not analysed", ()
+    if reasons:
+        return "out of date", reasons
+    if plan.failed:
+        return "failed", tuple(plan.problems)
+    remarks = (*plan.problems, *doubts)
+    return ("flagged" if remarks else "analysed"), remarks
+
+
+def _doubts(db: Db, config: Config) -> dict[int | None, list[str]]:
+    doubts = defaultdict(list)
+    query = select(Result.span_id, ResultValue.measure, ResultValue.value, ResultValue.note).join(Result)
+    watched = col(ResultValue.measure).in_(["heart_rate", "usable_time", "corrected_beats"])
+    for span_id, measure, value, note in db.exec(query.where(watched)):
+        if measure == "heart_rate" and value is None:
+            doubts[span_id].append(f"no heart rate: {note}")
+        elif measure == "usable_time" and value is not None and value < config.quality.min_usable_percent:
+            doubts[span_id].append(f"only {value:.0f} % of the time is usable")
+        elif measure == "corrected_beats" and value is not None and value > MANY_CORRECTED_PERCENT:
+            doubts[span_id].append(f"{value:.1f} % of the beats were corrected")
+    return doubts

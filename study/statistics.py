@@ -1,0 +1,76 @@
+"""Statistics on request: a table for scripts, and readable tables for the terminal."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+from rich.console import RenderableType
+
+from analysis.dataset import Dataset
+from analysis.measures import MEASURES
+from analysis.methods import METHODS
+from analysis.stats.compare import compare_measures
+from analysis.stats.correlate import correlate, correlations_table, list_variables
+from analysis.stats.results import Comparison
+from analysis.stats.table import tests_table
+from study.entry.names import fold
+from study.errors import StudyError, suggest
+from study.queries.dataset import Snapshot, load_snapshot
+from study.store.folder import Store
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """`table` has a row per test, unrounded. `rich.print` shows the readable form."""
+
+    table: pd.DataFrame
+    _render: Callable[[], Sequence[RenderableType]] = field(repr=False)
+
+    def __rich_console__(self, *_: object) -> Iterator[RenderableType]:
+        yield from self._render()
+
+
+def compare(dataset: Dataset, names: Sequence[str]) -> dict[str, Comparison]:
+    """Test the named measures, or with none named, every outcome."""
+    keys = [_resolve(name, list(dataset.measures), "measure") for name in names]
+    keys = keys or [key for key, measure in dataset.measures.items() if measure.role == "outcome"]
+    return compare_measures(dataset.values, dataset.layout, dataset.settings.stats, list(dict.fromkeys(keys)))
+
+
+def run_tests(store: Store, names: Sequence[str], all_tests: bool) -> Statistics:
+    from reports.terminal.stats import stats_renderables
+
+    snapshot = _load(store, names)
+    if not snapshot.dataset.measures:
+        raise StudyError("There is nothing to test yet. Import recordings, DASS forms or measures first.")
+    comparisons = compare(snapshot.dataset, names)
+    return Statistics(
+        tests_table(comparisons),
+        lambda: stats_renderables(snapshot.dataset, comparisons, snapshot.config.report, full=all_tests),
+    )
+
+
+def run_correlation(store: Store, x: str, y: str) -> Statistics:
+    from reports.terminal.stats import correlation_renderables
+
+    dataset = _load(store, (x, y)).dataset
+    first, second = (
+        _resolve(name, list_variables(dataset), "measure or numeric covariate") for name in (x, y)
+    )
+    found = correlate(dataset, first, second)
+    return Statistics(correlations_table(found), lambda: correlation_renderables(dataset, found))
+
+
+def _load(store: Store, names: Sequence[str]) -> Snapshot:
+    """Questionnaires and imported measures can be tested while recordings wait for analysis."""
+    from_signals = [
+        name for name in map(fold, names) if name in MEASURES and MEASURES[name].method in METHODS
+    ]
+    return load_snapshot(store, needs_signals=bool(from_signals or not names), for_tests=True)
+
+
+def _resolve(name: str, known: Sequence[str], what: str) -> str:
+    found = name if name in known else next((key for key in known if fold(key) == fold(name)), None)
+    if found is None:
+        raise StudyError(f"This study has no {what} '{name}'. {suggest(name, known)}")
+    return found
