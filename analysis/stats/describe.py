@@ -1,5 +1,7 @@
 """Summaries of a sample, and the rule for when its spread is mere rounding error."""
 
+from math import hypot, sqrt
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -8,6 +10,8 @@ from analysis.stats.results import Summary
 
 ROUNDING_ERROR = 1e-12
 """A spread this small, as a share of the largest value, is left over from arithmetic and is no variation."""
+_SMALLEST_SPREAD = 1e-100
+"""Squares of smaller spreads can underflow to 0."""
 
 
 def summarize(values: ArrayLike) -> Summary:
@@ -15,8 +19,9 @@ def summarize(values: ArrayLike) -> Summary:
     sample = drop_missing(values)
     if not sample.size:
         return Summary(0, None, None, None)
-    sd = float(sample.std(ddof=1)) if sample.size > 1 else None
-    return Summary(sample.size, float(sample.mean()), sd, float(np.median(sample)))
+    mean = float(sample.mean())
+    sd = hypot(*(sample - mean).tolist()) / sqrt(sample.size - 1) if sample.size > 1 else None
+    return Summary(sample.size, mean, sd, float(np.median(sample)))
 
 
 def drop_missing(values: ArrayLike) -> FloatArray:
@@ -36,7 +41,8 @@ def complete_pairs(first: ArrayLike, second: ArrayLike) -> tuple[FloatArray, Flo
 
 def rounding_error(*samples: FloatArray) -> float:
     """Return the size of the error that arithmetic may have left in these values."""
-    return ROUNDING_ERROR * max(float(np.abs(sample).max(initial=0.0)) for sample in samples)
+    largest = max(float(np.abs(sample).max(initial=0.0)) for sample in samples)
+    return max(ROUNDING_ERROR * largest, _SMALLEST_SPREAD)
 
 
 def is_constant(sample: FloatArray) -> bool:

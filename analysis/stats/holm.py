@@ -1,4 +1,4 @@
-"""Holm's (1979) adjustment of p for testing several measures."""
+"""Holm's (1979) adjustment of p for testing several measures, through pingouin."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -15,11 +15,12 @@ _INDEPENDENT_T = ("student_t", "welch_t")
 
 def holm(p_values: Sequence[float | None]) -> list[float | None]:
     """Adjust a family of p-values. A test that did not run (None) is no member of it."""
-    places = [place for place, p in enumerate(p_values) if p is not None]
-    places.sort(key=lambda place: p_values[place] or 0.0)
-    stepped = np.array([p_values[place] for place in places], dtype=float) * np.arange(len(places), 0, -1)
-    adjusted = dict(zip(places, np.minimum(np.maximum.accumulate(stepped), 1).tolist(), strict=True))
-    return [adjusted.get(place) for place in range(len(p_values))]
+    if sum(p is not None for p in p_values) < 2:
+        return list(p_values)
+    import pingouin
+
+    adjusted = pingouin.multicomp(np.array(p_values, dtype=float), method="holm")[1]
+    return [None if p is None else float(each) for p, each in zip(p_values, adjusted, strict=True)]
 
 
 def adjust_across(comparisons: Mapping[str, Comparison]) -> dict[str, Comparison]:

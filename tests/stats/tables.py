@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from analysis.dataset import VALUE_COLUMNS
+from analysis.dataset import PARTICIPANT_COLUMNS, VALUE_COLUMNS, Dataset
 from analysis.layout import Layout
+from analysis.measures import Measure
+from analysis.settings import Settings
 from analysis.settings.statistics import StatsSettings
 from analysis.stats.compare import compare_measures
 
@@ -44,3 +46,28 @@ def sample_with(mean, sd, n, seed=0):
     """Return a sample with exactly this mean and SD."""
     values = np.random.default_rng(seed).normal(size=n)
     return mean + sd * (values - values.mean()) / values.std(ddof=1)
+
+
+def make_dataset(values, people=None, forms=(), layout=None, **stats):
+    """Return a `Dataset` with no recordings. `people` maps a column to its values by participant."""
+    listed = values[["participant", "group"]].drop_duplicates().reset_index(drop=True)
+    listed = listed.reindex(columns=PARTICIPANT_COLUMNS).assign(sex="", education="", excluded="")
+    for column, by_code in (people or {}).items():
+        listed[column] = listed["participant"].map(by_code)
+    return Dataset(
+        title="Simulated",
+        design="custom",
+        simulated=True,
+        layout=layout or crossed(values),
+        settings=Settings(stats=StatsSettings(**stats)),
+        versions={},
+        participants=listed,
+        notes={},
+        measures={key: Measure(key, key, "", 2) for key in values["measure"].unique()},
+        values=values,
+        forms=tuple(forms),
+        recorded=(),
+        epochs=pd.DataFrame(),
+        windows=lambda key: {},
+        traces=None,
+    )
