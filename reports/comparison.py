@@ -6,7 +6,7 @@ from analysis.findings.compared import Compared
 from reports.figures.people import people_figures
 from reports.section import Context, Section, combine
 from reports.tables.cells import cell_tables
-from reports.tables.sentences import result_paragraphs, summary_sentences
+from reports.tables.sentences import headlines, result_paragraphs
 from reports.tables.tests import comparison_tests
 from reports.text import ref
 
@@ -35,7 +35,7 @@ def comparison(
             pieces.append(
                 Section(
                     blocks=[*tables, *result_paragraphs(context, rows), *people_figures(context, rows, own)],
-                    summary=summary_sentences(context, rows) if in_summary else (),
+                    summary=headlines(context, rows) if in_summary else (),
                     appendix=comparison_tests(context, rows, f"{own}-tests", f"Tests of {ref(own)}. {title}"),
                     compared=rows,
                 )

@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from datetime import date
 
 from analysis.dataset import Dataset
-from analysis.findings.participants import ParticipantFindings, find_participants
+from analysis.findings.participants import find_participants
 from analysis.findings.quality import find_quality, without_file_names
 from reports.document import Block, Document, Heading, Paragraph, numbered
 from reports.parts.methods import methods_part
 from reports.parts.other_measures import other_measures_part
-from reports.parts.participants import count_sentence, participants_part
+from reports.parts.participants import participants_part
 from reports.parts.person import person_blocks
 from reports.parts.quality import quality_part
+from reports.parts.summary import summary_part
 from reports.section import Context, Section
 from reports.sections import SECTIONS
 from reports.settings import ReportSettings
-from reports.text import bold
 
 _Titled = tuple[str, Section]
 
@@ -28,7 +28,7 @@ def study_report(dataset: Dataset, settings: ReportSettings, today: date) -> Doc
     compared = [each for _, section in sections for each in section.compared]
     people, quality = find_participants(context.dataset), find_quality(context.dataset)
     parts = [
-        ("Summary", _summary(context, people, sections)),
+        ("Summary", summary_part(context, people, sections)),
         ("Participants", participants_part(context, people, compared)),
         ("Data quality", quality_part(context, quality, [each.measure.key for each in compared])),
         ("Methods", methods_part(context, people, quality, sections, compared)),
@@ -66,23 +66,6 @@ def _body(parts: Sequence[_Titled]) -> list[Block]:
         own = [Paragraph(part.missing)] if part.missing else part.blocks
         blocks += [Heading(title, 1), *own] if own else []
     return blocks
-
-
-def _summary(context: Context, people: ParticipantFindings, sections: Sequence[_Titled]) -> Section:
-    bullets = [
-        Paragraph(f"{bold(title + '.')} {section.missing or ' '.join(section.summary)}", "bullet")
-        for title, section in sections
-        if section.missing or section.summary
-    ]
-    opening = [count_sentence(context, people)]
-    if context.dataset.simulated:
-        opening.append("All of its data are simulated.")
-    if any(section.summary for _, section in sections):
-        level = context.notation.level(context.notation.alpha)
-        opening.append(f"An effect is named here if {level}, before any adjustment for the number of tests.")
-    elif all(section.missing for _, section in sections):
-        opening.append("There are no results yet. Add recordings, questionnaires or measures to the study.")
-    return Section([Paragraph(" ".join(opening)), *bullets])
 
 
 def _document(dataset: Dataset, kind: str, today: date, blocks: Sequence[Block]) -> Document:

@@ -27,8 +27,8 @@ class Heading:
 @dataclass(frozen=True)
 class Paragraph:
     text: str
-    kind: Literal["body", "bullet", "note"] = "body"
-    """A note is set in small type."""
+    kind: Literal["body", "lead", "bullet", "note"] = "body"
+    """A lead stays with the bullet points under it. A note is set in small type."""
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """How groups, sessions and measures are named in heads and in sentences."""
 
+import re
 from dataclasses import dataclass
 
 from analysis.findings.typical import Typical
@@ -33,7 +34,13 @@ class Names:
 
     def session(self, cell: CellKey, separator: str = " ") -> str:
         """Return "Session 2 (Rest)"."""
-        return f"{cell[1]}{separator}({label})" if (label := self.label(cell)) else cell[1]
+        name = unbroken(cell[1])
+        return f"{name}{separator}({label})" if (label := self.label(cell)) else name
+
+    def during(self, cell: CellKey) -> str:
+        """Return a session for a sentence: as `session` does, but "the baseline session" for a bare word."""
+        bare_word = cell[1].isalpha() and cell[1].islower() and not self.label(cell)
+        return f"the {cell[1]} session" if bare_word else self.session(cell)
 
     def cell_head(self, cell: CellKey) -> str:
         """Return "Control, Session 2 (Rest)", without the group or session if the study has only one."""
@@ -48,8 +55,8 @@ class Names:
         if len(self.layout.sessions) == 1 or not cell[1]:
             return self.group(cell[0])
         if len(self.layout.groups) == 1:
-            return self.session(cell)
-        return f"{self.group(cell[0])} in {self.session(cell)}"
+            return self.during(cell)
+        return f"{self.group(cell[0])} in {self.during(cell)}"
 
     def typical(self, typical: Typical) -> str:
         """Return the caption's sentence that says who is shown, and why."""
@@ -57,6 +64,11 @@ class Names:
             f"Shown is participant {typical.participant}, whose {in_sentence(typical.measure)} is nearest "
             f"the median of {self.cell((typical.group, typical.session))}."
         )
+
+
+def unbroken(name: str) -> str:
+    """Return a name so that a number at its end, as in "Session 2", does not start a line."""
+    return re.sub(r" \d{1,3}$", lambda found: glued(found[0]), name)
 
 
 def with_unit(measure: Measure) -> str:

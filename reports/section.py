@@ -6,6 +6,7 @@ from typing import Literal
 
 from analysis.dataset import Dataset
 from analysis.findings.compared import Compared
+from analysis.measures import Measure
 from reports.document import Block
 from reports.names import Names
 from reports.numbers import Notation
@@ -29,12 +30,26 @@ class Context:
 
 
 @dataclass(frozen=True)
+class Headline:
+    """A finding for the summary, which joins those with the same `rest` into one sentence.
+
+    With no verb and no rest, it says that no effect on the measure was significant.
+    """
+
+    measure: Measure
+    verb: str = ""
+    """Such as "rose" or "was higher"."""
+    rest: str = ""
+    """Such as "from Session 1 to Session 2"."""
+
+
+@dataclass(frozen=True)
 class Section:
     """A section, or a piece of one that `combine` joins to others. The report gives it its title."""
 
     blocks: Sequence[Block] = ()
-    summary: Sequence[str] = ()
-    """Whole sentences for the summary of findings."""
+    summary: Sequence[str | Headline] = ()
+    """For the summary of findings. A string is printed as one bullet point."""
     methods: Sequence[str] = ()
     """Paragraphs for Methods. Recording, beats, breaths and the general statistics are described already."""
     appendix: Sequence[Block] = ()

@@ -12,6 +12,8 @@ from typing import NamedTuple
 _ITALIC, _BOLD, _SUB, _SUP, _REFERENCE = "\ufdd0", "\ufdd1", "\ufdd2", "\ufdd3", "\ufdd4"
 _STYLES = _ITALIC + _BOLD + _SUB + _SUP
 _GLUE = "\u00a0"
+INDENT = _GLUE * 3
+"""Sets a row's name in, under the subheading that it belongs to."""
 
 _CHARACTER = re.compile(f"([{_STYLES}]*)([^{_STYLES}])")
 _RUN = re.compile(f"([{_STYLES}]+)[^{_STYLES}](?:\\1[^{_STYLES}])*|[^{_STYLES}]+")

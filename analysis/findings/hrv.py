@@ -22,6 +22,8 @@ ADAPTIVE = ("lf_afr", "hf_afr", "lf_hf_afr")
 
 _TYPICAL_BY = ("lf_hf", "rmssd")
 """The source picks its examples by LF/HF. Sessions that are too short for that still have RMSSD."""
+_MOST_EXAMPLES = 6
+"""So many rows of signals fit a page."""
 _ECG_STRIP_S = 10.0
 _LEAST_BREATHING_S = 10.0
 
@@ -105,7 +107,7 @@ def find_hrv(dataset: Dataset) -> HrvFindings:
     outside = _outside_band(dataset)
     examples = [
         (typical, _middle_window(dataset.traces(typical.participant, typical.session), dataset.settings))
-        for typical in typical_per_cell(dataset, _TYPICAL_BY)
+        for typical in typical_per_cell(dataset, _TYPICAL_BY, _MOST_EXAMPLES)
     ]
     return HrvFindings(
         breathing=compare(dataset, BREATHING) if has_values(dataset, *BREATHING) else (),

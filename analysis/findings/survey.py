@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from analysis.dataset import Dataset, Form
 from analysis.findings.compared import Compared, compare, with_values
-from analysis.questionnaires.instruments import INSTRUMENTS, Instrument
+from analysis.questionnaires.instruments import INSTRUMENTS, SEVERITIES, Instrument
 from analysis.questionnaires.scoring import FormScore, score_form
 from analysis.stats.participants import included_people
 from analysis.stats.survey import Survey, analyse_surveys
@@ -62,6 +62,16 @@ def find_forms(dataset: Dataset, participant: str) -> tuple[ScoredForm, ...]:
         if form.participant == participant
         for instrument in [INSTRUMENTS[form.instrument]]
     )
+
+
+def moderate_or_above(survey: Survey) -> dict[str, dict[str, float]]:
+    """Return the percentage who score moderate or above, by scale and group."""
+    found: dict[str, dict[str, float]] = {}
+    for each in survey.severity:
+        if each.n:
+            counts = (each.counts[name] for name in SEVERITIES[SEVERITIES.index("moderate") :])
+            found.setdefault(each.scale, {})[each.group] = 100 * sum(counts) / each.n
+    return found
 
 
 def _scores(dataset: Dataset, survey: Survey) -> tuple[Compared, ...]:

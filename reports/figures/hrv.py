@@ -15,7 +15,7 @@ from reports.figures import style
 from reports.numbers import number, quantity
 
 _TIME = "Time in session (s)"
-_INTERVAL = "NN interval (ms)"
+_INTERVAL = "NN interval\n(ms)"
 _FREQUENCY = "Frequency (Hz)"
 _DENSITY = "Power (ms²/Hz)"
 _BEYOND_HF = 1.25
@@ -29,7 +29,7 @@ def draw_steps(window: WindowSignals, settings: HrvSettings, figure: Figure) -> 
     if window.ecg and window.beats:
         upper[0].plot(*window.ecg, color=style.INK, lw=0.5)
         upper[0].plot(*window.beats, "o", color=style.ORANGE, mfc="none", mew=0.8, ms=4.5)
-        upper[0].set(ylabel="ECG (recorded units)", xlim=window.ecg[0][[0, -1]])
+        upper[0].set(ylabel="ECG\n(recorded units)", xlim=window.ecg[0][[0, -1]])
         upper[0].margins(y=0.1)
     tachogram.plot(*window.nn, ".", color=style.BLUE, ms=2)
     _mark_corrected(tachogram, window.corrected)
@@ -45,7 +45,7 @@ def draw_steps(window: WindowSignals, settings: HrvSettings, figure: Figure) -> 
 
 def draw_spectrum(window: WindowSignals, settings: HrvSettings, figure: Figure) -> None:
     axes = figure.subplots()
-    _spectrum(axes, window, settings)
+    _spectrum(axes, window, settings, 0.0)
     edges = (settings.vlf_low_hz, settings.lf_low_hz, settings.hf_low_hz, settings.hf_high_hz)
     for name, low, high in zip(("VLF", "LF", "HF"), edges, edges[1:], strict=False):
         axes.text((low + high) / 2, 0.98, name, ha="center", va="top", transform=axes.get_xaxis_transform())
@@ -59,7 +59,7 @@ def draw_rhythms(rows: Sequence[tuple[str, WindowSignals]], settings: HrvSetting
         left.plot(*window.heart_rate, color=style.BLUE, lw=0.6)
         left.set(ylabel="Heart rate\n(beats/min)", xlim=(window.start_s, window.end_s))
         style.panel_title(left, index, title, 72)
-        peak = _spectrum(right, window, settings)
+        peak = _spectrum(right, window, settings, settings.lf_low_hz)
         right.set_ylabel(_DENSITY)
         if window.lf_hf is not None:
             right.set_title(f"LF/HF = {number(window.lf_hf, 2)}", loc="right")
@@ -93,16 +93,16 @@ def _mark_corrected(axes: Axes, corrected: Series) -> None:
     axes.plot(*corrected, "x", color=style.ORANGE, ms=4, mew=0.8)
 
 
-def _spectrum(axes: Axes, window: WindowSignals, settings: HrvSettings) -> float:
-    """Draw the spectrum over its shaded bands, and return its highest value."""
+def _spectrum(axes: Axes, window: WindowSignals, settings: HrvSettings, scale_from_hz: float) -> float:
+    """Draw the spectrum over its bands, scaled to its peak above `scale_from_hz`, and return that peak."""
     top_hz = _BEYOND_HF * settings.hf_high_hz
     shown = window.spectrum.frequency_hz <= top_hz
     density = window.spectrum.density_ms2_per_hz[shown]
     axes.axvspan(settings.vlf_low_hz, settings.lf_low_hz, color="0.96", lw=0)
     axes.axvspan(settings.lf_low_hz, settings.hf_low_hz, color=style.AMBER, alpha=0.16, lw=0)
     axes.axvspan(settings.hf_low_hz, settings.hf_high_hz, color=style.SKY, alpha=0.16, lw=0)
-    axes.plot(window.spectrum.frequency_hz[shown], density, color=style.BLUE, zorder=3)
-    peak = max(float(density.max()), 1.0)
+    axes.plot(window.spectrum.frequency_hz[shown], density, color=style.BLUE, lw=0.7, zorder=3)
+    peak = max(float(density[window.spectrum.frequency_hz[shown] >= scale_from_hz].max(initial=0)), 1.0)
     axes.set(xlim=(0, top_hz), ylim=(0, _HEADROOM * peak))
     axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
     return peak

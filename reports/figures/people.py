@@ -34,8 +34,9 @@ def people_figures(context: Context, found: Sequence[Compared], table_key: str) 
     if not shown:
         return []
     cells = cells_of(context.dataset.layout, shown)
-    columns = 3 if len(cells) <= 4 else 2 if len(cells) <= 8 else 1
-    columns = 2 if (columns, len(shown)) == (3, 4) else columns
+    columns = 3 if len(cells) <= 6 else 2 if len(cells) <= 12 else 1
+    if (columns, len(shown)) == (3, 4):
+        columns = 4 if len(cells) <= 2 else 2
     joined = len({group for group, _ in cells}) < len(cells)
     caption = (
         f"Each participant's values behind {ref(table_key)}. "
@@ -66,11 +67,14 @@ def _draw(
     characters = style.LINE_CHARACTERS // min(columns, len(shown))
     for index, axes in enumerate(style.panels(figure, len(shown), columns)):
         for group in groups:
-            own = {cell: x for cell, x in places.items() if cell[0] == group}
-            _draw_people(axes, shown[index], own, style.colour(styles[group]))
-            _draw_means(axes, shown[index], own, styles[group])
+            own = {
+                cell: x for cell, x in places.items() if cell[0] == group and shown[index].values.get(cell)
+            }
+            if own:
+                _draw_people(axes, shown[index], own, style.colour(styles[group]))
+                _draw_means(axes, shown[index], own, styles[group])
         axes.set_xlim(-0.5, max(places.values()) + 0.5)
-        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         style.category_ticks(axes, list(places.values()), labels, characters)
         axes.set_ylabel(style.wrapped(with_unit(shown[index].measure), 24))
         if len(shown) > 1:
@@ -81,10 +85,8 @@ def _draw(
 
 
 def _draw_people(axes: Axes, compared: Compared, places: dict[CellKey, float], colour: str) -> None:
-    columns = [compared.values.get(cell, {}) for cell in places]
+    columns = [compared.values[cell] for cell in places]
     people = list(dict.fromkeys(person for column in columns for person in column))
-    if not people:
-        return
     y = np.array([[column.get(person, np.nan) for column in columns] for person in people])
     x = np.broadcast_to(np.array(list(places.values())), y.shape)
     many = len(people) > _MANY_PEOPLE

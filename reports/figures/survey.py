@@ -11,7 +11,7 @@ from reports.section import Context
 from reports.tables.practice import stars
 
 _CLUSTER_WIDTH = 0.86
-_MOST_BARS_LABELLED = 6
+_MOST_BARS_LABELLED = 5
 
 
 def draw_experience(context: Context, survey: Survey, figure: Figure) -> None:
@@ -32,7 +32,7 @@ def draw_experience(context: Context, survey: Survey, figure: Figure) -> None:
         x = np.arange(len(scores)) + (index - (len(series) - 1) / 2) * width
         bars = axes.bar(x, [mean or 0.0 for mean, _ in scores], width, color=colour, edgecolor=style.INK)
         numbered = len(series) <= _MOST_BARS_LABELLED
-        labels = [f"{marks}\n{number(mean, 1)}".lstrip() if numbered else marks for mean, marks in scores]
+        labels = [f"{marks}\n{number(mean, 2)}".lstrip() if numbered else marks for mean, marks in scores]
         axes.bar_label(bars, labels, padding=1.5, size=7, linespacing=0.7)
         handles.append(bars[0])
     axes.set_xticks(

@@ -20,9 +20,12 @@ def quality_part(context: Context, found: QualityFindings, reported: Sequence[st
     notes = value_notes_table(context, reported)
     pointer = f"{ref(notes.key)} gives the reason for each missing or doubtful value." if notes.rows else ""
     appendix: list[Block] = [notes] if notes.rows else []
+    recordings = (
+        f"{_overview(found.overall)} {ref('recordings')} lists every recording." if found.sessions else ""
+    )
+    text = " ".join(filter(None, [recordings, _forms(context), pointer]))
     if not found.sessions:
-        return Section([Paragraph(pointer)] if pointer else [], appendix=appendix)
-    text = f"{_overview(found.overall)} {ref('recordings')} lists every recording. {pointer}".rstrip()
+        return Section([Paragraph(text)] if text else [], appendix=appendix)
     return Section(
         [Paragraph(text), _cells_table(context, found)],
         appendix=[recordings_table(context, found.sessions), *appendix],
@@ -75,6 +78,14 @@ def _overview(overall: Quality) -> str:
     return " ".join(sentences)
 
 
+def _forms(context: Context) -> str:
+    forms = context.dataset.forms
+    complete = sum(None not in form.answers for form in forms)
+    return (
+        f"Every item was answered on {complete:,} of {counted(len(forms), 'questionnaire')}." if forms else ""
+    )
+
+
 def _cells_table(context: Context, found: QualityFindings) -> Table:
     columns = [Column("", align="left"), Column("Sessions"), Column("Length (min)")]
     columns += [Column(head, ("Usable time (%)",)) for head in ("Mean ± SD", "Lowest")]
@@ -101,7 +112,7 @@ def _remarks(session: SessionQuality) -> str:
     for span in spans:
         seconds[span.reason] = seconds.get(span.reason, 0.0) + span.end_s - span.start_s
     remarks = [
-        f"{reason or 'no reason given'} ({counts[reason]}, {total:.0f} s)"
+        f"{reason or 'no reason given'} ({counted(counts[reason], 'span')}, {total:.0f} s)"
         for reason, total in seconds.items()
     ]
     failure = [f"Failed: {session.recorded.failure}"] if session.recorded.failure else []

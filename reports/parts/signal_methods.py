@@ -23,7 +23,7 @@ def describe_signals(dataset: Dataset, quality: QualityFindings) -> list[str]:
 
 def _rates(rates_hz: Iterable[float | None]) -> str:
     known = sorted({rate for rate in rates_hz if rate})
-    return f"{listed((f'{rate:g}' for rate in known), 'or')} Hz" if known else ""
+    return listed((quantity(rate, "Hz") for rate in known), "or") if known else ""
 
 
 def _acquisition(dataset: Dataset, quality: QualityFindings) -> Iterator[str]:
@@ -50,9 +50,9 @@ def _beat_detection(settings: BeatSettings) -> str:
             f"{duration(settings.published_frame_s)}."
         )
     return (
-        "QRS complexes were found by the toolkit's robust detector, which works with either polarity and "
-        "any gain, and each beat was timed on the original signal, between samples. Missing, flat and "
-        "noisy stretches were excluded."
+        "QRS complexes were found as peaks in the envelope of the band-passed ECG, and chosen by their "
+        "size, shape and rhythm, whatever their polarity. Each was timed on the original signal, between "
+        "samples. Missing, flat and noisy stretches were excluded."
     )
 
 

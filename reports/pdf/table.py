@@ -18,11 +18,9 @@ from reports.text import bold, italic, wrap
 _LEADING = 1.2
 _ROW_SPACE = 2.6
 _HEAVY_RULE, _LIGHT_RULE = 0.9, 0.4
-_WHOLE_TABLE_SHARE = 0.4
+_WHOLE_TABLE_SHARE = 0.5
 """Of a page. A shorter table moves to the next page rather than being cut."""
 _WHOLE_ROW_LINES = 8
-_ROWS_TOGETHER = 2
-"""So many rows at least stand on each side of a page break."""
 
 _Placed = tuple[float, str]
 """A line of a cell, and its x."""
@@ -74,18 +72,17 @@ class _Rows:
         lefts = [self.panel.left(position) for position in range(len(self.panel.columns))]
         strips: list[Strip] = []
         band: tuple[Strip, ...] = ()
-        for number, row in enumerate(rows, 1):
+        for number, row in enumerate(rows):
             if isinstance(row, Band):
                 lines = wrap(italic(row.text), self.panel.width, width)
                 band = tuple(self._lines([[(0.0, line) for line in lines]], repeat, keep=True))
-                strips += band
+                strips += [Strip(_ROW_SPACE if strips else 0, keep=True, repeat=repeat), *band]
                 continue
             cells = [
                 [(left + x, line) for x, line in fitted.lines(row[fitted.index], width)]
                 for left, fitted in zip(lefts, self.panel.columns, strict=True)
             ]
-            at_an_end = number < _ROWS_TOGETHER or number > len(rows) - _ROWS_TOGETHER
-            strips += self._lines(cells, repeat + band, keep=at_an_end)
+            strips += self._lines(cells, repeat + band, keep=_is_tied(rows, number))
         return strips
 
     def _lines(
@@ -116,6 +113,15 @@ class _Rows:
             if span.text:
                 left = self.panel.left(span.first)
                 canvas.line(left, top - 1, left + self.panel.width_of(span), top - 1)
+
+
+def _is_tied(rows: Sequence[Row], index: int) -> bool:
+    """Return whether a page break after this row would leave one row of the table, or of a band, alone."""
+
+    def is_edge(at: int) -> bool:
+        return not 0 <= at < len(rows) or isinstance(rows[at], Band)
+
+    return index == len(rows) - 1 or (not is_edge(index + 1) and (is_edge(index - 1) or is_edge(index + 2)))
 
 
 def _bottom_aligned(cells: Sequence[list[_Placed]]) -> list[list[_Placed]]:

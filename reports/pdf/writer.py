@@ -90,9 +90,11 @@ def _heading(heading: Heading, level: int, setter: Typesetter) -> list[Strip]:
 
 
 def _paragraph(paragraph: Paragraph, setter: Typesetter) -> list[Strip]:
+    if paragraph.kind == "lead":
+        return kept([space(2), *setter.lines(paragraph.text, BODY_SIZE), space(1)])
     if paragraph.kind == "bullet":
         lines = setter.lines(paragraph.text, BODY_SIZE, justify=True, indent=_BULLET_INDENT, bullet="•")
-        return [*lines, space(3)]
+        return [*lines, space(2)]
     size = NOTE_SIZE if paragraph.kind == "note" else BODY_SIZE
     return [*setter.lines(paragraph.text, size, justify=True), space(6)]
 

@@ -76,7 +76,16 @@ def _frequency_domain(context: Context, found: HrvFindings) -> Section:
         f"{quantity(hrv.hf_high_hz, 'Hz')}. LF norm and HF norm are percentages of LF + HF."
     )
     notes = [bands] if context.dataset.recorded else []
-    piece = comparison(context, found.frequency_domain, "hrv-frequency", "Frequency-domain HRV.", notes=notes)
+    outside = "Some participants breathed at a rate outside the HF band; see the text"
+    row_notes = dict.fromkeys(FREQUENCY_DOMAIN, outside) if found.outside_band else {}
+    piece = comparison(
+        context,
+        found.frequency_domain,
+        "hrv-frequency",
+        "Frequency-domain HRV.",
+        notes=notes,
+        row_notes=row_notes,
+    )
     if not any(each.count for each in found.frequency_domain):
         return piece
     adaptive = comparison(
@@ -179,7 +188,12 @@ def _rhythms(context: Context, rows: Sequence[tuple[str, WindowSignals]], suffix
     else:
         shows = "Heart rate (left) and the spectrum of the NN intervals (right)."
     draw = partial(drawings.draw_rhythms, rows, context.dataset.settings.hrv)
-    return Figure(f"hrv-rhythms{suffix}", f"{shows} {rule}".rstrip(), draw, 1.25 * len(rows) + 0.55)
+    return Figure(
+        f"hrv-rhythms{suffix}",
+        f"{shows} LF and HF are shaded, and a taller VLF peak is cut off. {rule}".rstrip(),
+        draw,
+        1.15 * len(rows) + 0.55,
+    )
 
 
 def _windows_table(context: Context, participant: str) -> list[Block]:

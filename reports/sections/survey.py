@@ -6,7 +6,7 @@ from functools import partial
 from analysis.findings.survey import ScoredForm, SessionSurvey, SurveyFindings, find_forms, find_surveys
 from analysis.questionnaires.instruments import SEVERITIES, dass_cutoffs
 from reports.comparison import comparison
-from reports.document import Column, Figure, Heading, Row, Table
+from reports.document import Column, Figure, Heading, Paragraph, Row, Table
 from reports.figures.people import people_figures
 from reports.figures.survey import draw_experience
 from reports.names import in_sentence
@@ -15,8 +15,15 @@ from reports.section import Context, Section, combine
 from reports.tables.footnotes import Footnotes
 from reports.tables.groups import groups_table
 from reports.tables.practice import bands_piece, correlations_piece, stars_note
-from reports.tables.sentences import result_paragraphs, summary_sentences
-from reports.tables.survey import key_of, reliability_table, score_tables, severity_table, when
+from reports.tables.sentences import headlines, result_paragraphs
+from reports.tables.survey import (
+    key_of,
+    reliability_table,
+    score_tables,
+    severity_sentence,
+    severity_table,
+    when,
+)
 from reports.tables.tests import comparison_tests
 from reports.text import counted, glued, italic, listed, ref, sentence
 
@@ -54,11 +61,12 @@ def _session(context: Context, found: SessionSurvey, *, in_change: bool) -> Sect
         if found.everyone_answered
         else groups_table(context, survey.groups, key_of(context, survey, "respondents"), who),
         severity_table(context, survey),
+        Paragraph(text) if (text := severity_sentence(context, survey)) else None,
         *tables,
         *result_paragraphs(context, found.scores),
         Section(
             blocks=[] if in_change else people_figures(context, found.scores, scores.key),
-            summary=[] if in_change else summary_sentences(context, found.scores) or _means(context, found),
+            summary=[] if in_change else headlines(context, found.scores) or _means(context, found),
             appendix=comparison_tests(
                 context, found.scores, f"{scores.key}-tests", f"Tests of {ref(scores.key)}. {scores.caption}"
             ),

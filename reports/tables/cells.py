@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
+from string import ascii_uppercase
 
 from analysis.findings.compared import Compared
 from analysis.layout import Layout
@@ -13,7 +14,7 @@ from reports.names import size, with_unit
 from reports.numbers import ETA_SQUARED, MISSING, P, mean_sd
 from reports.section import Context
 from reports.tables.footnotes import Footnotes
-from reports.text import italic, listed, sentence, sub
+from reports.text import INDENT, italic, listed, sub
 
 _MOST_CELLS_ACROSS = 4
 """With more cells than this, the groups of a crossed design go one under another."""
@@ -121,7 +122,11 @@ class _Builder:
                 means = self._means(each, [(group, session) for session in self._sessions])
                 tests = self._p_cells(each) if group == self._groups[0] else [""] * len(self._tests)
                 rows.append(
-                    [f"{self._names.group_head(group)} ({size(self._group_size(group))})", *means, *tests]
+                    [
+                        f"{INDENT}{self._names.group_head(group)} ({size(self._group_size(group))})",
+                        *means,
+                        *tests,
+                    ]
                 )
         return columns, rows
 
@@ -136,7 +141,7 @@ class _Builder:
         return Column(f"{letter}{session}\n({size(self._sizes[cell])})", (group,))
 
     def _letter(self, cell: CellKey) -> str:
-        return chr(ord("A") + self._cells.index(cell))
+        return ascii_uppercase[self._cells.index(cell)]
 
     def _shared_head(self, session: str) -> str:
         heads = {self._names.session((group, session), "\n") for group in self._groups}
@@ -211,7 +216,7 @@ class _Builder:
             "With the Greenhouse–Geisser correction" if any(test and test.use_gg for test in tests) else "",
             comparison.note,
             *([] if comparison.note else map(_not_tested, tests)),
-            doubt_note(each) if own is None else own,
+            _doubt_note(each) if own is None else own,
         )
 
     def _size_note(self, each: Compared) -> str:
@@ -233,12 +238,12 @@ def _not_tested(test: StatTest | None) -> str:
     return f"Not tested: {test.note}" if test and not test.ran and test.note else ""
 
 
-def doubt_note(each: Compared) -> str:
+def _doubt_note(each: Compared) -> str:
     if not each.doubts:
         return ""
     noted = sum(count for _, count in each.doubts)
-    example = "" if len(each.doubts) == 1 else ", such as"
-    return sentence(
-        f"{noted} of {each.count} values {'has' if noted == 1 else 'have'} a note{example}: "
-        f"{each.doubts[0][0]}"
-    )
+    opening = f"{noted} of {each.count} values {'has' if noted == 1 else 'have'}"
+    kinds = {note.partition(":")[0] for note, _ in each.doubts}
+    if len(each.doubts) > 1 and len(kinds) == 1:
+        return f"{opening} the note “{kinds.pop()}”"
+    return f"{opening} {'the note' if len(each.doubts) == 1 else 'a note, such as'} “{each.doubts[0][0]}”"

@@ -1,6 +1,6 @@
 """What each test of a measure says, in words. Every direction is read from the numbers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from analysis.findings.compared import Compared
 from analysis.stats.results import GROUP, INTERACTION, SESSION, CellKey, StatTest
@@ -12,9 +12,10 @@ _MOST_PAIRS_IN_WORDS = 6
 
 @dataclass(frozen=True)
 class Claim:
-    """A predicate whose subject is the measure, such as "rose from Session 1 to Session 2"."""
+    """What a measure did, such as "rose" + "from Session 1 to Session 2"."""
 
-    predicate: str
+    verb: str
+    rest: str
     test: StatTest | None
     headline: bool = True
     """Whether it belongs in the summary of findings."""
@@ -28,17 +29,24 @@ def claims_of(context: Context, compared: Compared) -> list[Claim]:
 def pair_claim(context: Context, test: StatTest) -> Claim:
     """Return what a significant t-test between two cells says."""
     names, (first, second) = context.names, test.cells
-    first_is_higher = (test.difference or 0.0) > 0
     if first[0] == second[0]:
-        change = (
-            f"{'fell' if first_is_higher else 'rose'} from {names.session(first)} to {names.session(second)}"
-        )
-        return Claim(change + _in_group(context, first[0]), test)
-    level = "lower" if first_is_higher else "higher"
+        return _change(test, names.during(first), names.during(second), _in_group(context, first[0]))
     if first[1] == second[1]:
-        contrast = f"was {level} in {names.group(second[0])} than in {names.group(first[0])}"
-        return Claim(contrast + _in_session(context, first[1]), test)
-    return Claim(f"was {level} in {names.cell(second)} than in {names.cell(first)}", test)
+        return _contrast(test, names.group(first[0]), names.group(second[0]), _in_session(context, first[1]))
+    return _contrast(test, names.cell(first), names.cell(second), "")
+
+
+def _second_is_higher(test: StatTest) -> bool:
+    return (test.difference or 0.0) < 0
+
+
+def _change(test: StatTest, first: str, second: str, where: str) -> Claim:
+    return Claim("rose" if _second_is_higher(test) else "fell", f"from {first} to {second}{where}", test)
+
+
+def _contrast(test: StatTest, first: str, second: str, where: str) -> Claim:
+    verb = "was higher" if _second_is_higher(test) else "was lower"
+    return Claim(verb, f"in {second} than in {first}{where}", test)
 
 
 def _in_group(context: Context, group: str) -> str:
@@ -46,7 +54,11 @@ def _in_group(context: Context, group: str) -> str:
 
 
 def _in_session(context: Context, session: str) -> str:
-    return f" in {session}" if session and len(context.dataset.layout.sessions) > 1 else ""
+    return (
+        f" in {context.names.during(('', session))}"
+        if session and len(context.dataset.layout.sessions) > 1
+        else ""
+    )
 
 
 class _Claims:
@@ -62,28 +74,27 @@ class _Claims:
         significant = {test.effect: test for test in whole if test.significant(self._alpha)}
         if INTERACTION in significant:
             return self._interaction(significant)
-        claims = []
-        for test in significant.values():
-            claims += [self._effect(test), *([] if comparison.design == "mixed" else self._follow_up(test))]
-        return claims
+        return [
+            claim for test in significant.values() for claim in (self._effect(test), *self._follow_up(test))
+        ]
 
     def _interaction(self, significant: dict[str, StatTest]) -> list[Claim]:
         simple = [test for test in self._comparison.of_kind("simple_effect") if test.ran]
+        simple.sort(key=lambda test: (test.effect == GROUP, not test.significant(self._alpha)))
         explained = any(test.significant(self._alpha) for test in simple)
-        claims = [Claim("showed a group × session interaction", significant[INTERACTION], not explained)]
-        for test in sorted(
-            simple, key=lambda test: (test.effect == GROUP, not test.significant(self._alpha))
-        ):
+        claims = [Claim("showed", "a group × session interaction", significant[INTERACTION], not explained)]
+        for test in simple:
             if test.significant(self._alpha):
-                claims += [self._effect(test), *self._follow_up(test)]
-            elif test.effect == SESSION:
-                claims.append(Claim(f"did not change significantly{self._where(test)}", test, False))
+                claims.append(self._effect(test))
             else:
-                claims.append(
-                    Claim(f"did not differ significantly between the groups{self._where(test)}", test, False)
+                verb = (
+                    "change significantly"
+                    if test.effect == SESSION
+                    else "differ significantly between the groups"
                 )
+                claims.append(Claim(f"did not {verb}", self._where(test).lstrip(), test, headline=False))
         main = [self._effect(test) for effect, test in significant.items() if effect != INTERACTION]
-        return claims + [Claim(claim.predicate, claim.test, False) for claim in main]
+        return claims + [replace(claim, headline=not explained) for claim in main]
 
     def _without_anova(self) -> list[Claim]:
         """Use the one-way ANOVAs of three or more levels, and the tests between pairs of cells."""
@@ -92,7 +103,15 @@ class _Claims:
         ran = [test for test in self._comparison.t_tests if test.ran]
         pairs = [test for test in ran if test.significant(self._alpha)]
         if len(pairs) <= _MOST_PAIRS_IN_WORDS:
-            return claims + [pair_claim(self._context, test) for test in pairs]
+            # Where an ANOVA of a group's sessions speaks for them, their pairs stay out of the summary.
+            spoken = [claim.test for claim in claims if claim.test]
+            return claims + [
+                replace(
+                    pair_claim(self._context, test),
+                    headline=not any(_behind(each, test.cells) for each in spoken),
+                )
+                for test in pairs
+            ]
         means = {
             cell: mean
             for cell in self._compared.values
@@ -100,54 +119,31 @@ class _Claims:
         }
         lowest, *_, highest = map(self._names.cell, sorted(means, key=means.__getitem__))
         return [
-            *claims,
-            Claim(f"differed in {len(pairs)} of the {len(ran)} pairs of cells", None, False),
-            Claim(f"was highest in {highest} and lowest in {lowest}", None),
+            *(replace(claim, headline=False) for claim in claims),
+            Claim("differed", f"in {len(pairs)} of the {len(ran)} pairs of cells", None, headline=False),
+            Claim("was highest", f"in {highest} and lowest in {lowest}", None),
         ]
 
     def _effect(self, test: StatTest) -> Claim:
-        lowest, highest = self._compared.extremes(test)
-        where = self._where(test)
-        if test.effect == GROUP:
-            if test.df1 != 1:
-                lowest, highest = map(self._names.group, (lowest, highest))
-                return Claim(
-                    f"differed between the groups{where}, being highest in {highest} and lowest in {lowest}",
-                    test,
-                )
-            first, second = sorted((lowest, highest), key=self._comparison.groups.index)
-            level = "higher" if (test.difference or 0.0) < 0 else "lower"
-            return Claim(
-                f"was {level} in {self._names.group(second)} than in {self._names.group(first)}{where}", test
-            )
-        if test.df1 != 1:
-            lowest, highest = (self._session(test, session) for session in (lowest, highest))
-            return Claim(
-                f"changed between sessions{where}, being highest in {highest} and lowest in {lowest}", test
-            )
-        first, second = (
-            self._session(test, each)
-            for each in sorted((lowest, highest), key=self._comparison.sessions.index)
-        )
-        return Claim(
-            f"{'rose' if (test.difference or 0.0) < 0 else 'fell'} from {first} to {second}{where}", test
-        )
+        of_groups = test.effect == GROUP
+        levels = self._compared.extremes(test)
+        if test.df1 == 1:
+            order = self._comparison.groups if of_groups else self._comparison.sessions
+            first, second = (self._name(test, level) for level in sorted(levels, key=order.index))
+            return (_contrast if of_groups else _change)(test, first, second, self._where(test))
+        lowest, highest = (self._name(test, level) for level in levels)
+        rest = f"between the {'groups' if of_groups else 'sessions'}{self._where(test)}"
+        return Claim("differed", f"{rest}, being highest in {highest} and lowest in {lowest}", test)
 
     def _follow_up(self, test: StatTest) -> list[Claim]:
-        """Return the significant pairs behind an effect with three or more levels."""
-
-        def belongs(cells: tuple[CellKey, ...]) -> bool:
-            held = {cell[0] if test.effect == SESSION else cell[1] for cell in cells}
-            return len(held) == 1 and test.at in ("", *held)
-
-        pairs = [
-            each for each in self._comparison.t_tests if belongs(each.cells) and each.significant(self._alpha)
-        ]
-        if test.df1 == 1 or len(pairs) > _MOST_PAIRS_IN_WORDS or self._comparison.design == "mixed":
+        """Return the significant pairs behind a one-way effect with three or more levels."""
+        if test.df1 == 1 or self._comparison.design == "mixed":
             return []
-        return [Claim(pair_claim(self._context, each).predicate, each, False) for each in pairs]
+        pairs = [each for each in self._comparison.t_tests if each.significant(self._alpha)]
+        claims = [replace(pair_claim(self._context, each), headline=False) for each in pairs]
+        return claims if len(claims) <= _MOST_PAIRS_IN_WORDS else []
 
-    def _level_within(self, test: StatTest) -> str:
+    def _held(self, test: StatTest) -> str:
         """Return the one session in which groups are compared, or the one group whose sessions are."""
         others = self._comparison.sessions if test.effect == GROUP else self._comparison.groups
         return test.at or (others[0] if len(others) == 1 else "")
@@ -155,8 +151,14 @@ class _Claims:
     def _where(self, test: StatTest) -> str:
         if not test.at and self._comparison.design == "mixed":
             return f", averaged over the {'sessions' if test.effect == GROUP else 'groups'}"
-        return (_in_session if test.effect == GROUP else _in_group)(self._context, self._level_within(test))
+        return (_in_session if test.effect == GROUP else _in_group)(self._context, self._held(test))
 
-    def _session(self, test: StatTest, session: str) -> str:
-        group = self._level_within(test)
-        return self._names.session((group, session)) if group else session
+    def _name(self, test: StatTest, level: str) -> str:
+        if test.effect == GROUP:
+            return self._names.group(level)
+        return self._names.during((self._held(test), level))
+
+
+def _behind(anova: StatTest, cells: tuple[CellKey, ...]) -> bool:
+    """Return whether both cells lie within the one group, or session, of a one-way ANOVA."""
+    return all(cell[0 if anova.effect == SESSION else 1] == anova.at for cell in cells)

@@ -10,7 +10,7 @@ from reports.names import size
 from reports.numbers import MISSING, mean_sd
 from reports.section import Context
 from reports.tables.footnotes import Footnotes
-from reports.text import counted
+from reports.text import INDENT, counted
 
 DETAIL_LABELS = {
     "sex": "Sex",
@@ -23,7 +23,6 @@ DETAIL_LABELS = {
 _MOST_ANSWERS_IN_A_ROW = 3
 _MOST_ANSWERS = 10
 """Rarer answers than these are counted together."""
-_INDENT = "\u00a0" * 4
 
 
 def groups_table(context: Context, groups: Sequence[GroupProfile], key: str, caption: str) -> Table:
@@ -65,9 +64,9 @@ def _counts(name: str, by_group: Sequence[Mapping[str, int]], footnotes: Footnot
         return [[f"{DETAIL_LABELS[name]} ({' : '.join(answers)}){mark}", *cells]]
     common, rare = answers[:_MOST_ANSWERS], answers[_MOST_ANSWERS:]
     rows: list[Row] = [[DETAIL_LABELS[name] + mark, *[""] * len(counts)]]
-    rows += [[_INDENT + answer, *(str(count[answer]) for count in counts)] for answer in common]
+    rows += [[INDENT + answer, *(str(count[answer]) for count in counts)] for answer in common]
     if rare:
         rows.append(
-            [f"{_INDENT}any other answer", *(str(sum(count[each] for each in rare)) for count in counts)]
+            [f"{INDENT}any other answer", *(str(sum(count[each] for each in rare)) for count in counts)]
         )
     return rows

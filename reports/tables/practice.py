@@ -1,6 +1,7 @@
 """A survey's scores against meditation practice: the correlations, and the bands of experience."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from analysis.stats.bands import Band as ExperienceBand
 from analysis.stats.participants import PRACTICE_COLUMNS
@@ -82,6 +83,11 @@ def _significant(context: Context, survey: Survey) -> list[PracticeCorrelation]:
     return [each for each in survey.practice if each.pearson.significant(context.notation.alpha)]
 
 
+def _series(clauses: Sequence[str]) -> str:
+    """Join clauses that have commas of their own."""
+    return f"{'; '.join(clauses[:-1])}; and {clauses[-1]}" if len(clauses) > 1 else clauses[0]
+
+
 def _direction(found: PracticeCorrelation) -> str:
     return "lower" if (found.pearson.r or 0.0) < 0 else "higher"
 
@@ -96,7 +102,7 @@ def _correlation_sentences(context: Context, survey: Survey) -> list[Block]:
             if each.scale == scale
         ]
         if clauses:
-            sentences.append(f"{context.dataset.measures[scale].label} was {'; '.join(clauses)}.")
+            sentences.append(f"{context.dataset.measures[scale].label} was {_series(clauses)}.")
     if len(significant) < sum(each.pearson.ran for each in survey.practice):
         sentences.append(f"No {'other ' if significant else ''}correlation was significant.")
     return [Paragraph(" ".join(sentences))] if sentences else []
@@ -139,15 +145,8 @@ def bands_piece(context: Context, survey: Survey) -> Section:
     key = key_of(context, survey, "experience")
     title = f"DASS scores by years of meditation experience{when(context, survey)}."
     tests = [
-        (
-            f"{measure.label}: {found.control} vs {band.label}",
-            measure.decimals,
-            (own.levene, own.student, own.welch),
-        )
+        (measure.label, measure.decimals, _band_tests(survey, measure.key))
         for measure in (context.dataset.measures[scale] for scale in survey.scales)
-        for band in found.bands
-        if band.n
-        for own in [band.scores[measure.key].test]
     ]
     sentences = [text for band in found.bands if (text := _band_sentence(context, survey, band))]
     return combine(
@@ -155,6 +154,16 @@ def bands_piece(context: Context, survey: Survey) -> Section:
         *map(Paragraph, sentences),
         Section(appendix=[tests_table(context, tests, f"{key}-tests", f"Tests of {ref(key)}. {title}")]),
     )
+
+
+def _band_tests(survey: Survey, scale: str) -> list[StatTest]:
+    return [
+        replace(test, effect=f"{survey.bands.control} vs {band.label}")
+        for band in survey.bands.bands
+        if band.n
+        for own in [band.scores[scale].test]
+        for test in (own.levene, own.student, own.welch)
+    ]
 
 
 def _bands_table(context: Context, survey: Survey, key: str, caption: str) -> Table:
@@ -206,5 +215,5 @@ def _band_sentence(context: Context, survey: Survey, band: ExperienceBand) -> st
     ]
     who, controls = f"those with {band.label} of practice", context.names.group(survey.bands.control)
     if clauses:
-        return f"Compared with {controls}, {who} had {'; '.join(clauses)}."
+        return f"Compared with {controls}, {who} had {_series(clauses)}."
     return f"Compared with {controls}, {who} did not differ significantly on any scale." if tests else ""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from analysis.findings.compared import Compared
 from reports.document import Paragraph
 from reports.names import in_sentence
-from reports.section import Context
+from reports.section import Context, Headline
 from reports.tables.claims import Claim, claims_of
 from reports.text import listed
 
@@ -15,12 +15,11 @@ _MOST_NAMED = 15
 
 def result_paragraphs(context: Context, found: Sequence[Compared]) -> list[Paragraph]:
     """Return a paragraph for each measure with a significant effect, then one for the rest and the checks."""
-    paragraphs, quiet = [], []
-    for each in _testable(found):
-        if claims := claims_of(context, each):
-            paragraphs.append(Paragraph(in_full(context, each.measure.label, claims)))
-        else:
-            quiet.append(each)
+    claimed = [(each, claims_of(context, each)) for each in _testable(found)]
+    texts = [in_full(context, each.measure.label, claims) for each, claims in claimed if claims]
+    if all(len(claims) <= 1 for _, claims in claimed):
+        texts = [" ".join(texts)] if texts else []
+    paragraphs, quiet = list(map(Paragraph, texts)), [each for each, claims in claimed if not claims]
     closing = [
         _nothing_found(quiet),
         *_left_out(found),
@@ -31,29 +30,34 @@ def result_paragraphs(context: Context, found: Sequence[Compared]) -> list[Parag
 
 
 def in_full(context: Context, subject: str, claims: Sequence[Claim]) -> str:
-    """Return the claims as sentences, each with its test."""
-    return " ".join(
-        f"{'It' if number else subject} {claim.predicate}"
-        + (f", {context.notation.result(claim.test)}." if claim.test else ".")
-        for number, claim in enumerate(claims)
-    )
+    """Return the claims as sentences, each with its test. Two simple effects of a kind share a sentence."""
+    sentences: list[str] = []
+    alone: Claim | None = None
+    for claim in claims:
+        tested = claim.rest + (f", {context.notation.result(claim.test)}" if claim.test else "")
+        if alone and _kind(claim) and _kind(claim) == _kind(alone):
+            neither = claim.verb == alone.verb and claim.verb.startswith("did not")
+            sentences[-1] += f", or {tested}" if neither else f", and {claim.verb} {tested}"
+            alone = None
+        else:
+            sentences.append(f"{'It' if sentences else subject} {claim.verb} {tested}")
+            alone = claim
+    return " ".join(f"{text}." for text in sentences)
 
 
-def summary_sentences(context: Context, found: Sequence[Compared]) -> list[str]:
-    """Return the findings without their statistics. Measures that did the same share a sentence."""
-    sharing: dict[str, list[Compared]] = {}
-    quiet = []
+def _kind(claim: Claim) -> str:
+    return claim.test.effect if claim.test and claim.test.test == "simple_effect" else ""
+
+
+def headlines(context: Context, found: Sequence[Compared]) -> list[Headline]:
+    """Return the findings for the summary, without their statistics."""
+    every = []
     for each in _testable(found):
         claims = [claim for claim in claims_of(context, each) if claim.headline]
-        quiet += [] if claims else [each]
-        for claim in claims:
-            sharing.setdefault(claim.predicate, []).append(each)
-    sentences = []
-    for predicate, (first, *others) in sharing.items():
-        subject = listed([first.measure.label, *(in_sentence(each.measure) for each in others)])
-        plural = others and predicate.startswith("was ")
-        sentences.append(f"{subject} {predicate.replace('was', 'were', 1) if plural else predicate}.")
-    return sentences + ([_nothing_found(quiet)] if quiet else [])
+        every += [Headline(each.measure, claim.verb, claim.rest) for claim in claims] or [
+            Headline(each.measure)
+        ]
+    return every
 
 
 def _testable(found: Sequence[Compared]) -> list[Compared]:

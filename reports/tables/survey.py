@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 
 from analysis.findings.compared import Compared
+from analysis.findings.survey import moderate_or_above
 from analysis.questionnaires.instruments import INSTRUMENTS
 from analysis.stats.results import StatTest
 from analysis.stats.survey import Survey
 from reports.document import Column, Row, Table
-from reports.names import size
+from reports.names import in_sentence, size
 from reports.numbers import MISSING, P, degrees, number
 from reports.section import Context
-from reports.tables.cells import cell_tables, doubt_note
+from reports.tables.cells import cell_tables
 from reports.tables.footnotes import Footnotes
-from reports.text import glued, italic, sentence
+from reports.text import glued, italic, listed, sentence
 
 
 def key_of(context: Context, survey: Survey, name: str) -> str:
@@ -23,7 +24,11 @@ def key_of(context: Context, survey: Survey, name: str) -> str:
 
 def when(context: Context, survey: Survey) -> str:
     """Return " in Week 8", or "" if the study has only one session."""
-    return f" in {survey.session}" if survey.session and len(context.dataset.layout.sessions) > 1 else ""
+    return (
+        f" in {context.names.during(('', survey.session))}"
+        if survey.session and len(context.dataset.layout.sessions) > 1
+        else ""
+    )
 
 
 def severity_table(context: Context, survey: Survey) -> Table:
@@ -46,6 +51,17 @@ def severity_table(context: Context, survey: Survey) -> Table:
     caption = f"Share of participants at each severity of the DASS scales{when(context, survey)}."
     notes = ["The labels describe scores, and are no diagnosis.", *footnotes.notes]
     return Table(key_of(context, survey, "severity"), caption, columns, rows, notes)
+
+
+def severity_sentence(context: Context, survey: Survey) -> str:
+    """Return the shares who score moderate or above, which is where the source draws its line."""
+    clauses = []
+    for scale, shares in moderate_or_above(survey).items():
+        whose = listed(
+            f"{_percent(percent)} of {context.names.group(group)}" for group, percent in shares.items()
+        )
+        clauses.append(f"for {in_sentence(context.dataset.measures[scale])} in {whose}")
+    return f"Scores were moderate or above {'; '.join(clauses)}." if clauses else ""
 
 
 def _percent(percent: float | None) -> str:
@@ -76,11 +92,11 @@ def score_tables(context: Context, survey: Survey, found: Sequence[Compared]) ->
             f"{italic('n')} = {summaries[0].n}, {summaries[1].n} have a score" if fewer else "",
             f"Tested as {each.comparison.transform}" if each.comparison.transform else "",
             each.comparison.note or _test_note(test),
-            doubt_note(each),
         )
         means = (number(value, each.measure.decimals) for own in summaries for value in (own.mean, own.sd))
         rows.append([each.measure.label + mark, *means, *_test_cells(context, test)])
     notes = [f"Student's {italic('t')}-test unless marked, first group minus second.", notation.marks]
+    notes += ["Prorated scores are included."] if any(each.doubts for each in found) else []
     return [Table(key, caption, columns, rows, notes + footnotes.notes)]
 
 

@@ -38,18 +38,27 @@ TestBand = tuple[str, int, Sequence[StatTest]]
 
 
 def comparison_tests(
-    context: Context, found: Sequence[Compared], key: str, caption: str, family: str = "these measures"
+    context: Context, found: Sequence[Compared], key: str, caption: str, family: str = ""
 ) -> list[Table]:
-    """Return the tests of a table's measures, if any. `family` is what Holm's p is adjusted across."""
+    """Return the tests of a table's measures, if any.
+
+    `family` names what Holm's p is adjusted across, if that is more than these measures.
+    """
     bands: list[TestBand] = []
     for each in found:
         transform = each.comparison.transform
         tests = [test for test in each.comparison.tests if test.preferred or test.test not in _RANK_TESTS]
+        if len(found) == 1 and not family:
+            tests = [replace(test, p_holm=None) for test in tests]
         title = with_unit(each.measure) + (f", tested as {transform}" if transform else "")
         if each.tested and each.comparison.design != "none":
             bands.append((title, 3 if transform else each.measure.decimals, tests))
     notes = [
-        f"{P}{sub('Holm')} is adjusted across {family}.",
+        *(
+            [f"{P}{sub('Holm')} is adjusted across {family or 'these measures'}."]
+            if family or len(found) > 1
+            else []
+        ),
         "Rank tests are listed where the residuals depart from normality.",
     ]
     return [tests_table(context, bands, key, caption, notes)] if bands else []

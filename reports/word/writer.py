@@ -46,7 +46,7 @@ _STYLES = {
     "Header": (NOTE_SIZE, 0, 0),
     "Footer": (NOTE_SIZE, 0, 0),
 }
-_PARAGRAPH_STYLES = {"body": "Normal", "bullet": "List Bullet", "note": "Table Note"}
+_PARAGRAPH_STYLES = {"body": "Normal", "lead": "Normal", "bullet": "List Bullet", "note": "Table Note"}
 
 
 def write_word(document: Document, page: Page, fonts: Fonts, path: Path) -> None:
@@ -61,7 +61,8 @@ def write_word(document: Document, page: Page, fonts: Fonts, path: Path) -> None
             heading = _write(file.add_paragraph(style=f"Heading {block.level}"), block.text)
             heading.paragraph_format.page_break_before = block.appendix or None
         elif isinstance(block, Paragraph):
-            _write(file.add_paragraph(style=_PARAGRAPH_STYLES[block.kind]), block.text)
+            paragraph = _write(file.add_paragraph(style=_PARAGRAPH_STYLES[block.kind]), block.text)
+            paragraph.paragraph_format.keep_with_next = block.kind == "lead" or None
         elif isinstance(block, Table):
             _add_table(file, block, page, fonts)
         else:

@@ -1,0 +1,52 @@
+"""The summary of findings."""
+
+from collections.abc import Iterator, Sequence
+
+from analysis.findings.participants import ParticipantFindings
+from analysis.measures import Measure
+from reports.document import Block, Paragraph
+from reports.names import in_sentence
+from reports.parts.participants import count_sentence
+from reports.section import Context, Headline, Section
+from reports.text import bold, listed
+
+
+def summary_part(
+    context: Context, people: ParticipantFindings, sections: Sequence[tuple[str, Section]]
+) -> Section:
+    """`sections` holds each printed section with its title."""
+    opening = [count_sentence(context, people)]
+    if context.dataset.simulated:
+        opening.append("All of its data are simulated.")
+    if any(isinstance(each, Headline) for _, section in sections for each in section.summary):
+        level = context.notation.level(context.notation.alpha)
+        opening.append(f"An effect is named here if {level}, before any adjustment for the number of tests.")
+    elif all(section.missing for _, section in sections):
+        opening.append("There are no results yet. Add recordings, questionnaires or measures to the study.")
+    blocks: list[Block] = [Paragraph(" ".join(opening))]
+    for title, section in sections:
+        if sentences := [section.missing] if section.missing else list(_sentences(section.summary)):
+            blocks += [Paragraph(bold(title), "lead"), *(Paragraph(text, "bullet") for text in sentences)]
+    return Section(blocks)
+
+
+def _sentences(summary: Sequence[str | Headline]) -> Iterator[str]:
+    """Join what happened in the same place: "HR rose, and SDNN fell, from Session 1 to Session 2"."""
+    by_place: dict[str, dict[str, list[Measure]]] = {}
+    for each in summary:
+        if isinstance(each, Headline):
+            by_place.setdefault(each.rest, {}).setdefault(each.verb, []).append(each.measure)
+    unchanged = by_place.pop("", {}).get("", [])
+    for rest, by_verb in by_place.items():
+        clauses = [_clause(verb, measures, opens=not i) for i, (verb, measures) in enumerate(by_verb.items())]
+        yield f"{', and '.join(clauses)}{',' if len(clauses) > 1 else ''} {rest}."
+    if unchanged:
+        yield f"No effect was significant for {listed(dict.fromkeys(map(in_sentence, unchanged)), 'or')}."
+    yield from (each for each in summary if isinstance(each, str))
+
+
+def _clause(verb: str, measures: Sequence[Measure], *, opens: bool) -> str:
+    labels = [
+        each.label if opens and not i else in_sentence(each) for i, each in enumerate(dict.fromkeys(measures))
+    ]
+    return f"{listed(labels)} {verb.replace('was ', 'were ') if len(labels) > 1 else verb}"
