@@ -53,8 +53,9 @@ def _choose_group(layout: Layout, group: str | None) -> str:
         raise StudyError(f"There is no group '{group}'. {suggest(group, layout.groups)}")
     if not paced:
         raise StudyError(
-            "No session has a paced breathing rate, so there is no cue to write. Give a session one in "
-            "`study tui`, or start a study with `study init DIR --design paced-breathing`."
+            "No session has a paced breathing rate, so there is no cue to write. Give a session one with "
+            "`study schedule GROUP SESSION --minutes 10 --pace 6`, or start a study with "
+            "`study init DIR --design paced-breathing`."
         )
     if group is None and len({_schedule(layout, name) for name in paced}) > 1:
         raise StudyError(f"The groups are paced differently. Name one with --group: {', '.join(paced)}.")
@@ -69,7 +70,7 @@ def _schedule(layout: Layout, group: str) -> tuple[CueSession, ...]:
     if any(cell.paced_breathing_rate for cell in cells[len(sessions) :]):
         raise StudyError(
             f"Session '{cells[len(sessions)].session}' of '{group}' has no planned length, so the cue cannot "
-            "be timed. Give it one in `study tui`."
+            "be timed. Give it one with `study schedule GROUP SESSION --minutes N`."
         )
     slowest, fastest = _RATE_RANGE
     for session in sessions:
@@ -78,6 +79,6 @@ def _schedule(layout: Layout, group: str) -> tuple[CueSession, ...]:
             raise StudyError(
                 f"Session '{session.session}' of '{group}' cannot be paced at {rate:g} breaths/min. The rate "
                 f"must be from {slowest:g} to {fastest:g}, and a whole breath must fit the planned length. "
-                "Change either in `study tui`."
+                "Change either with `study schedule GROUP SESSION --minutes N --pace N`."
             )
     return sessions

@@ -28,7 +28,7 @@ _MAYER_HZ = 0.095
 _LOCKING_STRENGTH = 0.7
 """The share of a small phase error that one beat corrects."""
 _LOCKING_NOISE = 0.05
-_EPISODE_S = (45.0, 85.0)
+_EPISODE_S = (35.0, 60.0)
 _STEADY_RATE_CUT = 0.87
 _STEADY_LAG_CUT = 0.4
 """The shares of each wander that a steady spell removes."""

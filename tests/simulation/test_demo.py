@@ -28,6 +28,7 @@ def test_rest_and_meditation_differ_in_the_planted_directions(tmp_path):
         "sdnn": -1,
         "lf_norm": -1,
         "lf_hf": -1,
+        "sync_epochs": 1,
         "sync_total": 1,
     }
     for measure, sign in planted.items():
