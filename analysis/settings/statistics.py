@@ -75,7 +75,7 @@ class StatsSettings(Section):
     control_group: str = Field(
         "",
         description="The group that a survey's experience bands are tested against. "
-        'If empty, the group named "control", or else the first.',
+        'If empty, the group named "control", or else the only one in which nobody has years of practice.',
     )
     experience_bands_years: _BandEdges = Field(
         (0.2, 0.5, 1.0, 2.0),

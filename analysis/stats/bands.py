@@ -48,28 +48,32 @@ class Bands:
     note: str
 
 
-def find_control(groups: Sequence[str], settings: StatsSettings) -> str:
-    """Return the control group, or "" if the setting names a group that the study lacks."""
+def find_control(people: pd.DataFrame, groups: Sequence[str], settings: StatsSettings) -> str:
+    """Return the control group, or "" if it cannot be told.
+
+    It is the one in the setting, the one named "control", or the only one in which nobody practises.
+    """
     wanted = (settings.control_group,) if settings.control_group else ("control", "controls")
     for spelling in (str, str.casefold):
         for group in groups:
             if spelling(group) in map(spelling, wanted):
                 return group
-    return "" if settings.control_group or not groups else groups[0]
+    idle = set(people["group"]) - set(people["group"][numbers_of(people, "meditation_years") > 0])
+    return idle.pop() if len(idle) == 1 and not settings.control_group else ""
 
 
 def compare_bands(
     people: pd.DataFrame, scores: pd.DataFrame, groups: Sequence[str], settings: StatsSettings
 ) -> Bands:
     """Test each band against the controls. `scores` has a column per scale, and the rows of `people`."""
-    control = find_control(groups, settings)
+    control = find_control(people, groups, settings)
     is_control, years = (people["group"] == control).to_numpy(bool), numbers_of(people, "meditation_years")
     raw = {scale: numbers_of(scores, scale) for scale in scores}
     controls = {scale: summarize(values[is_control]) for scale, values in raw.items()}
     edges = settings.experience_bands_years
     place = np.maximum(np.searchsorted(edges, years, side="left") - 1, 0)
     banded = ~is_control & (years >= edges[0])
-    if reason := _obstacle(control, is_control, banded, settings):
+    if reason := _obstacle(people, control, banded, settings):
         return Bands(control, controls, (), reason)
 
     tested = {scale: transform_values(scale, values, settings) for scale, values in raw.items()}
@@ -106,14 +110,17 @@ def _test(
     return replace(both, levene=levene, student=student, welch=welch)
 
 
-def _obstacle(control: str, is_control: np.ndarray, banded: np.ndarray, settings: StatsSettings) -> str:
-    if not control:
+def _obstacle(people: pd.DataFrame, control: str, banded: np.ndarray, settings: StatsSettings) -> str:
+    groups = set(people["group"])
+    if settings.control_group and not control:
         return f"There is no group '{settings.control_group}'. Correct the setting stats.control_group."
-    if not is_control.any():
-        return f"Nobody in the control group, {control}, has a score."
-    if is_control.all():
+    if len(groups) < 2:
         return "Only one group has scores, so there is nobody to test against controls."
     if not banded.any():
-        least = settings.experience_bands_years[0]
-        return f"Nobody outside the control group, {control}, has meditation_years of {least:g} or more."
+        who = f"Nobody outside the control group, {control}," if control else "Nobody"
+        return f"{who} has meditation_years of {settings.experience_bands_years[0]:g} or more."
+    if not control:
+        return "It is not plain which group is the control. Name it in the setting stats.control_group."
+    if control not in groups:
+        return f"Nobody in the control group, {control}, has a score."
     return ""

@@ -70,7 +70,7 @@ class Survey:
     comparisons: Mapping[str, Comparison]
     """By scale: `cells` has the means and SDs, and `t_tests` the test to print for each pair of groups."""
     practice_groups: tuple[str, ...]
-    """Whose scores are correlated with practice: all but the control group, unless it is the only one."""
+    """Whose scores are correlated with practice: every group but the control, unless that is alone."""
     practice: tuple[PracticeCorrelation, ...]
     bands: Bands
     reliability: tuple[Reliability, ...]
@@ -102,7 +102,7 @@ def _analyse_session(dataset: Dataset, session: str, rows: pd.DataFrame, scales:
         .pivot(index="participant", columns="measure", values="value")
         .reindex(index=people["participant"], columns=list(scales))
     )
-    control = find_control(dataset.layout.groups, settings)
+    control = find_control(people, dataset.layout.groups, settings)
     practising = tuple(group for group in groups if group != control) or groups
     is_practising = people["group"].isin(practising).to_numpy(bool)
     return Survey(

@@ -97,6 +97,13 @@ def test_bands_and_controls_are_settings():
     assert "stats.control_group" in analyse_surveys(survey_dataset(sizes, control_group="none"))[0].bands.note
 
 
+def test_an_unnamed_control_group_is_the_one_that_does_not_practise():
+    assert analyse_surveys(survey_dataset({"zen": 10, "waiting": 6}))[0].bands.control == "waiting"
+    (survey,) = analyse_surveys(survey_dataset({"zen": 10, "yoga": 5, "waiting": 6}))
+    assert (survey.bands.bands, survey.practice_groups) == ((), ("zen", "yoga", "waiting"))
+    assert "stats.control_group" in survey.bands.note
+
+
 def test_one_group_still_has_its_correlations():
     (survey,) = analyse_surveys(survey_dataset({"zen": 10}))
     assert survey.practice[0].pearson.n == 9
