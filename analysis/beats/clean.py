@@ -5,13 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 from scipy.interpolate import PchipInterpolator
 
 from analysis.beats.edits import apply_edits, marked_spans
 from analysis.beats.lipponen import MEDIAN_BEATS
 from analysis.beats.rhythm import Flags, find_faults, find_miscounts
-from analysis.beats.running import shifted
+from analysis.beats.running import running_share
 from analysis.beats.spans import NOISY, merge_spans, runs_of, spans_from, without
 from analysis.settings import BeatSettings
 from analysis.signals import (
@@ -32,8 +31,8 @@ _FEWEST_INTERVALS = 5
 """Fewer give nothing to compare an interval with."""
 _LONGEST_CORRECTION = 2
 """One bad beat spoils two intervals. More in a row are excluded, as a guess at them would be too smooth."""
-_INTERPOLATED_PART_MS, _INTERPOLATED_CYCLE_MS = 350.0, 950.0
-"""A real ectopic beat fits between two normal ones only in a slow cycle, clear of both refractory periods."""
+_CROWDED = 0.6
+"""Where more than this share of the intervals is bad, as in trigeminy, too few are left to go by."""
 
 
 @dataclass
@@ -99,15 +98,12 @@ def _mend_miscounts(
     nn = nn[(nn.length_ms > 0) & (nn.length_ms <= 2 * settings.max_interval_ms)]
     if len(nn) < _FEWEST_INTERVALS:
         return np.empty(0)
-    missed, extra = find_miscounts(nn.length_ms)
-    extra &= np.append(nn.follows_on(), False) & ~beats.has(nn.end_s, Status.MANUAL)
-    first_ms, second_ms = nn.length_ms[extra], shifted(nn.length_ms, 1)[extra]
-    real = np.minimum(first_ms, second_ms) >= _INTERPOLATED_PART_MS
-    real &= first_ms + second_ms >= _INTERPOLATED_CYCLE_MS
+    found = find_miscounts(nn.length_ms)
+    extra = found.ends_extra & np.append(nn.follows_on(), False) & ~beats.has(nn.end_s, Status.MANUAL)
     extras = beats.at(nn.end_s[extra])
-    beats.status[extras] = np.where(real, Status.ECTOPIC, Status.REJECTED)
+    beats.status[extras] = np.where(found.ends_interpolated[extra], Status.ECTOPIC, Status.REJECTED)
     beats.counted[extras] = False
-    beats.insert(((nn.start_s + nn.end_s) / 2)[missed & ~_holds(nn, removed_s)])
+    beats.insert(((nn.start_s + nn.end_s) / 2)[found.hides_beat & ~_holds(nn, removed_s)])
     return nn.end_s[extra]
 
 
@@ -124,7 +120,10 @@ def _mend_rhythm(
     by_ectopic = beats.has(nn.start_s, Status.ECTOPIC) | beats.has(nn.end_s, Status.ECTOPIC)
     uneven = faults.uneven & (by_ectopic | ~by_hand)
     lost = faults.gap | (faults.irregular & ~by_hand) | (uneven & _holds(nn, removed_s))
-    lost |= _beyond_correction(nn, uneven | lost, lost) & (uneven | ~by_hand)
+    bad = uneven | lost | nn.corrected
+    lost |= (_not_isolated(nn, bad, lost) | (running_share(bad, MEDIAN_BEATS) > _CROWDED)) & (
+        uneven | ~by_hand
+    )
     replaced, sound = uneven & ~lost, ~uneven & ~lost
     length_ms = nn.length_ms.copy()
     if replaced.any():
@@ -135,16 +134,15 @@ def _mend_rhythm(
     return replace(nn, length_ms=length_ms, corrected=nn.corrected | replaced), lost
 
 
-def _beyond_correction(nn: Intervals, bad: Flags, lost: Flags) -> Flags:
-    """Flag bad intervals that are not isolated: in a run, at a break, or outnumbering the good ones."""
+def _not_isolated(nn: Intervals, bad: Flags, lost: Flags) -> Flags:
+    """Flag each run of bad intervals that is too long, holds a lost one, or lacks a neighbour on one side."""
     first, stop = runs_of(bad)
     breaks = np.cumsum(np.concatenate([[0, 1], ~nn.follows_on(), [1]]))
-    hopeless = (stop - first > _LONGEST_CORRECTION) | (breaks[stop + 1] > breaks[first])
+    losses = np.cumsum(np.concatenate([[0], lost]))
+    hopeless = (stop - first > _LONGEST_CORRECTION) | (losses[stop] > losses[first])
     flags = np.zeros(len(nn), dtype=bool)
-    n_lost = np.concatenate([[0], np.cumsum(lost)])
-    hopeless |= n_lost[stop] > n_lost[first]
-    flags[bad] = np.repeat(hopeless, stop - first)
-    return flags | (ndimage.uniform_filter1d(bad.astype(np.float64), MEDIAN_BEATS, mode="constant") > 0.6)
+    flags[bad] = np.repeat(hopeless | (breaks[stop + 1] > breaks[first]), stop - first)
+    return flags
 
 
 def _is_possible(length_ms: FloatArray, settings: BeatSettings) -> Flags:

@@ -12,6 +12,8 @@ from analysis.signals import Detection, FloatArray, Intervals, NoSignalError, Si
 _LEAST_RATE_HZ = 50.0
 _LEAST_DURATION_S = 3.0
 _FEWEST_INTERVALS = 4
+_ENOUGH_S = 30.0
+"""Readable beats must fill this long, or half of a shorter signal."""
 _LONGEST_INTERVAL_MS = 3000.0
 _RANDOM_CHANGE = 0.4
 """The median change of log interval is about 1 for random events, and under 0.3 in atrial fibrillation."""
@@ -59,6 +61,9 @@ def beats_from_intervals(intervals_ms: FloatArray) -> Detection:
 def _has_rhythm(detection: Detection) -> bool:
     """Whether the events come as heartbeats do, not as a few clicks or random spikes."""
     length_ms = Intervals.from_times(detection.time_s, detection.excluded).length_ms
+    gaps_s = _covered_s(detection, MISSING) + _covered_s(detection, FLAT)
+    if length_ms.sum() / 1000 < min(_ENOUGH_S, (detection.duration_s - gaps_s) / 2):
+        return False
     if len(length_ms) < _FEWEST_INTERVALS or np.median(length_ms) > _LONGEST_INTERVAL_MS:
         return False
     logs = np.log(length_ms)
@@ -67,7 +72,10 @@ def _has_rhythm(detection: Detection) -> bool:
 
 def _what_it_holds(detection: Detection) -> str:
     for reason, text in ((FLAT, "the channel is flat"), (MISSING, "the channel's samples are missing")):
-        covered_s = sum(span.end_s - span.start_s for span in detection.excluded if span.reason == reason)
-        if covered_s > detection.duration_s / 2:
+        if _covered_s(detection, reason) > detection.duration_s / 2:
             return text
     return "the channel holds only noise or hum, or is not an ECG"
+
+
+def _covered_s(detection: Detection, reason: str) -> float:
+    return sum(span.end_s - span.start_s for span in detection.excluded if span.reason == reason)

@@ -1,93 +1,126 @@
-"""Decide where the ECG can be read, and which of the chosen beats to believe."""
+"""Decide where the ECG can be read, and which candidates to believe where it is noisy."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import fft, ndimage
+from scipy import fft
 
 from analysis.beats.bands import Bands
 from analysis.beats.candidates import Candidates
-from analysis.beats.running import running_median
-from analysis.beats.shape import SAME_SHAPE, recurrence
+from analysis.beats.running import running_median, running_share
 from analysis.beats.sequence import choose_beats
+from analysis.beats.shape import SAME_SHAPE, cut_windows, recurrence
 from analysis.beats.spans import NOISY, inside_spans, merge_spans, runs_of, spans_from
 from analysis.signals import Exclusion, FloatArray
 
+_PROOF_BEATS, _PROOF_EVIDENCE = 21, 3.5
+"""A frame holds an ECG if the median evidence of this many beats in a row reaches this. Noise stays under 3."""
+_SLOWEST_INTERVAL_S = 2.5
+
 _NEIGHBOURS = 9
 _NOISE_CONTRAST = 2.7
-"""The peaks of Gaussian noise stand about twice as high as its mean envelope."""
-_LEAST_CONTRAST = 1.5
-"""Below this the envelope is level, as that of a steady tone is."""
-_IDENTICAL = 0.9
-_CLEAR_CONTRAST = 8.0
-_DOUBTS = 3
-"""This many doubtful beats among the neighbours make a stretch noisy."""
-_BRIDGE_S = 4.0
-_MARGIN_S = 0.3
-_BELIEVED_IN_NOISE = 0.5
+"""The peaks of Gaussian noise stand a little over twice as high as the envelope between them."""
+_TONE_CONTRAST = 1.4
+"""A steady tone repeats its shape as an ECG does, but its envelope is level."""
+_ALIKE = 0.9
+"""Beats this much like the usual one are believed at a lower contrast, as in a fast rhythm."""
 _SPIKE_SIZE = 6.0
 """Even a large ventricular beat stays under this many times the usual height."""
 
+_CLEAR_CONTRAST = 8.0
+_RECURS = 0.95
+_STRANGE_SHARE = 0.3
+"""A stretch is noisy when more than this share of its beats have a shape that no other beat has."""
+_STRANGE_EVIDENCE = 0.5
+"""The most that such a shape counts for in noise, which leaves the rhythm to decide."""
+_MARGIN_S = 0.3
+_BRIDGE_S = 4.0
+"""A lull this short between two bursts of noise is not trusted."""
+
+_SWAMP_BEATS, _SWAMP_SHARE = 31, 0.25
+_SWAMP_S, _SWAMP_STEP_S = 20.0, 0.032
+_SWAMP_UNREST, _SWAMP_RISE = 0.07, 2.5
+"""The median amplitude in heavy noise: over this share of the QRS, and this many times its quiet value."""
+
 _FLUTTER_HZ = (2.8, 7.0)
-_FLUTTER_WINDOW_S, _FLUTTER_STEP_S = 2.0, 0.5
+_FLUTTER_WINDOW_S, _FLUTTER_STEP_S, _FLUTTER_STEPS = 2.0, 0.5, 3
 _FLUTTER_SHARE = 0.6
 _FLUTTER_CONTRAST = 5.0
-_FLUTTER_STEPS = 3
-
-
-_RECURS = 0.95
-_CAP = 0.5
-_UNLIKE = 0.8
-_CAPLIKE = 0.8
+"""Above this a complex stands apart, as in atrial flutter or ventricular tachycardia, and is a beat."""
 
 
 def judge_beats(bands: Bands, found: Candidates) -> tuple[NDArray[np.intp], list[Exclusion]]:
     """Return the candidates that are beats, and the stretches too noisy to give intervals."""
     time_s = found.index / bands.rate_hz
     chosen = choose_beats(time_s, found.evidence, time_s[found.prominent])
-    no_ecg = _no_ecg(bands, found, chosen)
+    artefact = _is_artefact(bands, found)
+    no_ecg = artefact[chosen] | _is_level(found, chosen)
+    if not _holds_ecg(time_s[chosen], np.where(no_ecg, 0, found.evidence[chosen])):
+        return chosen[:0], []
     strange = _strange(bands, found, chosen)
-    doubts = (
-        ndimage.convolve1d(strange.astype(np.intp), np.ones(_NEIGHBOURS, dtype=np.intp), mode="constant")
-        if len(chosen)
-        else 0
-    )
-    noisy = _around(time_s[chosen[no_ecg | (strange & (doubts >= _DOUBTS))]])
+    no_ecg |= _swamped(bands, found.index[chosen], strange) & (found.likeness[chosen] < SAME_SHAPE)
+    crowded = running_share(strange, _NEIGHBOURS) > _STRANGE_SHARE
+    noisy = _around(time_s[chosen[no_ecg | (strange & crowded)]], _BRIDGE_S)
     if not noisy:
         return chosen, []
-    suspect = inside_spans(time_s, noisy) & (found.likeness < _CAPLIKE)
-    suspect[chosen[~strange]] = False
-    evidence = np.where(suspect, np.minimum(found.evidence, _CAP), found.evidence)
-    evidence[
-        inside_spans(time_s, _around(time_s[chosen[no_ecg]], 1.0)) & (found.likeness < _IDENTICAL)
-    ] = -np.inf
+    doubted = inside_spans(time_s, noisy) & (found.likeness < SAME_SHAPE)
+    doubted[chosen[~strange]] = False
+    evidence = np.where(doubted, np.minimum(found.evidence, _STRANGE_EVIDENCE), found.evidence)
+    # Bar the humps around a dismissed one too, or the next best would take its place.
+    barred = inside_spans(time_s, _around(time_s[chosen[no_ecg]], _MARGIN_S)) & (found.likeness < _ALIKE)
+    evidence[barred | artefact] = -np.inf
     evidence[chosen[no_ecg]] = -np.inf
     return choose_beats(time_s, evidence, time_s[chosen]), noisy
 
 
-def _around(time_s, bridge_s=None):
-    return list(merge_spans(spans_from(time_s - _MARGIN_S, time_s + _MARGIN_S, NOISY), bridge_s or _BRIDGE_S))
-
-
-def _no_ecg(bands, found, chosen):
-    contrast, likeness = found.contrast[chosen], found.likeness[chosen]
-    local_contrast, local_likeness = (running_median(each, _NEIGHBOURS) for each in (contrast, likeness))
-    level = local_contrast < np.where(local_likeness >= SAME_SHAPE, _LEAST_CONTRAST, _NOISE_CONTRAST)
-    spike = found.size[chosen] > _SPIKE_SIZE
-    flutter = inside_spans(found.index[chosen] / bands.rate_hz, _flutter_spans(bands)) & (
-        local_contrast < _FLUTTER_CONTRAST
+def _holds_ecg(time_s: FloatArray, evidence: FloatArray) -> bool:
+    """Whether somewhere in the frame a run of beats is better supported than noise ever is."""
+    count = min(_PROOF_BEATS, len(time_s))
+    if count < 2:
+        return False
+    unbroken = time_s[count - 1 :] - time_s[: 1 - count] < (count - 1) * _SLOWEST_INTERVAL_S
+    return bool(
+        np.any(unbroken & (np.median(sliding_window_view(evidence, count), axis=1) >= _PROOF_EVIDENCE))
     )
-    return level | ((spike | flutter) & (likeness < _IDENTICAL))
 
 
-def _strange(bands, found, chosen):
-    strange = (found.contrast[chosen] < _CLEAR_CONTRAST) & (found.likeness[chosen] < _UNLIKE)
-    strange[strange] = recurrence(bands, found.index[chosen], strange) < _RECURS
+def _swamped(bands: Bands, index: NDArray[np.intp], strange: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Flag beats in lasting, heavy noise, where a strange shape is as often false as true."""
+    frequent = running_share(strange, _SWAMP_BEATS) > _SWAMP_SHARE
+    if not frequent.any():
+        return frequent
+    step = round(_SWAMP_STEP_S * bands.rate_hz)
+    unrest = running_median(np.abs(bands.shape[::step]), round(_SWAMP_S / _SWAMP_STEP_S) | 1)[index // step]
+    qrs = np.median(np.ptp(cut_windows(bands.shape, index, 2 * step, 2 * step), axis=1))
+    return frequent & (unrest > max(_SWAMP_UNREST * qrs, _SWAMP_RISE * np.percentile(unrest, 10)))
+
+
+def _is_artefact(bands: Bands, found: Candidates) -> NDArray[np.bool_]:
+    """Flag the candidates that are spikes or flutter waves."""
+    flutter = inside_spans(found.index / bands.rate_hz, _flutter_spans(bands)) & (
+        found.contrast < _FLUTTER_CONTRAST
+    )
+    return (flutter | (found.size > _SPIKE_SIZE)) & (found.likeness < _ALIKE)
+
+
+def _is_level(found: Candidates, chosen: NDArray[np.intp]) -> NDArray[np.bool_]:
+    """Flag the chosen candidates that stand no higher than the peaks of noise, or of a tone, do."""
+    alike = running_median(found.likeness[chosen], _NEIGHBOURS) >= _ALIKE
+    return running_median(found.contrast[chosen], _NEIGHBOURS) < np.where(
+        alike, _TONE_CONTRAST, _NOISE_CONTRAST
+    )
+
+
+def _strange(bands: Bands, found: Candidates, chosen: NDArray[np.intp]) -> NDArray[np.bool_]:
+    """Flag beats that do not stand clear, and have neither the usual shape nor one that recurs."""
+    strange = (found.contrast[chosen] < _CLEAR_CONTRAST) & (found.likeness[chosen] < SAME_SHAPE)
+    if strange.any():
+        strange[strange] = recurrence(bands, found.index[chosen], strange) < _RECURS
     return strange
 
 
 def _flutter_spans(bands: Bands) -> list[Exclusion]:
-    """Find where the signal is close to one sine wave, as in ventricular flutter or tremor."""
+    """Find where most of the power lies in one narrow band, as in ventricular flutter or a tremor."""
     wave, rate_hz = bands.shape[::2], bands.rate_hz / 2
     width, step = round(_FLUTTER_WINDOW_S * rate_hz), round(_FLUTTER_STEP_S * rate_hz)
     if len(wave) < width:
@@ -97,5 +130,9 @@ def _flutter_spans(bands: Bands) -> list[Exclusion]:
     low, high = (round(edge_hz * size / rate_hz) for edge_hz in _FLUTTER_HZ)
     peak = (power[:, low - 1 : high] + power[:, low : high + 1] + power[:, low + 1 : high + 2]).max(axis=1)
     first, stop = runs_of(peak > _FLUTTER_SHARE * power.sum(axis=1))
-    first, stop = first[stop - first >= _FLUTTER_STEPS], stop[stop - first >= _FLUTTER_STEPS]
-    return spans_from(first * step / rate_hz, ((stop - 1) * step + width) / rate_hz, NOISY)
+    lasting = stop - first >= _FLUTTER_STEPS
+    return spans_from(first[lasting] * step / rate_hz, ((stop[lasting] - 1) * step + width) / rate_hz, NOISY)
+
+
+def _around(time_s: FloatArray, bridge_s: float) -> list[Exclusion]:
+    return list(merge_spans(spans_from(time_s - _MARGIN_S, time_s + _MARGIN_S, NOISY), bridge_s))

@@ -18,8 +18,11 @@ Flags = NDArray[np.bool_]
 
 _PAD = 3
 """The classifier looks this far to either side, so the ends are continued with their local median."""
-_FIT = 0.2
+_FIT = 0.18
 """How closely a halved or joined interval must match its neighbours."""
+_PAUSE = 1.12
+_SLIVER_MS = 280.0
+"""One of the beats that bound so short an interval is seldom real."""
 _LONG = 1.3
 """Breathing does not lengthen one interval by this much over both of its neighbours."""
 _GAP = 1.5
@@ -27,11 +30,25 @@ _GAP = 1.5
 _ABRUPT = 1.25
 """A step by this factor opens or closes a run of abnormal beats."""
 _LONGEST_RUN = 45
+"""Half of the beats in the median that a run is compared with."""
+_INTERPOLATED_MS, _INTERPOLATED_DELAY = 350.0, 1.03
+"""A real beat between two normal ones lies clear of both refractory periods, and delays the second."""
 
 _CHAOS_BEATS = 61
 _CHAOS_CHANGE = 0.1
 _CHAOS_CORRELATION = 0.4
 _CHAOS_LAGS = range(1, 7)
+
+
+@dataclass(frozen=True)
+class Miscounts:
+    """Flags for each interval."""
+
+    hides_beat: Flags
+    ends_extra: Flags
+    """The beat that ends it splits one normal interval in two."""
+    ends_interpolated: Flags
+    """That extra beat is a real, ectopic one."""
 
 
 @dataclass(frozen=True)
@@ -48,21 +65,27 @@ class Faults:
     """It is a pause, or hides beats."""
 
 
-def find_miscounts(length_ms: FloatArray) -> tuple[Flags, Flags]:
-    """Return the intervals that hide a missed beat, and those that an extra beat ends."""
-    suspect = _suspects(length_ms)
+def find_miscounts(length_ms: FloatArray) -> Miscounts:
+    """Find missed and extra beats. The mended interval must fit both neighbours, which a couplet's does not."""
+    suspect = _suspects(length_ms) & ~_chaotic(length_ms)
     before, after, later = (_neighbour(length_ms, step) for step in (-1, 1, 2))
-    missed = suspect & _fits(length_ms / 2, before, after) & (length_ms > _GAP * np.maximum(before, after))
+    missed = suspect & _fits(length_ms / 2, before, after)
     joined_ms = length_ms + after
     median_ms = running_median(length_ms, MEDIAN_BEATS)
     extra = (suspect | shifted(suspect, 1)) & _fits(joined_ms, before, later)
     extra &= joined_ms < _LONG * median_ms
+    # Two ectopic beats in a row can also fill one normal interval, but a pause follows them.
+    sliver = np.minimum(length_ms, after) < _SLIVER_MS
+    extra &= sliver | (np.maximum(before, later) < _PAUSE * np.minimum(median_ms, np.minimum(before, later)))
     extra[-1] = False
     # A sliver fits with the interval on either side of it. The better fit tells which beat is extra.
-    misfit = np.where(extra, np.abs(joined_ms - median_ms), np.inf)
+    misfit = np.where(extra, np.abs(2 * joined_ms - before - later), np.inf)
     padded = np.pad(misfit, 1, constant_values=np.inf)
     extra &= (misfit < padded[:-2]) & (misfit <= padded[2:])
-    return missed & ~extra & ~shifted(extra, -1), extra
+    real = np.minimum(length_ms, after) >= _INTERPOLATED_MS
+    real &= joined_ms > _INTERPOLATED_DELAY * np.maximum(before, later)
+    missed &= (length_ms > _GAP * median_ms) & ~extra & ~shifted(extra, -1)
+    return Miscounts(missed, extra, extra & real)
 
 
 def find_faults(length_ms: FloatArray, min_change: float) -> Faults:
@@ -95,7 +118,7 @@ def _neighbour(length_ms: FloatArray, step: int) -> FloatArray:
 
 
 def _fits(length_ms: FloatArray, before_ms: FloatArray, after_ms: FloatArray) -> Flags:
-    return np.abs(2 * length_ms / (before_ms + after_ms) - 1) < _FIT
+    return np.maximum(np.abs(length_ms / before_ms - 1), np.abs(length_ms / after_ms - 1)) < _FIT
 
 
 def _abrupt_runs(length_ms: FloatArray) -> tuple[Flags, Flags]:
@@ -126,4 +149,4 @@ def _chaotic(length_ms: FloatArray) -> Flags:
         ndimage.uniform_filter1d(logs * shifted(logs, lag), _CHAOS_BEATS) for lag in (0, *_CHAOS_LAGS)
     )
     patternless = large & (np.abs(products).max(axis=0) < _CHAOS_CORRELATION * power)
-    return ndimage.uniform_filter1d(patternless.astype(np.float64), _CHAOS_BEATS) > 0.5
+    return running_median(patternless.astype(np.float64), _CHAOS_BEATS) > 0

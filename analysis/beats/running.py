@@ -26,3 +26,8 @@ def running_median(values: NDArray[np.floating], width: int) -> NDArray:
 def shifted(values: NDArray, step: int) -> NDArray:
     """Return the value `step` places later, or zero past the ends."""
     return np.pad(values, abs(step))[abs(step) + step :][: len(values)]
+
+
+def running_share(flags: NDArray[np.bool_], width: int) -> NDArray[np.float64]:
+    """Return the share of true flags among the `width` around each. Past the ends none is true."""
+    return ndimage.uniform_filter1d(flags.astype(np.float64), width, mode="constant")

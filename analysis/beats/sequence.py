@@ -8,12 +8,14 @@ from numpy.typing import NDArray
 from analysis.beats.running import running_median
 from analysis.signals import FloatArray
 
-REFRACTORY_S = 0.22
+REFRACTORY_S = 0.2
 """The ventricles cannot beat again this soon."""
 
 # Costs are in the log odds of the evidence. They settle doubtful candidates, and are too small to overrule
 # a clear one, so an irregular rhythm is read as it is.
 _EARLY_WEIGHT = 4.0
+_EARLY_COST = 2.5
+"""The most that a short interval can cost."""
 _LATE_WEIGHT = 4.0
 _PAUSE_COST = 3.0
 """The most that a long interval can cost."""
@@ -53,7 +55,8 @@ def _best_path(time_s: list[float], evidence: list[float], usual_s: list[float])
                     best, source = total[leader[earlier]] - _PAUSE_COST, leader[earlier]
                 break
             late = log(interval_s / usual)
-            score = total[earlier] - (_LATE_WEIGHT * late if late > 0 else _EARLY_WEIGHT * late * late)
+            cost = _LATE_WEIGHT * late if late > 0 else min(_EARLY_COST, _EARLY_WEIGHT * late * late)
+            score = total[earlier] - cost
             if score > best:
                 best, source = score, earlier
         total.append(best + evidence[now])
