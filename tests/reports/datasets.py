@@ -1,0 +1,129 @@
+"""Datasets built in memory, and what a report of them says."""
+
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+from pypdf import PdfReader
+
+from analysis.dataset import EPOCH_COLUMNS, PARTICIPANT_COLUMNS, VALUE_COLUMNS, Dataset, Form
+from analysis.layout import Layout
+from analysis.measures import MEASURES, Measure
+from analysis.questionnaires.instruments import INSTRUMENTS
+from analysis.questionnaires.scoring import score_form
+from analysis.settings import Settings
+from reports.compose import study_report
+from reports.document import Band, Paragraph, Table
+from reports.settings import ReportSettings
+from reports.text import plain
+
+TODAY = date(2026, 3, 1)
+
+
+def with_moments(n, mean, sd, seed=0):
+    """Return n numbers with exactly this mean and SD."""
+    draws = np.random.default_rng(seed).normal(size=n)
+    return mean + sd * (draws - draws.mean()) / draws.std(ddof=1)
+
+
+def dataset_of(cells_by_measure, layout=None, **changes):
+    """Build from {measure: {(group, session): values}}. A group's nth value is its nth person's."""
+    cells = list(dict.fromkeys(cell for own in cells_by_measure.values() for cell in own))
+    groups = tuple(dict.fromkeys(group for group, _ in cells)) or ("all",)
+    sessions = tuple(dict.fromkeys(session for _, session in cells if session)) or ("Session 1",)
+    rows = [
+        (
+            f"{'PQRSTUVWXYZ'[groups.index(group)]}{i + 1:02}",
+            group,
+            session,
+            key,
+            value,
+            "",
+            "lost" * bool(np.isnan(value)),
+        )
+        for key, own in cells_by_measure.items()
+        for (group, session), values in own.items()
+        for i, value in enumerate(values)
+    ]
+    values = pd.DataFrame(rows, columns=VALUE_COLUMNS).astype({"value": float})
+    people = values[["participant", "group"]].drop_duplicates().reindex(columns=PARTICIPANT_COLUMNS)
+    dataset = Dataset(
+        title="A study",
+        design="custom",
+        simulated=False,
+        layout=layout or Layout.crossed(groups, sessions),
+        settings=Settings(),
+        versions={"numpy": "2.0"},
+        participants=people.assign(sex="", education="", excluded="").reset_index(drop=True),
+        notes={},
+        measures={key: MEASURES.get(key, Measure(key, key, "", 1)) for key in cells_by_measure},
+        values=values,
+        forms=(),
+        recorded=(),
+        epochs=pd.DataFrame(columns=EPOCH_COLUMNS),
+        windows=lambda key: {},
+        traces=None,
+    )
+    return replace(dataset, **changes)
+
+
+def cells_with_means(means, n=10, sd=1.0):
+    """Return {cell: values} from {cell: mean}."""
+    return {cell: with_moments(n, mean, sd, seed) for seed, (cell, mean) in enumerate(means.items())}
+
+
+def survey_of(answers_by_cell, **details):
+    """Build from {(group, session): one row of DASS-42 answers per person}. `details` describe people."""
+    scales = {}
+    for cell, rows in answers_by_cell.items():
+        for answers in rows:
+            for scale, score in score_form(INSTRUMENTS["dass42"], answers).scales.items():
+                value = np.nan if score.value is None else score.value
+                scales.setdefault(scale, {}).setdefault(cell, []).append(value)
+    dataset = dataset_of(scales)
+    people = dataset.participants
+    forms = tuple(
+        Form(code, group, session, "dass42", tuple(answers))
+        for (group, session), rows in answers_by_cell.items()
+        for code, answers in zip(people.loc[people["group"] == group, "participant"], rows, strict=False)
+    )
+    return replace(dataset, forms=forms, participants=people.assign(**details))
+
+
+def answers_around(shares, seed=0):
+    """Return a row of answers per person, each answer a binomial of 3 with that person's share."""
+    rng = np.random.default_rng(seed)
+    return [rng.binomial(3, share, 42).tolist() for share in shares]
+
+
+def document_of(dataset, sections=("hrv",), **settings):
+    return study_report(dataset, ReportSettings(sections=sections, **settings), TODAY)
+
+
+def prose_of(document):
+    return " ".join(plain(block.text) for block in document.blocks if isinstance(block, Paragraph))
+
+
+def table_of(document, key):
+    return next(block for block in document.blocks if isinstance(block, Table) and block.key == key)
+
+
+def rows_of(document, key):
+    rows = table_of(document, key).rows
+    return [
+        [plain(row.text)] if isinstance(row, Band) else [plain(cell).strip() for cell in row] for row in rows
+    ]
+
+
+def notes_of(document, key):
+    return plain(" ".join(table_of(document, key).notes))
+
+
+def pages_of(path):
+    """Return each page's text on one line."""
+    return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
+
+
+def text_of(path):
+    return " ".join(pages_of(path))

@@ -1,0 +1,166 @@
+"""Sentences follow the numbers: reverse an effect, and its sentence reverses."""
+
+import numpy as np
+import pytest
+
+from analysis.layout import Cell, Layout
+from analysis.settings import Settings, StatsSettings
+from tests.reports.datasets import (
+    answers_around,
+    cells_with_means,
+    dataset_of,
+    document_of,
+    notes_of,
+    prose_of,
+    rows_of,
+    survey_of,
+)
+
+CROSSED = [("a", "S1"), ("a", "S2"), ("b", "S1"), ("b", "S2")]
+SKIPPING = [("a", "S1"), ("a", "S2"), ("b", "S1")]
+
+
+def said(cells, means, sign, **changes):
+    layout = Layout(
+        *(tuple(dict.fromkeys(names)) for names in zip(*cells, strict=True)), tuple(Cell(*c) for c in cells)
+    )
+    values = {
+        cell: 70 + sign * own for cell, own in cells_with_means(dict(zip(cells, means, strict=True))).items()
+    }
+    return prose_of(document_of(dataset_of({"heart_rate": values}, layout, **changes)))
+
+
+@pytest.mark.parametrize(
+    ("cells", "means", "up", "down"),
+    [
+        (CROSSED, (0, 0, 0, 5), "rose from S1 to S2 in the b group", "fell from S1 to S2 in the b group"),
+        (
+            CROSSED,
+            (0, 0, 0, 5),
+            "higher in the b group than in the a group in S2",
+            "lower in the b group than in the a group in S2",
+        ),
+        (
+            CROSSED,
+            (0, 5, 0, 5),
+            "rose from S1 to S2, averaged over the groups",
+            "fell from S1 to S2, averaged",
+        ),
+        (
+            CROSSED,
+            (0, 0, 5, 5),
+            "higher in the b group than in the a group, averaged",
+            "lower in the b group than in the a group, averaged",
+        ),
+        (CROSSED[:2], (0, 5), "Mean HR rose from S1 to S2, F(1, 9)", "Mean HR fell from S1 to S2, F(1, 9)"),
+        (
+            CROSSED[::2],
+            (0, 5),
+            "higher in the b group than in the a group, t(18)",
+            "lower in the b group than in the a group, t(18)",
+        ),
+        (
+            SKIPPING,
+            (0, 5, 0),
+            "rose from S1 to S2 in the a group, t(9)",
+            "fell from S1 to S2 in the a group, t(9)",
+        ),
+        (
+            SKIPPING,
+            (0, 0, 5),
+            "higher in the b group in S1 than in the a group in S2",
+            "lower in the b group in S1 than in the a group in S2",
+        ),
+        (
+            [("a", f"S{i}") for i in (1, 2, 3)],
+            (0, 9, 4),
+            "highest in S2 and lowest in S1",
+            "highest in S1 and lowest in S2",
+        ),
+        (
+            [(g, "S1") for g in "abc"],
+            (4, 0, 9),
+            "highest in the c group and lowest in the b group",
+            "highest in the b group and lowest in the c group",
+        ),
+    ],
+)
+def test_reversing_an_effect_reverses_its_sentence(cells, means, up, down):
+    rising, falling = said(cells, means, 1), said(cells, means, -1)
+    assert up in rising
+    assert down not in rising
+    assert down in falling
+    assert up not in falling
+
+
+def test_simple_effects_are_given_only_after_a_significant_interaction():
+    assert "F(1, 36)" in said(CROSSED, (0, 0, 0, 5), 1)
+    assert "F(1, 36)" not in said(CROSSED, (0, 5, 0, 5), 1)
+
+
+def test_no_effect_is_said_to_be_none():
+    assert "No effect was significant for mean HR." in said(CROSSED, (0, 0, 0, 0), 1)
+
+
+def test_the_summary_joins_measures_that_moved_in_the_same_place():
+    up, down = (cells_with_means(dict(zip(CROSSED, (50, 50, 50, end), strict=True))) for end in (55, 45))
+    prose = prose_of(document_of(dataset_of({"heart_rate": up, "sdnn": down, "rmssd": down})))
+    assert "Mean HR rose, and SDNN and RMSSD fell, from S1 to S2 in the b group." in prose
+    assert (
+        "Mean HR was higher, and SDNN and RMSSD were lower, in the b group than in the a group in S2."
+        in prose
+    )
+
+
+def test_direction_follows_the_scale_that_was_tested():
+    # One huge value raises the mean of S2, although everybody else halves.
+    first = np.linspace(90, 110, 40)
+    second = np.append(first[:-1] / 2, 5000)
+    settings = Settings(stats=StatsSettings(log_measures=("lf",)))
+    document = document_of(dataset_of({"lf": {("a", "S1"): first, ("a", "S2"): second}}, settings=settings))
+    assert second.mean() > first.mean()
+    assert "LF power fell from S1 to S2" in prose_of(document)
+    assert "Tested as ln(x)" in notes_of(document, "hrv-frequency")
+
+
+def test_a_person_who_misses_a_session_is_named_and_left_out_of_the_means():
+    whole = {("a", "S1"): [1, 2, 3, 100], ("a", "S2"): [2, 4, 3, 90]}
+    document = document_of(
+        dataset_of({"heart_rate": whole, "sdnn": {**whole, ("a", "S2"): [2, 4, 3, np.nan]}})
+    )
+    assert rows_of(document, "hrv-time")[1][1:3] == ["2.0 ± 1.0", "3.0 ± 1.0"]
+    assert "n = 3 in the a group" in notes_of(document, "hrv-time")
+    assert "Left out of the ANOVA of SDNN, for a missing value: P04." in prose_of(document)
+    assert rows_of(document, "left-out") == [["P04", "SDNN", "No value in S2 (lost)."]]
+
+
+@pytest.mark.parametrize(
+    ("values", "reason"),
+    [
+        ([[1, 2, 3], [2, 4, 3], [5], [6]], "b has only one person"),
+        ([[1, 2, 3], [2, 4, 3], [5, 7], [np.nan] * 2], "empty cell"),
+        ([[1, 1]] * 4, "constant"),
+        ([[np.nan] * 2] * 4, "missing for everyone"),
+    ],
+)
+def test_a_test_that_cannot_run_gives_its_reason(values, reason):
+    good = cells_with_means(dict.fromkeys(CROSSED, 60), n=3)
+    document = document_of(dataset_of({"heart_rate": good, "sdnn": dict(zip(CROSSED, values, strict=True))}))
+    assert rows_of(document, "hrv-time")[1][-3:] == ["—"] * 3
+    assert reason in notes_of(document, "hrv-time")
+
+
+@pytest.mark.parametrize(
+    ("shares", "word"), [(np.linspace(0.4, 0.05, 24), "lower"), (np.linspace(0.6, 0.95, 24), "higher")]
+)
+def test_survey_sentences_follow_the_scores(shares, word):
+    answers = {
+        ("control", "S"): answers_around(np.linspace(0.4, 0.6, 30)),
+        ("zen", "S"): answers_around(shares),
+    }
+    years = [np.nan] * 30 + np.linspace(0.2, 3, 24).tolist()
+    prose = prose_of(document_of(survey_of(answers, meditation_years=years), ["survey"]))
+    assert f"Stress was {word} in the zen group than in the control group, t(" in prose
+    assert f"Stress was {word} with more years of practice, r(22)" in prose
+    assert f"those with over 2 years of practice had {word} depression" in prose
+    assert {"lower": "higher", "higher": "lower"}[word] not in prose

@@ -1,0 +1,71 @@
+import io
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from rich.cells import cell_len
+from rich.console import Console
+
+from analysis.stats.compare import compare_measures
+from analysis.stats.correlate import correlate
+from reports.terminal.stats import correlation_renderables, stats_renderables
+from tests.reports.datasets import answers_around, cells_with_means, dataset_of, survey_of
+
+
+def shown(renderables, width=80):
+    console = Console(file=io.StringIO(), width=width)
+    for each in renderables:
+        console.print(each)
+    lines = console.file.getvalue().splitlines()
+    assert max(map(cell_len, lines)) <= width
+    return " ".join(" ".join(lines).split())
+
+
+def stats_of(dataset, **options):
+    comparisons = compare_measures(
+        dataset.values, dataset.layout, dataset.settings.stats, list(dataset.measures)
+    )
+    return stats_renderables(dataset, comparisons, **options)
+
+
+@pytest.mark.parametrize("width", [50, 80, 160])
+def test_every_cell_is_shown_at_any_width_and_markup_is_not_read(width):
+    groups, sessions = ("[bold]x[/]", ":smile:", "禪坐組"), ("S1", "S2", "S3", "S4")
+    means = {(g, s): 100 * i + 10 * j for i, g in enumerate(groups, 1) for j, s in enumerate(sessions)}
+    text = shown(stats_of(dataset_of({"[red]": cells_with_means(means)}), full=True), width)
+    assert all(f"{mean}.0 ± 1.0" in text for mean in means.values())
+    assert all(name in text for name in (*groups, "[red]", "Mauchly"))
+
+
+def test_values_with_and_without_a_session_get_a_table_each():
+    means = {("a", "S1"): 1, ("a", "S2"): 2, ("b", "S1"): 3, ("b", "S2"): 4, ("a", ""): 20, ("b", ""): 10}
+    text = shown(stats_of(dataset_of({"x": cells_with_means(means)})))
+    assert "x 20.0 ± 1.0 10.0 ± 1.0 < 0.001*" in text
+    assert "x was lower in the b group than in the a group, t(18)" in text
+    assert "4.0 ± 1.0" in text
+
+
+def test_a_survey_shows_its_own_tables():
+    answers = {
+        ("control", "S"): answers_around(np.linspace(0.4, 0.6, 9)),
+        ("zen", "S"): answers_around([0.1] * 9),
+    }
+    text = shown(stats_of(survey_of(answers)))
+    assert all(words in text for words in ("Extremely", "Cronbach's α", "Stress was lower in the zen group"))
+
+
+def test_correlations():
+    dataset = dataset_of({"sdnn": {("a", "S"): [1, 2, 3, 4, 5]}, "rmssd": {("a", "S"): [2, 1, 4, 3, 5]}})
+    text = shown(correlation_renderables(dataset, correlate(dataset, "sdnn", "rmssd")))
+    assert "SDNN and RMSSD" in text
+    assert "Pearson r 5 0.800" in text
+
+
+def test_no_drawing_library_is_imported():
+    code = "import sys, reports.terminal.stats; print({'matplotlib', 'reportlab', 'docx'} & set(sys.modules))"
+    done = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, cwd=Path(__file__).parents[2]
+    )
+    assert done.stdout.strip() == "set()"

@@ -1,0 +1,107 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from rich.cells import cell_len
+
+from analysis.stats.results import StatTest
+from reports.document import Band, Column, Table
+from reports.grid import fit
+from reports.numbers import Notation, number
+from reports.pdf.flow import Strip, height_of, paginate
+from reports.text import Run, bold, italic, plain, runs, sub, wrap
+
+TEXT = st.text("ab -_/禪坐。<&$\n", max_size=60)
+
+
+def width(line):
+    return cell_len(plain(line))
+
+
+def test_styles_nest_and_leave_markup_alone():
+    assert runs(f"<b>{italic('d' + sub('z'))}") == (Run("<b>"), Run("d", True), Run("z", True, sub=True))
+
+
+@given(TEXT, st.integers(2, 30))
+def test_wrapping_keeps_every_character_and_its_style_within_the_limit(text, limit):
+    lines = wrap(bold(text), limit, width)
+    assert all(width(line) <= limit for line in lines)
+    kept = "".join(run.text for line in lines for run in runs(line) if run.bold)
+    assert kept == "".join(text.split())
+
+
+@given(
+    st.lists(st.tuples(TEXT, TEXT, st.sampled_from(["left", "decimal", "center"])), min_size=1, max_size=14),
+    st.lists(TEXT | st.floats(-1e9, 1e9).map("{:.2f}".format), min_size=14, max_size=14),
+    st.integers(40, 120),
+)
+def test_any_table_fits_and_loses_no_column(heads, row, limit):
+    columns = [Column(head, (over,), align) for head, over, align in heads]
+    panels = fit(Table("t", "", columns, [Band("b"), row]), limit, 2, width, stretch=False)
+    assert [each.index for panel in panels for each in panel.columns[1:]] == list(range(1, len(columns)))
+    for panel in panels:
+        assert panel.columns[0].index == 0
+        assert panel.width <= limit + 1e-6
+        for column in panel.columns:
+            for x, line in column.lines(row[column.index], width):
+                assert x >= -1e-6
+                assert x + width(line) <= max(column.width, 2) + 1e-6
+
+
+@pytest.mark.parametrize(
+    ("cells", "mark"), [(["1.5", "−120.25", "< 0.001*"], "."), (["451 ± 264", "1.37 ± 0.58"], "±")]
+)
+def test_numbers_line_up(cells, mark):
+    (panel,) = fit(
+        Table("t", "", [Column("A long head")], [[cell] for cell in cells]), 80, 2, len, stretch=True
+    )
+    assert len({x + line.index(mark) for cell in cells for x, line in panel.columns[0].lines(cell, len)}) == 1
+
+
+@given(st.lists(st.tuples(st.integers(1, 60), st.booleans(), st.booleans(), st.booleans()), max_size=60))
+def test_pages_hold_every_strip_once_and_never_overflow(kinds):
+    strips = [
+        Strip(height, lambda *_: None, keep=keep, floats=floats, barrier=barrier)
+        for height, keep, floats, barrier in kinds
+    ]
+    pages = paginate(strips, 100)
+    assert all(height_of(page) <= 100 for page in pages)
+    assert sorted(id(strip) for page in pages for strip in page) == sorted(map(id, strips))
+
+
+def test_text_fills_the_space_before_a_figure_that_does_not_fit():
+    before, figure, after = Strip(60, print), Strip(50, print, floats=True), Strip(30, print)
+    assert paginate([before, figure, after], 100) == [[before, after], [figure]]
+
+
+@pytest.mark.parametrize(
+    ("p", "paper", "apa"),
+    [
+        (0.0142, "0.014*", ".014*"),
+        (0.0004, "< 0.001*", "< .001*"),
+        (0.04996, "0.04996*", ".04996*"),
+        (0.05, "NS", ".050"),
+        (0.9999, "NS", "> .999"),
+        (None, "—", "—"),
+    ],
+)
+def test_p_never_rounds_across_the_level(p, paper, apa):
+    assert [plain(Notation(style, 0.05).p_cell(p)) for style in (False, True)] == [paper, apa]
+
+
+def test_a_corrected_test_prints_its_corrected_degrees_of_freedom():
+    test = StatTest(
+        "anova",
+        statistic=6.03,
+        df1=3,
+        df2=54,
+        p=0.001,
+        p_gg=0.007,
+        epsilon=0.6,
+        use_gg=True,
+        statistic_name="F",
+    )
+    assert plain(Notation(False, 0.05).result(test)) == "F(1.8, 32.4) = 6.03, p = 0.007"
+
+
+def test_no_minus_zero_and_no_nan():
+    assert [number(value, 1) for value in (-0.01, -1.26, float("nan"), None)] == ["0.0", "−1.3", "—", "—"]
