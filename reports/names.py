@@ -9,6 +9,9 @@ from analysis.measures import Measure
 from analysis.stats.results import CellKey
 from reports.text import glued, italic
 
+_UNNAMED = "all"
+"""The one group that a custom study has until an import names others."""
+
 
 @dataclass(frozen=True)
 class Names:
@@ -18,11 +21,15 @@ class Names:
 
     def group_head(self, group: str) -> str:
         """Return "Control"."""
+        if self.layout.groups == (group,) == (_UNNAMED,):
+            return "All participants"
         plain_word = group.isascii() and group.isalpha() and group.islower()
         return group.capitalize() if self.capitalise and plain_word else group
 
     def group(self, group: str) -> str:
         """Return "the control group"."""
+        if self.layout.groups == (group,) == (_UNNAMED,):
+            return "the sample"
         if group.casefold().startswith("group"):
             return group
         return f"the {group}" if group.casefold().endswith("group") else f"the {group} group"

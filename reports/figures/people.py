@@ -21,6 +21,7 @@ from reports.text import ref
 
 _ROW_IN, _LEGEND_IN = 1.75, 0.3
 _MOST_ROWS = 4
+_LONG_NAME = 18
 _GROUP_GAP = 0.4
 _MEAN_OFFSET = 0.14
 """The means stand beside the people's points, so that neither hides the other."""
@@ -34,9 +35,7 @@ def people_figures(context: Context, found: Sequence[Compared], table_key: str) 
     if not shown:
         return []
     cells = cells_of(context.dataset.layout, shown)
-    columns = 3 if len(cells) <= 6 else 2 if len(cells) <= 12 else 1
-    if (columns, len(shown)) == (3, 4):
-        columns = 4 if len(cells) <= 2 else 2
+    columns = _columns(len(shown), _tick_labels(context.names, cells))
     joined = len({group for group, _ in cells}) < len(cells)
     caption = (
         f"Each participant's values behind {ref(table_key)}. "
@@ -52,6 +51,23 @@ def people_figures(context: Context, found: Sequence[Compared], table_key: str) 
     return figures
 
 
+def _columns(panels: int, labels: Sequence[str]) -> int:
+    """Return how many panels can stand side by side with these names under each."""
+    if len(labels) > 12 or max(map(len, labels)) > _LONG_NAME:
+        return 2 if len(labels) <= 2 else 1
+    if len(labels) > 6:
+        return 2
+    return 3 if panels != 4 else 4 if len(labels) <= 2 else 2
+
+
+def _by_group(cells: Sequence[CellKey]) -> bool:
+    return len({session for _, session in cells}) == 1
+
+
+def _tick_labels(names: Names, cells: Sequence[CellKey]) -> list[str]:
+    return [names.group_head(cell[0]) if _by_group(cells) else names.label(cell) or cell[1] for cell in cells]
+
+
 def _draw(
     names: Names,
     shown: Sequence[Compared],
@@ -62,8 +78,7 @@ def _draw(
     groups = list(dict.fromkeys(group for group, _ in cells))
     places = {cell: index + _GROUP_GAP * groups.index(cell[0]) for index, cell in enumerate(cells)}
     styles = {group: names.layout.groups.index(group) for group in groups}
-    by_group = len({session for _, session in cells}) == 1
-    labels = [names.group_head(cell[0]) if by_group else names.label(cell) or cell[1] for cell in cells]
+    labels = _tick_labels(names, cells)
     characters = style.LINE_CHARACTERS // min(columns, len(shown))
     for index, axes in enumerate(style.panels(figure, len(shown), columns)):
         for group in groups:
@@ -79,7 +94,7 @@ def _draw(
         axes.set_ylabel(style.wrapped(with_unit(shown[index].measure), 24))
         if len(shown) > 1:
             style.panel_title(axes, index)
-    if len(groups) > 1 and not by_group:
+    if len(groups) > 1 and not _by_group(cells):
         handles = [Line2D([], [], color=style.colour(i), marker=style.marker(i)) for i in styles.values()]
         style.legend(figure, handles, [names.group_head(group) for group in groups])
 
@@ -109,7 +124,7 @@ def _draw_means(axes: Axes, compared: Compared, places: dict[CellKey, float], in
     if len(x) > 1:
         x[0] -= 2 * _MEAN_OFFSET
     mean, sd = np.array([(each.mean, each.sd) for each in summaries], dtype=float).T
-    axes.vlines(x, mean - sd, mean + sd, color=style.colour(index), lw=1)
-    axes.plot(
-        x, mean, color=style.colour(index), marker=style.marker(index), ms=4.5, lw=1.5, mec="white", mew=0.5
-    )
+    crowded = len(x) > 1 and max(each.n for each in summaries) > _MANY_PEOPLE
+    colour = style.INK if crowded else style.colour(index)
+    axes.vlines(x, mean - sd, mean + sd, color=colour, lw=1)
+    axes.plot(x, mean, color=colour, marker=style.marker(index), ms=4.5, lw=1.5, mec="white", mew=0.5)

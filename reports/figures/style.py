@@ -124,4 +124,4 @@ def category_ticks(axes: Axes, places: Sequence[float], labels: Sequence[str], c
         axes.set_xticks(places, upright)
     else:
         slanted = [wrapped(label, 22, 2 if room > 6 else 1) for label in labels]
-        axes.set_xticks(places, slanted, rotation=30, ha="right", rotation_mode="anchor")
+        axes.set_xticks(places, slanted, rotation=30 if room > 4 else 45, ha="right", rotation_mode="anchor")

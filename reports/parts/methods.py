@@ -12,7 +12,7 @@ from reports.parts.participants import count_sentence
 from reports.parts.signal_methods import describe_signals
 from reports.parts.statistical_methods import describe_statistics
 from reports.section import Context, Section
-from reports.text import listed, sentence
+from reports.text import glued, listed, sentence
 
 _SOFTWARE_NAMES = {"numpy": "NumPy", "scipy": "SciPy", "neurokit2": "NeuroKit2", "python": "Python"}
 
@@ -26,6 +26,8 @@ def methods_part(
 ) -> Section:
     """`sections` holds each printed section with its title."""
     dataset = context.dataset
+    if not people.n:
+        return Section()
     topics = [
         ("Design", [" ".join(_design(context, people))]),
         ("Recordings", describe_signals(dataset, quality)),
@@ -77,5 +79,7 @@ def _session(cell: Cell) -> str:
 
 def _software(context: Context) -> list[str]:
     versions = context.dataset.versions
-    named = [f"{_SOFTWARE_NAMES.get(name.lower(), name)} {version}" for name, version in versions.items()]
+    named = [
+        glued(f"{_SOFTWARE_NAMES.get(name.lower(), name)} {version}") for name, version in versions.items()
+    ]
     return [f"The analysis ran with {listed(named)}."] if named else []

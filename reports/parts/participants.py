@@ -70,4 +70,4 @@ def _left_out_table(compared: Sequence[Compared]) -> Table:
     ]
     columns = [Column(head, align="left") for head in ("Participants", "Measures", "Reason")]
     note = "An ANOVA over sessions leaves them out. A test that needs only their other sessions keeps them."
-    return Table("left-out", "Participants who were left out of a test.", columns, rows, [note], small=True)
+    return Table("left-out", "Participants who were left out of a test.", columns, rows, [note])

@@ -39,7 +39,11 @@ _BETWEEN_GROUPS = {
 
 
 def describe_statistics(context: Context, compared: Sequence[Compared]) -> list[str]:
-    tested = [each for each in compared if any(test.ran for test in each.comparison.tests)]
+    tested = [
+        each
+        for each in compared
+        if any(test.ran for test in each.comparison.of_kind("anova", "paired_t", "student_t"))
+    ]
     if not tested:
         return []
     settings = context.dataset.settings.stats
@@ -89,6 +93,8 @@ def _t_tests(ran: set[str], settings: StatsSettings) -> Iterator[str]:
             f"Two sessions of the same people were compared by the paired {_T}-test, with "
             f"{italic('d' + sub('z'))}."
         )
+    if ran & {"student_t", "welch_t", "paired_t"}:
+        yield f"The sign of {_T} is that of the first group or session in a table minus the second."
 
 
 def _checks(tested: Sequence[Compared], ran: set[str]) -> Iterator[str]:

@@ -117,16 +117,19 @@ class _Builder:
         columns = [Column("", align="left"), *(Column(self._shared_head(each)) for each in self._sessions)]
         rows: list[Row] = []
         for each in self._found:
-            rows.append(Band(self._stub(each)))
-            for group in self._groups:
-                means = self._means(each, [(group, session) for session in self._sessions])
-                tests = self._p_cells(each) if group == self._groups[0] else [""] * len(self._tests)
+            rows.append(Band(self._stub(each, with_sizes=not each.complete_only)))
+            # An effect size stands under its p, which here is in the next group's row.
+            tests = [cell.split("\n") for cell in self._p_cells(each)]
+            for index, group in enumerate(self._groups):
+                cells = [(group, session) for session in self._sessions]
+                n = (
+                    max(each.summary(cell).n for cell in cells)
+                    if each.complete_only
+                    else self._group_size(group)
+                )
+                name = f"{INDENT}{self._names.group_head(group)} ({size(n)})"
                 rows.append(
-                    [
-                        f"{INDENT}{self._names.group_head(group)} ({size(self._group_size(group))})",
-                        *means,
-                        *tests,
-                    ]
+                    [name, *self._means(each, cells), *("".join(lines[index : index + 1]) for lines in tests)]
                 )
         return columns, rows
 
@@ -206,12 +209,12 @@ class _Builder:
         sizes = f" In parentheses is {_T_SIZES}, first minus second." if self._notation.apa else ""
         return [f"{P} is from {italic('t')}-tests{paired}.{sizes}", self._notation.marks]
 
-    def _stub(self, each: Compared) -> str:
+    def _stub(self, each: Compared, *, with_sizes: bool = True) -> str:
         comparison = each.comparison
         tests = [column.pick(each) for column in self._tests]
         own = self._row_notes.get(each.measure.key)
         return with_unit(each.measure) + self._footnotes.mark(
-            self._size_note(each),
+            self._size_note(each) if with_sizes else "",
             f"Tested as {comparison.transform}" if comparison.transform and each.tested else "",
             "With the Greenhouse–Geisser correction" if any(test and test.use_gg for test in tests) else "",
             comparison.note,

@@ -32,7 +32,7 @@ def correlations_piece(context: Context, survey: Survey) -> Section:
     if not any(each.pearson.n for each in survey.practice):
         factors = listed(_FACTORS.values(), "or")
         return Section(
-            [Paragraph(f"Scores are not correlated with practice: nobody in {whom} gave {factors}.")]
+            [Paragraph(f"Scores are not set against practice, because no meditator gave {factors}.")]
         )
     key = key_of(context, survey, "practice")
     title = f"Correlations of DASS scores with meditation practice in {whom}{when(context, survey)}."
@@ -140,6 +140,8 @@ def stars_note(context: Context) -> str:
 def bands_piece(context: Context, survey: Survey) -> Section:
     """Return the scores per band of experience, its sentences, and the tests in full."""
     found = survey.bands
+    if not found.bands and not any(each.pearson.n for each in survey.practice):
+        return Section()
     if not found.bands:
         return Section([Paragraph(f"Scores are not compared by experience. {found.note}")])
     key = key_of(context, survey, "experience")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from analysis.findings.compared import Compared
 from analysis.stats.results import GROUP, INTERACTION, SESSION, Correlation, StatTest
 from reports.document import Band, Column, Row, Table
-from reports.names import with_unit
+from reports.names import unbroken, with_unit
 from reports.numbers import MISSING, P, correlation_symbol, degrees, effect_symbol, number, used_degrees
 from reports.section import Context
 from reports.tables.footnotes import Footnotes
@@ -179,7 +179,7 @@ def _effect(context: Context, test: StatTest) -> str:
             if test.at and len(layout.groups) > 1 and len(layout.sessions) > 1
             else name
         )
-    (group, session), (other_group, other_session) = test.cells
+    (group, session), (other_group, other_session) = (map(unbroken, cell) for cell in test.cells)
     if group == other_group:
         return f"{session} vs {other_session}" + (f" in {group}" if len(layout.groups) > 1 else "")
     if session == other_session:

@@ -12,7 +12,7 @@ from rich.text import Text
 
 from reports.document import Band, Block, Figure, Heading, Paragraph, Table, with_references
 from reports.grid import Panel, Span, fit
-from reports.text import bold, italic, runs, wrap
+from reports.text import Run, bold, italic, runs, wrap
 
 _GAP = 2
 _PROSE_COLUMNS = 110
@@ -30,17 +30,21 @@ def renderables(blocks: Iterable[Block]) -> list[RenderableType]:
     ]
 
 
+def _spelt(run: Run) -> str:
+    """A terminal has no small type, so a subscript is written `d_z`, and a footnote's letter `[a]`."""
+    text = run.text.replace("−", "-")
+    return f"_{text}" if run.sub else f"[{text}]" if run.sup else text
+
+
 def _rich(line: str) -> Text:
-    """A terminal has no subscripts, so `d` with the subscript `z` is written `d_z`."""
     text = Text(no_wrap=True, overflow="crop")
     for run in runs(line):
-        style = Style(bold=run.bold or None, italic=run.italic or None)
-        text.append(("_" if run.sub else "") + run.text.replace("−", "-"), style)
+        text.append(_spelt(run), Style(bold=run.bold or None, italic=run.italic or None))
     return text
 
 
 def _width(line: str) -> float:
-    return sum(cell_len(run.text) + run.sub for run in runs(line))
+    return sum(cell_len(_spelt(run)) for run in runs(line))
 
 
 @dataclass(frozen=True)
