@@ -21,7 +21,7 @@ _ECG = re.compile(r"\b(e[ck]g\w*|ele[ck]tro[ck]ardiogra\w+)\b|心電|心电")
 _LEAD = re.compile(r"(?:lead |ml |d |m )?(i{1,3}|av[rlf]|v(?: [1-6])?|mcl(?: [1-6])?|c[mcs] 5)")
 _LEAD_SPELLINGS = {"mlii": "ii", "mli": "i", "mliii": "iii", "dii": "ii", "mv 1": "v 1", "mv 2": "v 2"}
 _LEAD_SPELLINGS |= {"lead 1": "i", "lead 2": "ii", "lead 3": "iii", "ml 2": "ii", "ml 5": "v 5"}
-_LEADS_BY_R_WAVE = ("ii", "", "v 5", "cm 5", "v 4", "i", "v 6", "avf", "iii", "v 3", "v 2", "v 1")
+_LEADS_BY_R_WAVE = ("ii", "", "v 5", "cm 5", "v 4", "i", "v 6", "avf", "iii", "v 3", "v", "v 2", "v 1")
 """Tall, upright R waves first. The empty name is a channel called just ECG."""
 _BREATHING = (
     re.compile(

@@ -20,6 +20,9 @@ _OFFERED = ("cp1252", "cp950", "gbk", "cp932", "cp949", "cp1251", "cp1250")
 _SAMPLE_BYTES = 1 << 16
 _WESTERN_SIGNS = frozenset("µ°±²³·×÷§©®™€£¥«»‘’‚“”„–—…•´¿¡ºª½¼¾‰\xa0\xad")
 _WESTERN_ONE_LETTER_WORDS = frozenset("àáåéèøÀÅÉÈØµºª")
+_WESTERN_IDIOMS = re.compile(r"µ[A-Za-z]²|[°º][CF]|±S[DE]|(?<=[A-Za-z])[´·](?=[A-Za-z])")
+_TWO_BYTE_LOOKS = re.compile(r"[£¥§©®°±²³´·ºª½¼¾][@-Z\\^-{}~]|[¡-¿]{2}|\w[“‘„‚‰•]\w")
+"""Signs that start a Chinese or Japanese character, followed by what would end it."""
 _BIG5_COMMON = (b"\xa1\x40", b"\xc6\x7e")
 """Big5 puts its punctuation and its 5,401 frequent characters first."""
 _BIG5_COMMON_SHARE = 0.8
@@ -126,8 +129,7 @@ def _is_western(sample: bytes) -> bool:
         foreign = not re.search("[A-Za-z]", word) and word not in _WESTERN_ONE_LETTER_WORDS
         if foreign or re.search("[^A-Za-z]{4}|ƒ", word):
             return False
-    # In Big5 these signs start a character, and a letter or another sign ends it.
-    return not re.search("[£¥§©®²³ºª½¼¾][A-Za-z]|[¡-¿]{2}", re.sub("µ[A-Za-z]²|°[CF]|º[CF]", "", text))
+    return not _TWO_BYTE_LOOKS.search(_WESTERN_IDIOMS.sub("", text))
 
 
 def _is_big5(sample: bytes) -> bool:

@@ -81,7 +81,7 @@ def _description(source: Source) -> tuple[dict[str, Any], list[Path]]:
     for key in _NEEDED:
         if key not in about:
             raise StudyError(
-                f"{source.name} needs {_stem(source.path)}.json, with its {key}, beside it or in a "
-                "folder above. Copy that file too, or give `rate` and name the channels by their column numbers."
+                f"{source.name} needs {_stem(source.path)}.json, with its {key}, beside it or in a folder "
+                "above. Copy that file too, or give `rate` and name the channels by their column numbers."
             )
     return about, list(used.values())

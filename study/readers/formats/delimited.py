@@ -7,6 +7,7 @@ import numpy as np
 from analysis.signals import FloatArray
 from study.errors import StudyError
 from study.readers.contents import Block, Contents, Event
+from study.readers.failures import shown
 from study.readers.limits import MAX_INTERVALS
 from study.readers.numbers import parse_number
 from study.readers.samples import UNBROKEN, gap_warning, pieces
@@ -41,7 +42,7 @@ def matches(source: Source) -> bool:
 def read(source: Source) -> Contents:
     layout = find_layout(source)
     plan = _plan(source, layout)
-    lone_signal = len(plan.roles) == 1 and plan.interval is None
+    lone_signal = len(plan.roles) == 1 and bool(source.rate_hz or plan.interval is None)
     shape = Shape(layout.separator, layout.decimal, plan.roles, plan.time, blank_lines_are_gaps=lone_signal)
     columns = read_columns(source, shape, source.text.pieces(layout.first_line))
     if plan.interval is not None and (listed := _read_intervals(source, plan, plan.interval, columns)):
@@ -83,6 +84,7 @@ def _plan(source: Source, layout: Layout) -> _Plan:
         raise StudyError(
             f"{source.name} has no column of samples or intervals. Check that it is a recording."
         )
+    _check_text_columns(source, layout, labels, has_time=bool(clocks))
     interval = _interval_column(source, layout, labels, signals)
     for at in signals:
         roles[at] = Role.EXACT if at == interval else Role.SIGNAL
@@ -93,6 +95,18 @@ def _plan(source: Source, layout: Layout) -> _Plan:
     return _Plan(labels, clocks[0] if clocks else None, signals, interval, tuple(roles))
 
 
+def _check_text_columns(source: Source, layout: Layout, labels: list[Label], has_time: bool) -> None:
+    """Other text is passed over, but passing over the times would hide their gaps."""
+    for at, (kind, label) in enumerate(zip(layout.contents, labels, strict=False)):
+        cells = {row[at] for row in layout.rows}
+        if kind is Content.TEXT and label.is_time and not has_time and len(cells) > 2:
+            raise StudyError(
+                f"{source.name}, line {layout.first_line}: '{shown(layout.rows[0][at])}' in column "
+                f"'{label.name}' is not a number or a clock time. Keep any unit in the header, "
+                "or remove the column and give `rate`."
+            )
+
+
 def _clocks(layout: Layout, labels: list[Label], contents: list[Content]) -> list[int]:
     """Return the columns that tell time or count rows, the most telling first."""
     numeric = [at for at, kind in enumerate(contents) if kind is Content.NUMBERS]
@@ -100,6 +114,10 @@ def _clocks(layout: Layout, labels: list[Label], contents: list[Content]) -> lis
     if len(numeric) < 2:
         return stamps
     times = [at for at in numeric if labels[at].is_time]
+    # Of "time" and "rise time", only one keeps going up.
+    times = [at for at in times if np.mean(np.diff(_first_values(layout, at), prepend=0) < 0) < 0.1] or times[
+        :1
+    ]
     times.sort(key=lambda at: labels[at].time_unit_s is None)
     unnamed = [at for at in numeric[:2] if not labels[at].name]
     counters = [at for at in numeric if at in unnamed or (labels[at].name and labels[at].is_counter)]
@@ -128,12 +146,11 @@ def _rises_evenly(values: FloatArray) -> bool:
 def _interval_column(source: Source, layout: Layout, labels: list[Label], signals: list[int]) -> int | None:
     named = [at for at in signals if labels[at].is_interval]
     named = [at for at in named if len(signals) == 1 or intervals.unit_ms(_first_values(layout, at))]
-    if named:
+    is_signal = any(word in labels[at].words for word in ("ecg", "ekg", "resp", "rsp") for at in signals)
+    if named and (len(signals) == 1 or not (is_signal or source.rate_hz)):
         return named[0]
     label = labels[signals[0]]
-    is_signal = (
-        any(word in label.words for word in ("ecg", "ekg", "resp", "rsp")) or "v" in label.unit.lower()
-    )
+    is_signal = is_signal or "v" in label.unit.lower()
     if len(signals) > 1 or is_signal or stated_rate_hz(layout) or (label.name and source.rate_hz):
         return None
     values = _first_values(layout, signals[0])
@@ -165,7 +182,7 @@ def _read_intervals(source: Source, plan: _Plan, position: int, columns: Columns
         ends_ms = np.nancumsum(listed)
     events = tuple(Event(ends_ms[row] / 1000, text) for row, text in columns.marks)
     block = Block(events=events, intervals_ms=listed[np.isfinite(listed)], started=columns.started)
-    return Contents("RR intervals", (block,), warnings=tuple(notes))
+    return Contents("RR intervals", (block,), warnings=(*notes, *(source.text.warnings if events else ())))
 
 
 def _is_list(source: Source, values: FloatArray, rows: int) -> bool:

@@ -22,12 +22,12 @@ from study.readers.text.clock import CLOCK
 from study.readers.text.columns import Columns, Role, Shape, read_columns
 from study.readers.text.layout import decimal_mark, split
 from study.readers.text.lines import Piece
-from study.readers.text.timing import UNITS_S, Timing, find_timing, same_rate
+from study.readers.text.timing import UNITS_S, Timing, find_timing, same_rate, steps_up_to
 
 _KEYS = "Interval|ExcelDateTime|TimeFormat|DateFormat|ChannelTitle|Range|UnitName|TopValue|BottomValue"
 _HEADER_LINE = re.compile(rf'"?({_KEYS})="?(?:[\t;,]| |$)')
 _HEADER = re.compile(rf'(?m)^(?:"?(?:{_KEYS})=.*\n\s*?)+'.encode())
-_COMMENTS = re.compile(rb'[\t;, ]"?#(?:\*|-?[0-9]+) .*')
+_COMMENTS = re.compile(rb'[\t;, ]"?#(?:\*|-?[0-9]+)[ \xc2\xa0].*')
 _COMMENT_START = re.compile(r"(?:^|\s)#(?:\*|-?[0-9]+)(?: |$)")
 _JUDGED_ROWS = 200
 
@@ -192,7 +192,7 @@ def _stretches(source: Source, columns: Columns, timed: int | None) -> list[tupl
     if timed is not None:
         times = columns.values[timed]
         for start, values in pieces(times):
-            steps = np.diff(values, prepend=times[start - 1 : start] if start else values[:1])
+            steps = steps_up_to(times, start, values)
             starts += (start + np.flatnonzero(steps < 0)).tolist()
             check_limit(source.name, len(starts), MAX_BLOCKS, "blocks or more")
     return list(zip(starts, [*starts[1:], columns.rows], strict=True))

@@ -9,12 +9,12 @@ import numpy as np
 from analysis.signals import Samples
 from study.readers.contents import Contents
 from study.readers.failures import library_call
-from study.readers.samples import UNBROKEN, Runs, gap_warning, pieces, place_runs
+from study.readers.samples import UNBROKEN, Runs, Values, gap_warning, pieces, place_runs
 from study.readers.source import Source
 from study.readers.text.blocks import build_block, header_number, header_time
 from study.readers.text.columns import Role, Shape, read_columns
 from study.readers.text.layout import find_layout
-from study.readers.text.timing import Timing
+from study.readers.text.timing import Timing, steps_up_to
 
 _COUNTER = "nSeq"
 
@@ -60,12 +60,13 @@ def _runs(counter: Samples) -> Runs:
     """Find lost samples by the jumps of a counter, which starts again after 4, 7, 8, 16 or 32 bits."""
     highest = max(float(values.max()) for _, values in pieces(counter))
     turn = next((2**bits for bits in (4, 7, 8, 12, 16) if highest < 2**bits), 2**32)
-    rows, lost = [np.zeros(1, dtype=np.int64)], [np.zeros(1)]
+    rows = [np.zeros(1, dtype=np.int64)]
+    lost: list[Values] = [np.zeros(1)]
     for start, values in pieces(counter):
-        steps = np.diff(values, prepend=counter[start - 1 : start] if start else values[:1]) % turn
+        steps = steps_up_to(counter, start, values) % turn
         rows.append(start + np.flatnonzero(steps > 1))
         lost.append(steps[steps > 1] - 1)
     stored_at = np.concatenate(rows)
     if len(stored_at) > len(counter) / 2:  # The column was rewritten, and counts nothing.
         return UNBROKEN
-    return place_runs(stored_at, stored_at + np.cumsum(np.concatenate(lost)))
+    return place_runs(stored_at, np.cumsum(np.concatenate(lost)) + stored_at.astype(float))

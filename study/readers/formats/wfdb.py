@@ -130,8 +130,6 @@ def _decoded(header: Header, index: int, path: Path) -> Samples:
 
 def _through_wfdb(source: Source, header: Header, index: int) -> Samples:
     """The package is shown a copy under plain names, since it takes some paths for patterns or addresses."""
-    import wfdb
-
     signal = header.signals[index]
     if not header.frames:
         raise StudyError(f"{header.path.name} does not give its number of samples. Add it to the first line.")
@@ -140,6 +138,8 @@ def _through_wfdb(source: Source, header: Header, index: int) -> Samples:
 
     def record(first: int, last: int) -> Values:
         with library_call(source.name, "a WFDB record"):
+            import wfdb
+
             if not folder.exists():
                 folder.mkdir()
                 shutil.copyfile(companion(header.path, signal.file), folder / "copy.dat")

@@ -84,7 +84,9 @@ def _contents(name: str, streams: list[_Stream]) -> Contents:
         raise StudyError(f"{name} has only empty streams. Check that the devices were sending.")
     signals = [stream for stream in streams if _is_signal(stream)]
     origin_s = min(stream["time_stamps"][0] for stream in signals or streams)
-    channels, events, warnings = [], [], []
+    channels: list[Channel] = []
+    events: list[Event] = []
+    warnings: list[str] = []
     for stream in streams:
         times_s = stream["time_stamps"] - origin_s
         if _is_signal(stream):

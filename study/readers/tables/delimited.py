@@ -18,6 +18,8 @@ _SEPARATORS = "\t;|,"
 """In order of preference: a comma is the likeliest to be part of a cell."""
 _RARE_SEPARATORS = "，；: "
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*(?=\n)', re.IGNORECASE)
+_END = "\n\x01"
+"""A last line that no tidied text has. It ends up inside a cell if a quotation mark is left open."""
 _SAMPLE_CHARACTERS = 1 << 18
 
 
@@ -43,17 +45,19 @@ def read_delimited(data: bytes, name: str, options: TableOptions, expect: Sequen
     return Grid(rows, row_numbers, separator, tuple(notes))
 
 
-def _reader(text: str, separator: str, strict: bool) -> Any:
+def _reader(text: str, separator: str) -> Any:
     if separator == " ":
         text = re.sub(r"(?m)^ +| +$", "", text)
-    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict)
+    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
 
 
 def _rows(text: str, separator: str, name: str) -> Iterator[tuple[int, Row]]:
-    reader = _reader(text, separator, strict=False)
+    reader = _reader(text + _END, separator)
     number = lines_read = 0
     try:
         for number, cells in enumerate(reader, 1):
+            if cells == [_END[1]]:
+                return
             if reader.line_num > lines_read + 1:
                 _check_quotes(cells, separator, f"{name}, row {number}")
             lines_read = reader.line_num
@@ -72,7 +76,7 @@ def _check_quotes(cells: list[str], separator: str, place: str) -> None:
         first, *later = cell.rstrip("\n").split("\n")
         ends_a_row = first.count(separator) >= len(cells) - position - 1
         rows = [line.count(separator) for line in later if line.strip()]
-        if ends_a_row and rows and len(cells) > 1 and min(rows) >= max(len(cells) - 1, 2):
+        if cell.endswith(_END) or (ends_a_row and rows and min(rows) >= max(len(cells) - 1, 2)):
             raise StudyError(
                 f"{place}: a quotation mark opens in column {position + 1} and takes in the rows below. "
                 "Close it or remove it."
@@ -95,7 +99,7 @@ def _find_separator(sample: str, expect: Sequence[str]) -> str:
 def _fit(sample: str, separator: str, expect: Sequence[str]) -> tuple[int, float, int]:
     """Return how many expected names a separator uncovers, the share of rows of one width, and that width."""
     try:
-        read = (row for row in _reader(sample, separator, strict=False) if "".join(row).strip())
+        read = (row for row in _reader(sample, separator) if "".join(row).strip())
         rows = list(islice(read, 2 * SEARCHED_ROWS))
     except csv.Error:
         return 0, 0.0, 0

@@ -36,10 +36,11 @@ def find_layout(grid: Grid, expect: Sequence[str]) -> Layout:
         return Layout(0, list(range(1, len(rows))))
     header = _find_header(rows[: 2 * SEARCHED_ROWS], expect)
     skipped = dict.fromkeys(range(header), "above the header")
-    first, descriptions = header + 1, ()
+    first = header + 1
+    descriptions: Row = ()
     while first < min(len(rows), header + 3) and (kind := _extra_header(rows, header, first)):
         if kind == "question wording":
-            descriptions = descriptions or rows[first]  # type: ignore[assignment]
+            descriptions = descriptions or rows[first]
         skipped[first] = kind
         first += 1
     stop = len(rows)
@@ -96,8 +97,6 @@ def _find_header(rows: list[Row], expect: Sequence[str]) -> int:
             best == first_full + 1 and _is_names(top[first_full]) and _is_wording(rows, first_full, best)
         )
         return first_full if wording else best
-    if expected[best] and _filled(top[best]) == 1 == len(top[best]):
-        return best if best > first_full else first_full
     below = top[first_full + 1 : first_full + 2]
     names = set(top[first_full]) - {""}
     # Names of groups of columns are few, or repeated, and the columns' own names follow them.
@@ -118,10 +117,8 @@ def _extra_header(rows: list[Row], header: int, index: int) -> str | None:
     if count_expected(row, _QUALTRICS_FIELDS) > 1 or any(map(_is_import_ids, rows[index + 1 : index + 2])):
         return "question wording"
     cells = [cell for cell in row if cell]
-    if all(_UNIT.fullmatch(cell) for cell in cells) and any(len(cell) > 1 for cell in cells):
-        above_numbers = _over_numbers(rows, index)
-        if above_numbers or len(cells) > 1:
-            return "units"
+    if all(_UNIT.fullmatch(cell) for cell in cells) and (_over_numbers(rows, index) or len(cells) > 1):
+        return "units"
     return "question wording" if _is_wording(rows, header, index) else None
 
 

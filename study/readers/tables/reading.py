@@ -30,7 +30,7 @@ def read_table(path: Path, options: TableOptions = AUTOMATIC, expect: Sequence[s
     check_file(path)
     with file_access(path.name):
         grid = _read_grid(path, options, expect)
-    if not grid.rows:
+    if not any(cell.strip(",;| ") for row in grid.rows for cell in row):
         raise StudyError(f"{path.name} has nothing in it but blank rows. Check that it is the right file.")
     layout = find_layout(grid, expect)
     if grid.separator:

@@ -11,7 +11,7 @@ from study.readers.dates import parse_date
 from study.readers.options import DateOrder
 
 CLOCK = re.compile(
-    r"['\[]?(?:(?P<date>[0-9]{1,4}[-./][0-9A-Za-z]{1,3}[-./][0-9]{1,4})[T _]+)?"
+    r"['\[]?(?:(?P<date>[0-9]{1,4}[-./ ][0-9A-Za-z]{1,3}[-./ ][0-9]{1,4})[T _,]+)?"
     r"(?:(?P<hours>[0-9]{1,3}):)?(?P<minutes>[0-9]{1,4}):(?P<seconds>[0-9]{1,2})"
     r"(?:[.,:](?P<fraction>[0-9]{1,12}))? ?(?P<half>[AaPp][Mm])?"
     r"(?:Z|UTC|(?P<sign>[+-])(?P<zone_hours>[0-9]{2}):?(?P<zone_minutes>[0-9]{2})?)?]?'?"

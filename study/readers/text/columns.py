@@ -32,6 +32,7 @@ COMMENT = re.compile(r"[ \t]*(#(?![A-Z/0]+[!?]|N/A)|//|%|```|<(?i:end))")
 """The start of a line that is not data. A spreadsheet's #VALUE! is a cell."""
 
 _COMMENT_LINE = re.compile(b"(?m)^" + COMMENT.pattern.encode() + b".*")
+_PADDING = re.compile(rb"(?<=[A-Za-z])\0+")
 _FILLER = b' \t\n,;|"'
 _SPELLINGS_OF_MISSING = sorted({each for text in MISSING for each in (text, text.upper(), "NaN")})
 _BLANK_LINES_IN_A_GAP = 3
@@ -79,7 +80,7 @@ class Columns:
 
     def between(self, start: int, stop: int) -> "Columns":
         """Return these rows alone, less their marks."""
-        values = {at: part(column, start, stop) for at, column in self.values.items()}
+        values: dict[int, Samples] = {at: part(column, start, stop) for at, column in self.values.items()}
         first_rows = array("i", (row - start for row in self.first_rows))
         return Columns(
             stop - start, values, [], None if start else self.started, first_rows, self.first_lines
@@ -139,7 +140,7 @@ class _Reader:
         self.last_marks: dict[int, str] = {}
 
     def add(self, first_line: int, data: bytes) -> None:
-        if b"\0" in data:
+        if b"\0" in data and b"\0" in (data := _PADDING.sub(b"", data)):
             # The parser would end a number at a zero byte, which a crashed logger leaves in runs.
             raise self._fault(first_line + data.count(b"\n", 0, data.index(b"\0")), "it has zero bytes")
         widths = _count_cells(data, self.shape.separator)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from study.readers.numbers import is_number
 from study.readers.text.columns import SPACES
-from study.readers.text.layout import Cells, Content, Layout, split
+from study.readers.text.layout import STATED_RATE, Cells, Content, Layout, split
 from study.readers.text.timing import UNITS_S
 
 _UNIT_SPELLINGS = {
@@ -42,11 +42,6 @@ _MARKER = re.compile(
 _INTERVAL = re.compile(r"\b(rri?s?|r r|nni?s?|ibis?|rrintervals?|inter ?beat|intervals?|heart period)\b")
 _UNIT = re.compile(r"[(\[].*[)\]]|[mµμuk]?(v|s)|volts?|a\.?u\.?|n\.?u\.?|units?|%|-|bpm|mmhg|adc|raw|text")
 _PERSONAL = re.compile(r"\b(name|patient|client|subject|participant|born|birth\w*|dob|proband|klient)\b")
-_RATE = re.compile(
-    r"\b(?:sampl\w*[ _]?(?:rate|freq\w*)|fs|srate|sfreq|abtastrate|^\W*(?:rate|frequency))\b"
-    r"(?P<unit>[ _(\[]*k?hz[)\]]?)?[\s:=,;\"]+(?P<rate>\d+(?:\.\d+|,\d+(?=\s*k?hz))?)\s*(?P<kilo>khz)?",
-    re.IGNORECASE,
-)
 
 
 @dataclass(frozen=True)
@@ -107,7 +102,7 @@ def find_labels(layout: Layout) -> list[Label]:
 def stated_rate_hz(layout: Layout) -> float | None:
     """Return the rate of a line such as `# Sampling rate: 250 Hz`."""
     for line in layout.above:
-        if (found := _RATE.search(line)) and float(found["rate"].replace(",", ".")):
+        if (found := STATED_RATE.search(line)) and float(found["rate"].replace(",", ".")):
             kilo = found["kilo"] or "k" in (found["unit"] or "").lower()
             return float(found["rate"].replace(",", ".")) * (1000 if kilo else 1)
     return None
@@ -138,6 +133,6 @@ def _is_names(cells: Cells, layout: Layout) -> bool:
         return False
     if layout.separator == SPACES and len(cells) > len(layout.contents) + 1:
         return False
-    is_detail = re.search(r":( |$)|=", cells[0]) or _RATE.search(" ".join(cells))
+    is_detail = re.search(r":( |$)|=", cells[0]) or STATED_RATE.search(" ".join(cells))
     is_personal = 0 in valued and len(valued) <= 2 and _PERSONAL.search(Label(cells[0]).words)
     return not is_detail and not is_personal and not all(is_number(cell) for cell in cells if cell)

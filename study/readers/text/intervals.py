@@ -16,7 +16,7 @@ _LEAST_HOLE_MS = 250
 _JUDGED = 20_000
 _WINDOW = 300
 _SMOOTH_STEP = 0.035
-"""The mean step as a share of the range of 300 values: mostly over 0.05 in a pulse, under 0.03 in a signal."""
+"""The mean step as a share of the range of 300 values: mostly over 0.05 in a pulse, and less in a wave."""
 _SMALL_STEP = 0.012
 _TINY_STEP = 0.002
 """The mean step as a share of the median value. A resting pulse has 0.02 or more."""
@@ -46,11 +46,16 @@ def looks_like_signal(values: FloatArray) -> bool:
     step_in_level = np.abs(steps).mean() / np.median(values)
     power = np.mean(steps**2)
     # A waveform keeps its slope from one sample to the next. An odd beat is a step out and straight back.
-    keeps_slope = np.mean(steps[1:] * steps[:-1]) > 0.05 * power
+    persistence = np.mean(steps[1:] * steps[:-1]) / power
+    keeps_slope = persistence > 0.05
     if keeps_slope and step_in_range < _SMOOTH_STEP:
         return True
-    if len(values) < _SURE_LENGTH or step_in_level > _SMALL_STEP:
+    if len(values) < _SURE_LENGTH:
         return False
+    if step_in_level > _SMALL_STEP:
+        # A coarsely sampled ECG is nearly flat between QRS complexes that are tall and several samples wide.
+        usual, steepest = np.quantile(np.abs(steps), [0.5, 0.99])
+        return bool(persistence > 0.25 and usual < 0.09 * steepest)
     # Small steps alone could be a steady pulse, unless they are tiny, or unlike a sine's in their tails.
     has_tails = np.mean(steps**4) > 2.5 * power**2
     return bool(step_in_level < _TINY_STEP or step_in_range < _SMOOTH_STEP or (keeps_slope and has_tails))
@@ -68,6 +73,7 @@ def checked_intervals(
             f"{name}: the intervals are neither near 800 (ms) nor near 0.8 (s). "
             "Check the column, and give --decimal if the decimal mark was misread."
         )
+    is_inside = np.logical_or.accumulate(values > 0) & np.logical_or.accumulate(values[::-1] > 0)[::-1]
     is_total = np.zeros(len(values), dtype=bool)
     is_total[-1] = len(values) > 10 and np.isclose(values[-1], values[:-1].sum(), rtol=1e-4)
     other_unit = (
@@ -75,7 +81,10 @@ def checked_intervals(
     )
     faults = (
         (values < 0, "an interval cannot be negative. Correct it"),
-        (np.isnan(values) & (not timed), "the interval is missing, so later beats have no time. Fill it in"),
+        (
+            np.isnan(values) & is_inside & (not timed),
+            "the interval is missing, so later beats have no time. Fill it in",
+        ),
         (is_total, "this is the sum of the intervals above. Delete it"),
         (other_unit, "ms and s are mixed, or a thousands mark was misread. Correct it, or give --decimal"),
     )
@@ -92,6 +101,8 @@ def stamps_ms(times: FloatArray, intervals_ms: FloatArray) -> FloatArray | None:
     steps = np.diff(times)
     if len(steps) < 2 or np.mean(steps < 0) > 0.05 or not np.isfinite(intervals_ms).any():
         return None
+    if np.ptp(steps) < 1e-6 * steps[0] and np.nanmax(intervals_ms) > 1.001 * np.nanmin(intervals_ms):
+        return None  # Even times under uneven intervals: a signal, or a resampled tachogram.
     usual = np.mean(steps[steps <= np.quantile(steps, 0.8, method="higher")])
     for factor in (1000, 1, 1e-3, 1e-6, 60_000):
         if 0.6 < usual * factor / np.nanmedian(intervals_ms) < 1.6:

@@ -16,9 +16,16 @@ from study.readers.text.columns import COMMENT, ONE_COLUMN, SPACES
 
 Cells = list[str]
 
+STATED_RATE = re.compile(
+    r"\b(?:sampl\w*[ _]?(?:rate|freq\w*)|fs|srate|sfreq|abtastrate|^\W*(?:rate|frequency))\b"
+    r"(?P<unit>[ _(\[]*k?hz[)\]]?)?[\s:=,;\"]+(?P<rate>\d+(?:\.\d+|,\d+(?=\s*k?hz))?)\s*(?P<kilo>khz)?",
+    re.IGNORECASE,
+)
+
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+(,[0-9]+)?([eE][+-]?[0-9]+)?")
-_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
+_NO_VALUE = re.compile(r"#[A-Z/0]+[!?]|[+-]?(?i:inf|infinity)")
+_NUMBER_WITH_A_WORD = re.compile(r"([^\d:=]{1,6} |[~<>])?-?(\d+[.,]\d+|[1-9]\d{2,})[^\d:=]{0,4}")
 _JUDGED_LINES = 300
 
 
@@ -183,19 +190,38 @@ def _contents(body: list[Cells]) -> tuple[Content, ...]:
 def _first_row(rows: dict[int, Cells], contents: tuple[Content, ...]) -> int:
     """Return the first row that is data, even one with a bad cell: skipping it would shift all time."""
     valued = [at for at, kind in enumerate(contents) if kind in (Content.NUMBERS, Content.CLOCK)]
-    first_empty, below_names = None, False
-    for index, row in rows.items():
-        cells = [row[at] for at in valued if at < len(row)]
-        values = [_is_value(cell) or bool(_SPREADSHEET_ERROR.fullmatch(cell)) for cell in cells]
-        if len(cells) == len(valued) and all(map(is_missing, cells)) and len(row) >= len(contents):
-            spelt_out = any(cells) or below_names
-            first_empty = index if first_empty is None and spelt_out else first_empty
-            continue
-        is_setting = bool(row[0]) and not _is_value(row[0]) and not is_missing(row[0]) and 0 in valued
-        is_setting = is_setting and not _SPREADSHEET_ERROR.fullmatch(row[0])
-        spoilt = below_names and bool(re.fullmatch(r"[^\d:=]{0,8}(?<!\w)-?[\d.,]*\d{3}[^\d:=]{0,4}", row[0]))
-        if spoilt or (len(cells) == len(valued) and any(values) and (not is_setting or below_names)):
-            return index if first_empty is None else first_empty
-        first_empty = None
-        below_names = len(cells) == len(valued) and all(cells) and not any(values)
-    return max(rows)
+    lines = list(rows)
+    judged = [[row[at] for at in valued if at < len(row)] for row in rows.values()]
+    sound = (at for at, cells in enumerate(judged) if len(cells) == len(valued) and _is_sound(cells))
+    first = next(sound, len(lines) - 1)
+    while first and len(judged[first - 1]) == len(valued):
+        # Only a row that has a header above it can be told from a title or an export detail.
+        above = next((cells for cells in judged[: first - 1][::-1] if any(cells)), [])
+        has_header = len(above) == len(valued) and all(_is_name(cell) for cell in above)
+        if not _is_spoilt(judged[first - 1], has_header):
+            break
+        first -= 1
+    return lines[first]
+
+
+def _is_sound(cells: Cells) -> bool:
+    return any(map(_is_value, cells)) and all(_is_value(cell) or is_missing(cell) for cell in cells)
+
+
+def _is_name(cell: str) -> bool:
+    return not _is_value(cell) and not is_missing(cell) and len(cell.split()) < 3 and ": " not in cell
+
+
+def _is_spoilt(cells: Cells, has_header: bool) -> bool:
+    """Whether these are a row's values, all missing or some mistyped, rather than names or units."""
+    if all(map(is_missing, cells)):
+        return "-" not in cells and (any(cells) or has_header)
+    if any(_NO_VALUE.fullmatch(cell) for cell in cells):
+        return True
+    if STATED_RATE.search(" ".join(cells)) or re.search("[:=]$", cells[0]):
+        return False
+    wordy = _NUMBER_WITH_A_WORD.fullmatch(cells[0])
+    if len(cells) == 1:
+        return bool(wordy) and (has_header or bool(re.search(r"\d[.,]\d\d", cells[0])))
+    values = sum(map(_is_value, cells))
+    return values > len(cells) / 2 or (values > 0 and (_is_value(cells[0]) or has_header or bool(wordy)))

@@ -2,8 +2,10 @@
 
 import codecs
 import gzip
+import os
 import re
 import zlib
+from collections import deque
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
@@ -16,6 +18,7 @@ from study.readers.limits import MAX_LINE_CHARACTERS, MAX_SIGNAL_PACKING, unpack
 Piece = tuple[int, bytes]
 """The number of a piece's first line, and its lines. Each ends in a line feed."""
 
+_GZIP = b"\x1f\x8b"
 _PIECE_BYTES = 1 << 22
 _HEAD_BYTES = 1 << 18
 _HEAD_LINES = 3000
@@ -58,6 +61,8 @@ class TextFile:
     def pieces(self, first_line: int = 1, size: int = _PIECE_BYTES) -> Iterator[Piece]:
         """Yield the lines from `first_line` on, in any ASCII-compatible encoding."""
         line, held = 1, b""
+        if self._may_unpack_without_end():
+            deque(self._unpacked(size), maxlen=0)  # Finding out is far quicker than parsing.
         for data in self._with_line_feeds(size):
             data = held + data
             end = data.rfind(b"\n") + 1
@@ -74,6 +79,14 @@ class TextFile:
             line += count
         if held.rstrip(b"\x1a") and line >= first_line:
             yield line, held.rstrip(b"\x1a") + b"\n"
+
+    def _may_unpack_without_end(self) -> bool:
+        """A gzip file ends with its unpacked size, unless it is cut short or unpacks to over 4 GB."""
+        with self.path.open("rb") as raw:
+            if raw.read(2) != _GZIP or (size := raw.seek(0, os.SEEK_END)) < 4:
+                return False
+            raw.seek(size - 4)
+            return unpacks_without_end(size, int.from_bytes(raw.read(), "little"), MAX_SIGNAL_PACKING)
 
     def _with_line_feeds(self, size: int) -> Iterator[bytes]:
         after_return = False
@@ -99,7 +112,7 @@ class TextFile:
 
     def _unpacked(self, size: int) -> Iterator[bytes]:
         with self.path.open("rb") as raw:
-            stream = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(b"\x1f\x8b") else raw
+            stream = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(_GZIP) else raw
             total = 0
             try:
                 while data := stream.read(size):

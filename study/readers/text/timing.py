@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.signals import FloatArray, Samples
+from analysis.signals import Samples
 from study.errors import StudyError
 from study.readers.limits import MAX_SAMPLES
 from study.readers.samples import Runs, Values, pieces, place_runs
@@ -48,7 +48,7 @@ def find_timing(source: Source, columns: Columns, position: int, unit_s: float |
         raise StudyError(f"{source.name}: its time column does not advance. Export more rows or decimals.")
     usual, high = np.quantile(rising, [0.5, 1 - _RARE], method="lower")
     tight, loose = _GAP_STEPS * usual, _GAP_STEPS * high
-    notes = []
+    notes: list[str] = []
     if unit_s is None:
         unit_s, notes = _find_unit(source, float(steps[steps <= loose].mean()), float(times[:1][0]))
     common = np.mean(rising > tight) > _RARE
@@ -69,23 +69,23 @@ def find_timing(source: Source, columns: Columns, position: int, unit_s: float |
     )
 
 
-def _steps(times: Samples, start: int, values: Values) -> Values:
+def steps_up_to(times: Samples, start: int, values: Values) -> Values:
     """Return the step up to each of these times. The step up to the very first is 0."""
     return np.diff(values, prepend=times[start - 1 : start] if start else values[:1])
 
 
-def _sample_steps(name: str, columns: Columns, times: Samples) -> FloatArray:
+def _sample_steps(name: str, columns: Columns, times: Samples) -> Values:
     """Return steps from all over the file, having checked that none goes back."""
     sample = []
     share = min(1.0, 1e6 / len(times))
     for start, values in pieces(times):
-        steps = _steps(times, start, values)
+        steps = steps_up_to(times, start, values)
         for row in np.flatnonzero(steps < 0)[:1]:
             raise StudyError(
                 f"{name}, line {columns.line_of(start + int(row))}: the time goes back. "
                 "Put the rows in order, or save each recording in a file of its own."
             )
-        sample.append(steps[: math.ceil(share * len(steps))])
+        sample.append(steps[: math.ceil(share * len(steps))].copy())
     return np.concatenate(sample)[1:]
 
 
@@ -129,7 +129,7 @@ def _fit(times: Samples, gap: float, unit_s: float) -> tuple[float, Runs]:
     elapsed, rows, last_change, count = 0.0, 0, 0, 1
     shortest, longest, is_coarse = math.inf, 0.0, False
     for start, values in pieces(times):
-        steps = _steps(times, start, values)
+        steps = steps_up_to(times, start, values)
         changes = np.flatnonzero(steps)
         if not len(changes):
             continue
@@ -177,6 +177,6 @@ def _largest_stray_s(times: Samples, unit_s: float, rate_hz: float, runs: Runs) 
 
 def _first_long_step(times: Samples, gap: float) -> int:
     for start, values in pieces(times):
-        for row in np.flatnonzero(_steps(times, start, values) > gap)[:1]:
+        for row in np.flatnonzero(steps_up_to(times, start, values) > gap)[:1]:
             return start + int(row)
     return 0

@@ -1,0 +1,97 @@
+import numpy as np
+import pytest
+
+from study.errors import StudyError
+from study.readers.channels import choose_channel
+from study.readers.contents import Block, Channel, Contents, Event
+from study.readers.inspection import describe
+
+
+def block(*names):
+    return Block(tuple(Channel(name, 100.0, np.zeros(50)) for name in names), (Event(0.25, "Rest"),))
+
+
+def chosen(names, kind, name=None):
+    channel = choose_channel(block(*names), kind, name)
+    return channel and channel.name
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *[
+            "ECG",
+            "ekg",
+            "II",
+            "MLII",
+            "Lead I",
+            "Lead_II",
+            "V5",
+            "Sensor-B:EKG",
+            "ECG - ECG100C",
+            "ECG1",
+            "ECGII",
+        ],
+        *["ecg_mV", "ECG (mV)", "II (mV)", "ECG_Raw", "rawECG", "ECG (.5 - 35 Hz)", "EEG ECG", "心電圖"],
+    ],
+)
+def test_usual_names_of_an_ecg(name):
+    assert chosen(["PLETH", "Resp", name], "ecg") == name
+
+
+@pytest.mark.parametrize(
+    "name", ["Resp", "RSP", "respiratory", "Sensor-H:RSP", "RESP - RSP100C", "Breathing", "Thorax", "Atmung"]
+)
+def test_usual_names_of_respiration(name):
+    assert chosen(["ECG", "Response", name], "resp") == name
+
+
+def test_derived_channels_and_pulse_waves_are_never_chosen():
+    names = [
+        "cardiac",
+        "Pulse",
+        "ECG Rate",
+        "ECG_R_Peaks",
+        "Heart Rate",
+        "[B] HR (EKG)",
+        "Resp Rate",
+        "RespRate",
+    ]
+    names += ["Resp (bpm)", "RSP_Amplitude", "RR", "EMG chest", "I1", "A2"]
+    assert (chosen(names, "ecg"), chosen(names, "resp")) == (None, None)
+
+
+@pytest.mark.parametrize(
+    ("names", "best"),
+    [(["V5", "MLII"], "MLII"), (["V2", "V5"], "V5"), (["aVR", "V"], "V"), (["ECG I", "ECG II"], "ECG II")],
+)
+def test_the_lead_with_the_tallest_r_wave_is_preferred(names, best):
+    assert chosen(names, "ecg") == best
+
+
+def test_a_belt_is_preferred_to_airflow():
+    assert chosen(["Resp oro-nasal", "Resp chest"], "resp") == "Resp chest"
+
+
+@pytest.mark.parametrize("name", ["Flow A", "flow a,", " FLOW_A ", "2"])
+def test_by_name_or_number(name):
+    assert chosen(["ECG", "Flow A"], "resp", name) == "Flow A"
+
+
+def test_headerless_columns_go_by_their_place_in_the_file():
+    assert chosen(["2", "3"], "ecg", "2") == "2"
+    with pytest.raises(StudyError, match="The channels are: 2, 3"):
+        chosen(["2", "3"], "ecg", "1")
+
+
+def test_an_unknown_name_gets_the_nearest_and_the_list():
+    with pytest.raises(StudyError, match=r"no channel 'Rsep'\. Did you mean 'Resp'\? .*ECG, Resp"):
+        chosen(["ECG", "Resp"], "resp", "Rsep")
+
+
+def test_describe():
+    found = describe(Contents("EDF", (block("ECG"), block("Resp"))))
+    assert [(each["name"], each["rate"], each["samples"]) for each in found["channels"]] == [("ECG", 100, 50)]
+    assert (found["events"], found["blocks"]) == ([{"time_s": 0.25, "text": "Rest"}], 2)
+    assert "intervals" not in found
+    assert describe(Contents("RR", (Block(intervals_ms=np.ones(7)),)))["intervals"] == 7
