@@ -70,7 +70,9 @@ def as_toml(value: object) -> str:
         return "{" + ", ".join(f"{as_toml(key)} = {as_toml(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(as_toml, value))}]"
-    return json.dumps(value, ensure_ascii=False)
+    if isinstance(value, float):
+        return repr(value)
+    return json.dumps(value, ensure_ascii=False, default=str)
 
 
 def _comment(text: str) -> list[str]:
@@ -170,7 +172,10 @@ def with_setting(text: str, key: str, value: object) -> str:
         raise StudyError(f"study.toml: {error}. Correct that line first.") from None
     section, _, name = key.rpartition(".")
     table: Any = document.setdefault(section, tomlkit.table()) if section else document
-    table[name] = tomlkit.value(as_toml(value))
+    try:
+        table[name] = tomlkit.value(as_toml(value))
+    except (TOMLKitError, TypeError):
+        raise StudyError(f"{key} cannot be {value!r}. Its default is {as_toml(default)}.") from None
     checked = parse(tomlkit.dumps(document), "Not changed").flat()[key]
     table[name] = tomlkit.value(as_toml(checked))
     return tomlkit.dumps(document)

@@ -1,13 +1,14 @@
 """The groups, sessions and participants of one transaction, looked up by the names that people type."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import count
 from typing import TypeVar
 
 from sqlmodel import col, delete, select, update
 
 from analysis.layout import Cell, Layout
-from study.entry.names import checked_name, fold, squash
+from study.entry.names import checked_name, fold
 from study.errors import StudyError, suggest
 from study.store import audit
 from study.store.database import Db
@@ -35,6 +36,10 @@ def _named(rows: Sequence[_Named], name: str) -> _Named | None:
     return next((row for row in rows if fold(row.name) == folded), None)
 
 
+def _unspaced(name: str) -> str:
+    return fold(name).replace(" ", "").replace("_", "")
+
+
 class Roster:
     """Names match whatever their letter case."""
 
@@ -48,6 +53,12 @@ class Roster:
     def people(self) -> dict[str, Participant]:
         """Everyone, by folded code, in order of entry."""
         return {p.folded_code: p for p in self.db.exec(select(Participant).order_by(col(Participant.id)))}
+
+    @cached_property
+    def _fresh_ids(self) -> Iterator[int]:
+        """Under the write lock the next ids are known, so newcomers can be inserted in one batch."""
+        query = "SELECT seq FROM sqlite_sequence WHERE name = 'participant'"
+        return count((self.db.connection().exec_driver_sql(query).scalar() or 0) + 1)
 
     def layout(self) -> Layout:
         cells = tuple(
@@ -88,16 +99,14 @@ class Roster:
         if found := _named(self.sessions, name):
             return found
         settled = [session for session in self.sessions if not session.provisional]
-        matches = [s for s in settled if squash(s.name) in (squash(name), f"session{fold(name)}")]
-        # `week -1` is not `week 1`.
-        matches = [s for s in matches if s.name.count("-") == name.count("-") and "." not in s.name + name]
+        matches = [s for s in settled if _unspaced(s.name) in (_unspaced(name), f"session{fold(name)}")]
         if group is not None and not matches:
             matches = [
                 s
                 for s in self.sessions_of(group)
                 if fold(self.attendance[group.id, s.id].label) == fold(name)
             ]
-        return matches[0] if len(matches) == 1 and squash(name) else None
+        return matches[0] if len(matches) == 1 and name.strip() else None
 
     def session(self, name: str, group: Group | None = None) -> Session:
         if found := self.find_session(name, group):
@@ -168,9 +177,8 @@ class Roster:
             raise StudyError(
                 f"Participant '{taken.code}' already exists. Use another code, or edit that one."
             )
-        person = Participant(code=code, folded_code=fold(code), group_id=group.id)
+        person = Participant(id=next(self._fresh_ids), code=code, folded_code=fold(code), group_id=group.id)
         self.db.add(person)
-        self.db.flush()
         if "people" in self.__dict__:
             self.people[person.folded_code] = person
         return person

@@ -65,7 +65,7 @@ def reassign_channels(store: Store, recording_id: int, names: Mapping[str, str |
     """Decode other channels of a stored recording."""
     with store.reading() as db:
         recording, _ = find_recording(db, recording_id)
-    with staging(store.root) as stage, reread(store.root, Original.of(recording)) as block:
+    with staging(store.root, store.discard) as stage, reread(store.root, Original.of(recording)) as block:
         chosen = choose_channels(
             block, {role: name or NO_CHANNEL for role, name in names.items()}, recording.name
         )

@@ -33,7 +33,7 @@ def import_recordings(
 ) -> ImportSummary:
     """Copy the files into the study, and give each participant's sessions their spans."""
     problems = manifest.problems
-    with staging(store.root) as stage:
+    with staging(store.root, store.discard) as stage:
         items = prepare(stage, manifest.requests, options, problems, progress or (lambda done, total: None))
         with importing(store, "import recordings", problems, flags) as run:
             run.notes += manifest.notes

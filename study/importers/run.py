@@ -59,7 +59,7 @@ class Import:
         self.overwrite_hint = None if flags.update else UPDATE_HINT
         self.sessions_open = flags.create or all(session.provisional for session in roster.sessions)
         self._groups_open = flags.create or all(group.provisional for group in roster.groups)
-        self._people_open = flags.create or not roster.people
+        self._people_open = not roster.people or flags.create
         self._new: dict[int, Participant] = {}
         self._logged: set[int] = set()
         self._group_named: dict[int, Group] = {}

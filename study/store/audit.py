@@ -53,16 +53,11 @@ def record(
     new: object = None,
 ) -> None:
     """Add an entry. One that holds anything about a participant must name `person`, so it can be erased."""
-    db.add(
-        AuditEntry(
-            at=now(),
-            who=_user(),
-            action=action,
-            participant_id=person.id if person else None,
-            subject=", ".join(filter(None, [person.code if person else "", subject])),
-            old=_as_json(old),
-            new=_as_json(new),
-        )
+    subject = ", ".join(filter(None, [person.code if person else "", subject]))
+    # Plain SQL, because an import can add thousands.
+    db.connection().exec_driver_sql(
+        "INSERT INTO audit_entry (at, who, action, participant_id, subject, old, new) VALUES (?,?,?,?,?,?,?)",
+        (now(), _user(), action, person.id if person else None, subject, _as_json(old), _as_json(new)),
     )
 
 

@@ -94,6 +94,8 @@ class Database:
         """Yield a transaction that is stored whole or not at all. A dry run passes `commit=False`."""
         with explained(self.path), Db(self.engine, expire_on_commit=False) as db:
             db.connection().exec_driver_sql("BEGIN IMMEDIATE")
+            # Rows are inserted in batches, table by table, so a row may come before its owner.
+            db.connection().exec_driver_sql("PRAGMA defer_foreign_keys = ON")
             yield db
             if commit:
                 db.commit()

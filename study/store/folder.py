@@ -2,6 +2,7 @@
 
 import shutil
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
 
 from sqlmodel import delete, select
@@ -14,7 +15,7 @@ from study.files import PRIVATE_FOLDER, replacing
 from study.store import audit, migrate
 from study.store.database import Database, Db
 from study.store.model import Attendance, Group, Info, PendingRemoval, Recording, Session
-from study.store.vault import RECORDINGS_FOLDER
+from study.store.vault import RECORDINGS_FOLDER, clear_abandoned
 
 DATABASE_FILE = "study.db"
 CONFIG_FILE = "study.toml"
@@ -97,24 +98,29 @@ class Store:
     def finish_removals(self) -> None:
         """Delete the files of removed recordings, and scrub what is left of an erased participant."""
         with self.reading() as db:
-            if db.exec(select(PendingRemoval.id)).first() is None:
-                return
-        with self.writing() as db:
-            pending = db.exec(select(PendingRemoval)).all()
-            in_use = {path for recording in db.exec(select(Recording)) for path in stored_paths(recording)}
-            for path in {removal.path for removal in pending if removal.path} - in_use:
-                self._delete(path)
-        if any(not removal.path for removal in pending):
+            pending = db.exec(select(PendingRemoval.id, PendingRemoval.path)).all()
+        if not pending:
+            return
+        self.discard(path for _, path in pending if path)
+        if any(not path for _, path in pending):
+            clear_abandoned(self.root, self.discard)
             shutil.rmtree(self.root / migrate.BACKUP_FOLDER, ignore_errors=True)
             self.database.scrub()
         with self.writing() as db:
-            for removal in pending:
-                db.exec(delete(PendingRemoval).filter_by(id=removal.id, path=removal.path))
+            for key, path in pending:
+                db.exec(delete(PendingRemoval).filter_by(id=key, path=path))
+
+    def discard(self, paths: Iterable[str]) -> None:
+        """Delete the stored files that no recording uses. The lock keeps an import from taking one up."""
+        with self.writing(commit=False) as db:
+            in_use = {path for recording in db.exec(select(Recording)) for path in stored_paths(recording)}
+            for path in set(paths) - in_use:
+                self._delete(path)
 
     def _delete(self, relative: str) -> None:
         vault = (self.root / RECORDINGS_FOLDER).resolve()
         path = (self.root / relative).resolve()
-        if path.is_relative_to(vault):
+        if path.is_relative_to(vault) and not path.is_dir():
             path.unlink(missing_ok=True)
             if path.parent != vault and path.parent.is_dir() and not any(path.parent.iterdir()):
                 path.parent.rmdir()

@@ -34,7 +34,8 @@ def _owned_by(table: str, **options: Any) -> Any:
 
 
 def _json(default: type) -> Any:
-    return Field(default_factory=default, sa_type=JSON)
+    # Pydantic inspects the factory's signature for every row, which is very slow for a built-in type.
+    return Field(default_factory=lambda: default(), sa_type=JSON)
 
 
 def _one_per_session(table: str, *columns: str) -> Index:

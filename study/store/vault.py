@@ -9,7 +9,7 @@ import hashlib
 import shutil
 import tempfile
 import uuid
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -18,6 +18,10 @@ from study.files import PRIVATE_FILE, PRIVATE_FOLDER, flush_to_disk
 RECORDINGS_FOLDER = "recordings"
 DECODED_FOLDER = f"{RECORDINGS_FOLDER}/decoded"
 _STAGING_PREFIX = ".incoming-"
+_JOURNAL = "moved-in"
+
+Discard = Callable[[Iterable[str]], None]
+"""Deletes those of the stored files that no recording uses."""
 
 
 def hash_file(path: Path) -> str:
@@ -66,16 +70,17 @@ class Stage:
 
     def move_in(self, paths: Sequence[str]) -> None:
         """Put files in place, just before the commit that refers to them. This also mends damaged copies."""
+        new = [path for path in paths if not (self._root / path).exists()]
+        (self._folder / _JOURNAL).write_text("\n".join(new), encoding="utf-8")
         for path in paths:
-            waiting = self._waiting.pop(path, None)
-            if waiting is not None:
-                target = self._root / path
-                target.parent.mkdir(mode=PRIVATE_FOLDER, exist_ok=True)
-                waiting.chmod(PRIVATE_FILE)
-                if not path.startswith(DECODED_FOLDER):
-                    flush_to_disk(waiting)
-                if not (target.is_file() and filecmp.cmp(waiting, target, shallow=False)):
-                    waiting.replace(target)
+            waiting, target = self._waiting.pop(path, None), self._root / path
+            if waiting is None or (target.is_file() and filecmp.cmp(waiting, target, shallow=False)):
+                continue
+            target.parent.mkdir(mode=PRIVATE_FOLDER, exist_ok=True)
+            waiting.chmod(PRIVATE_FILE)
+            if not path.startswith(DECODED_FOLDER):
+                flush_to_disk(waiting)
+            waiting.replace(target)
 
 
 def _extension(path: Path) -> str:
@@ -83,27 +88,35 @@ def _extension(path: Path) -> str:
     return "".join(s.lower() for s in suffixes if len(s) <= 5 and s.isascii() and s[1:].isalpha())
 
 
-def clear_abandoned(root: Path) -> None:
-    """Delete the stages of commands that were killed. A live stage holds its lock."""
+def _clear(folder: Path, discard: Discard | None) -> None:
+    """Delete a stage. If it moved files in for a commit that never came, those go too."""
+    if (folder / _JOURNAL).exists():
+        if discard is None:
+            return
+        discard((folder / _JOURNAL).read_text(encoding="utf-8", errors="replace").splitlines())
+    shutil.rmtree(folder, ignore_errors=True)
+
+
+def clear_abandoned(root: Path, discard: Discard | None) -> None:
+    """Clear the stages of commands that were killed. A live stage holds its lock."""
     from filelock import FileLock, Timeout
 
-    for lock_path in (root / RECORDINGS_FOLDER).glob(f"{_STAGING_PREFIX}*.lock"):
-        folder = lock_path.with_suffix("")
-        if folder.is_dir():
-            with suppress(Timeout), FileLock(lock_path, timeout=0, mode=PRIVATE_FILE):
-                shutil.rmtree(folder, ignore_errors=True)
-            if not folder.exists():
-                lock_path.unlink(missing_ok=True)
+    for folder in {path.with_suffix("") for path in (root / RECORDINGS_FOLDER).glob(f"{_STAGING_PREFIX}*")}:
+        lock_path = folder.with_name(f"{folder.name}.lock")
+        with suppress(Timeout):
+            with FileLock(lock_path, timeout=0, mode=PRIVATE_FILE):
+                _clear(folder, discard)
+            lock_path.unlink(missing_ok=True)
 
 
 @contextmanager
-def staging(root: Path) -> Iterator[Stage]:
-    """Yield a stage on the study's own disk, so that moving in is a rename."""
+def staging(root: Path, discard: Discard | None = None) -> Iterator[Stage]:
+    """Yield a stage on the study's own disk, so that moving in is a rename. That needs `discard`."""
     from filelock import FileLock
 
     vault = root / RECORDINGS_FOLDER
     vault.mkdir(mode=PRIVATE_FOLDER, exist_ok=True)
-    clear_abandoned(root)
+    clear_abandoned(root, discard)
     folder = vault / f"{_STAGING_PREFIX}{uuid.uuid4().hex}"
     lock_path = folder.with_name(f"{folder.name}.lock")
     try:
@@ -111,7 +124,8 @@ def staging(root: Path) -> Iterator[Stage]:
             try:
                 folder.mkdir(mode=PRIVATE_FOLDER)
                 yield Stage(root, folder)
+                (folder / _JOURNAL).unlink(missing_ok=True)
             finally:
-                shutil.rmtree(folder, ignore_errors=True)
+                _clear(folder, discard)
     finally:
         lock_path.unlink(missing_ok=True)
