@@ -31,13 +31,13 @@ _CLEAR_CONTRAST = 8.0
 _RECURS = 0.95
 _STRANGE_SHARE = 0.3
 """A stretch is noisy when more than this share of its beats have a shape that no other beat has."""
-_STRANGE_EVIDENCE = 0.5
+_STRANGE_EVIDENCE = 1.5
 """The most that such a shape counts for in noise, which leaves the rhythm to decide."""
 _MARGIN_S = 0.3
 _BRIDGE_S = 4.0
 """A lull this short between two bursts of noise is not trusted."""
 
-_SWAMP_BEATS, _SWAMP_SHARE = 31, 0.25
+_SWAMP_BEATS, _SWAMP_SHARE = 31, 0.33
 _SWAMP_S, _SWAMP_STEP_S = 20.0, 0.032
 _SWAMP_UNREST, _SWAMP_RISE = 0.07, 2.5
 """The median amplitude in heavy noise: over this share of the QRS, and this many times its quiet value."""

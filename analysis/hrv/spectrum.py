@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.fft import next_fast_len, rfft, rfftfreq
-from scipy.interpolate import CubicSpline
+from scipy import fft
 
-from analysis.hrv.detrend import smooth_trend
+from analysis.hrv.gaps import unknown_power
+from analysis.hrv.series import resample_nn, smooth_trend
 from analysis.settings import HrvSettings
 from analysis.signals import FloatArray, Intervals
+
+_FEWEST_SAMPLES = 4
 
 
 @dataclass(frozen=True)
@@ -30,17 +32,21 @@ class Spectrum:
 
 
 def nn_spectrum(nn: Intervals, settings: HrvSettings) -> Spectrum:
-    """Return the Hann periodogram of the cubic spline through the intervals."""
+    """Return the Hann periodogram of the cubic spline through the intervals, detrended if that is set.
+
+    No spline crosses a gap; see `analysis.hrv.gaps`. The density is NaN when too few intervals follow on.
+    """
     rate_hz = settings.resample_hz
-    time_s = np.arange(nn.end_s[0], nn.end_s[-1], 1 / rate_hz)
-    series = np.full(len(time_s), np.nan)
-    for run in nn.runs():
-        inside = (time_s >= run.end_s[0]) & (time_s <= run.end_s[-1])
-        if len(run) > 1:
-            series[inside] = CubicSpline(run.end_s, run.length_ms)(time_s[inside])
-            if settings.detrend:
-                series[inside] -= smooth_trend(series[inside], settings.detrend_lambda)
-    taper = np.hanning(len(series)) * np.isfinite(series)
-    size = next_fast_len(2 * len(series))
-    power = np.abs(rfft(np.nan_to_num(series - np.nanmean(series)) * taper, size)) ** 2
-    return Spectrum(rfftfreq(size, 1 / rate_hz), 2 * power / (rate_hz * np.sum(taper**2)))
+    series = resample_nn(nn, rate_hz)
+    value_ms, count = series.value_ms, len(series.value_ms)
+    if count < _FEWEST_SAMPLES:
+        return Spectrum(np.array([0, rate_hz / 2]), np.full(2, np.nan))
+    frequency_hz = fft.rfftfreq(count, 1 / rate_hz)
+    taper = np.hanning(count + 1)[:-1]
+    unknown = unknown_power(series.gaps, taper)
+    if settings.detrend:
+        value_ms = value_ms - smooth_trend(value_ms, settings.detrend_lambda)
+        roughness = (4 * settings.detrend_lambda * np.sin(np.pi * frequency_hz / rate_hz) ** 2) ** 2
+        unknown *= (roughness / (1 + roughness)) ** 2
+    power = np.abs(fft.rfft(value_ms * taper)) ** 2 + unknown
+    return Spectrum(frequency_hz, 2 * power / (rate_hz * (taper @ taper)))

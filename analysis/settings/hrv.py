@@ -18,15 +18,18 @@ class QualitySettings(Section):
 class HrvSettings(Section):
     """Heart rate variability in fixed bands."""
 
-    window_s: float = Field(300.0, ge=60, description="Window length. Windows do not overlap.")
+    window_s: float = Field(300.0, ge=60, le=7200, description="Window length. Windows do not overlap.")
     min_session_s: float = Field(60.0, ge=10, description="The shortest session that gets any value.")
     min_lf_s: float = Field(
         120.0, ge=25, description="The shortest window that gets VLF, LF and the measures that use LF."
     )
+    doubtful_corrected_percent: float = Field(
+        5.0, ge=0, le=100, description="Values carry a note when more of the beats than this were corrected."
+    )
     pnn_threshold_ms: float = Field(
         50.0, gt=0, description="pNN50 counts the successive differences that exceed this."
     )
-    resample_hz: float = Field(4.0, ge=1, le=20, description="The rate of the spline through the intervals.")
+    resample_hz: float = Field(4.0, ge=1, le=10, description="The rate of the spline through the intervals.")
     vlf_low_hz: float = Field(0.003, ge=0, description="Where VLF begins.")
     lf_low_hz: float = Field(0.04, gt=0, description="Where VLF ends and LF begins.")
     hf_low_hz: float = Field(0.15, gt=0, description="Where LF ends and HF begins.")
