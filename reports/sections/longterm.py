@@ -1,19 +1,179 @@
-"""The Long-term practice section."""
+"""The Long-term practice section: γ, steady breathing, locking ratios and adaptive LF/HF, cell by cell."""
 
-from analysis.findings.compared import compare, has_values, why_missing
+from dataclasses import replace
+from functools import partial
+
+from analysis.findings.compared import has_values, why_missing
+from analysis.findings.longterm import (
+    ADAPTIVE,
+    STEADY,
+    AdaptiveWindows,
+    LongTermFindings,
+    SessionPhases,
+    find_long_term,
+    find_person,
+)
+from analysis.findings.phase_rates import GAMMAS
 from reports.comparison import comparison
-from reports.section import Context, Section
+from reports.document import Figure, Heading, Paragraph
+from reports.figures import longterm as drawings
+from reports.numbers import duration, quantity
+from reports.section import Context, Section, combine
+from reports.sections.coupling import (
+    counts_by_cell,
+    gamma_chance,
+    gamma_table,
+    headed,
+    lacking,
+    lacking_own,
+    needs_recordings,
+    with_data,
+)
+from reports.sections.coupling_methods import describe_long_term
+from reports.tables.coupling import listing
+from reports.tables.coupling_chance import own_chance
+from reports.tables.coupling_correlations import window_correlations
+from reports.tables.coupling_thirds import thirds_piece
+from reports.tables.longterm import dominant_table, rates_table
+from reports.tables.longterm_steady import steady_piece, stretches_table
+from reports.text import ref
 
-_KEYS = ("gamma_steady_2min", "gamma_steady_3min", "lf_hf_afr")
+_KEYS = (*GAMMAS, *STEADY, ADAPTIVE)
+_MOST_ROWS = 6
+"""Of panels in one figure."""
 
 
 def build(context: Context) -> Section:
     dataset = context.dataset
     if not has_values(dataset, *_KEYS):
-        reason = why_missing(dataset, *_KEYS) or "add recordings of ECG and respiration, and analyse them"
-        return Section(missing=f"No session has γ or adaptive LF/HF: {reason}.")
-    return comparison(context, compare(dataset, _KEYS), "longterm", "Steady breathing and adaptive LF/HF.")
+        return lacking(context, "γ or adaptive LF/HF", *_KEYS)
+    found = find_long_term(dataset)
+    methods = describe_long_term(dataset.settings, adaptive=has_values(dataset, ADAPTIVE))
+    return combine(
+        Section(methods=methods if dataset.recorded else ()),
+        None if dataset.recorded else needs_recordings("Time courses and results by breathing rate"),
+        headed("A typical session", _example(context, found)),
+        headed("Breathing rate and heart rate", _rates(context, found)),
+        headed(
+            "Phase synchronization",
+            gamma_table(context, found.gamma, "long-gamma"),
+            gamma_chance(context, found.gamma, "long-gamma"),
+        ),
+        headed("γ by breathing rate", thirds_piece(context, found.thirds, "long-thirds")),
+        headed("γ in steady breathing", _steady(context, found)),
+        headed(
+            "Dominant ratio",
+            dominant_table(context, found.dominant, "long-dominant") if found.dominant else None,
+        ),
+        headed("Adaptive LF/HF", _adaptive(context, found)),
+    )
 
 
 def build_participant(context: Context, participant: str) -> Section:
-    return Section(missing="This participant's values are in the table of measures.")
+    sessions, adaptive = find_person(context.dataset, participant)
+    if not sessions:
+        return lacking_own(context, participant, "phases of heart rate and breathing", *GAMMAS)
+    pieces = []
+    for index, session in enumerate(sessions, 1):
+        name = context.names.session(session.excerpt.cell)
+        words = own_chance(context, participant, session.excerpt.cell[1], "gamma")
+        figure = _phases_figure(session, f"-{index}", f"The session is {name}.")
+        pieces.append(combine(Heading(name), Paragraph(words) if words else None, figure))
+    return combine(
+        stretches_table(context, sessions),
+        *(_adaptive_figures(context, adaptive) if adaptive else ()),
+        *pieces,
+    )
+
+
+def _example(context: Context, found: LongTermFindings) -> Section | None:
+    if found.example is None:
+        return None
+    typical, session = found.example
+    words = (
+        f"{ref('long-phases')} follows the analysis from the two signals to γ, which is 1 if heart rate and "
+        "breathing keep a constant phase difference, and near 0 if they drift."
+    )
+    return combine(Paragraph(words), _phases_figure(session, "", context.names.typical(typical)))
+
+
+def _phases_figure(session: SessionPhases, suffix: str, whose: str) -> Figure:
+    caption = (
+        "The analytic signals of (a) the heart rate's first mode and (b) breathing, (c) their phases and (d) the "
+        "phase difference, in the middle of a session. (e) γ over the whole session, with that excerpt shaded. "
+        f"Green bars mark any steady breathing. {whose}"
+    )
+    return Figure(f"long-phases{suffix}", caption, partial(drawings.draw_phases, session), 5.2)
+
+
+def _rates(context: Context, found: LongTermFindings) -> Section | None:
+    if not found.person_rates:
+        return None
+    caption = "Breathing rate, heart rate and their ratio in beats per breath."
+    words = f"{ref('long-people')} lists each participant's rates, and {ref('long-rates')} compares them."
+    return combine(
+        Paragraph(words),
+        listing(rates_table(context, found.person_rates, "long-people")),
+        comparison(context, with_data(found.rates), "long-rates", caption),
+    )
+
+
+def _steady(context: Context, found: LongTermFindings) -> Section:
+    rows = with_data(found.steady_compared)
+    if not rows:
+        reason = why_missing(context.dataset, STEADY[0])
+        return Section([Paragraph(f"No session has γ in steady breathing: {reason}.")] if reason else [])
+    caption = "γ in steady breathing, compared between groups and sessions."
+    return combine(
+        steady_piece(context, found.steady, "long-steady"),
+        comparison(context, rows, "long-steady-gamma", caption, in_summary=False),
+    )
+
+
+def _adaptive(context: Context, found: LongTermFindings) -> Section:
+    dataset = context.dataset
+    if not has_values(dataset, ADAPTIVE):
+        reason = why_missing(dataset, ADAPTIVE)
+        return Section([Paragraph(f"No session has adaptive LF/HF: {reason}.")] if reason else [])
+    note = "The adaptive bands follow each window's breathing frequency. Plain LF/HF has fixed bands."
+    caption = "LF/HF in adaptive and in fixed bands."
+    piece = comparison(context, found.adaptive, "long-adaptive", caption, notes=[note])
+    own = [each for each in piece.summary if isinstance(each, str) or each.measure.key == ADAPTIVE]
+    windows = f"windows of {duration(dataset.settings.hrv.window_s)}"
+    return combine(
+        replace(piece, summary=own),
+        _band_caution(context, found),
+        *(_adaptive_figures(context, found.adaptive_windows) if found.adaptive_windows else ()),
+        window_correlations(
+            context, found.adaptive_correlations, "long-correlations", "adaptive LF/HF", windows
+        ),
+    )
+
+
+def _band_caution(context: Context, found: LongTermFindings) -> Paragraph | None:
+    if not found.outside_band:
+        return None
+    hrv = context.dataset.settings.hrv
+    band = f"{60 * hrv.hf_low_hz:g}–{quantity(60 * hrv.hf_high_hz, 'breaths/min')}"
+    return Paragraph(
+        f"Breathing lay outside the fixed HF band, {band}, for {counts_by_cell(context, found.outside_band)}. "
+        "Plain LF/HF misleads there, because HF misses the respiratory peak, and slow breathing moves it into LF."
+    )
+
+
+def _adaptive_figures(context: Context, found: AdaptiveWindows) -> list[Figure]:
+    caption = (
+        "Adaptive LF/HF by breathing rate and its SD. Each column is a range of the breathing rate, and within it "
+        f"the SD rises from left to right. A dot is one window of {duration(context.dataset.settings.hrv.window_s)}."
+    )
+    cells = list(found.cells)
+    return [
+        Figure(
+            f"long-adaptive-windows{f'-{first}' if first else ''}",
+            caption,
+            partial(drawings.draw_adaptive, context, found, some),
+            1.15 * len(some) + 0.7,
+        )
+        for first in range(0, len(cells), _MOST_ROWS)
+        for some in [cells[first : first + _MOST_ROWS]]
+    ]

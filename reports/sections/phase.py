@@ -1,19 +1,247 @@
-"""The Phase section."""
+"""The Phase section: phase synchronization of heart rate and breathing, by the Hilbert–Huang transform."""
 
-from analysis.findings.compared import compare, has_values, why_missing
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from analysis.findings.compared import Compared, has_values
+from analysis.findings.phase import Distributions, PhaseFindings, find_person, find_phase
+from analysis.findings.phase_rates import GAMMAS, PersonRates
+from analysis.findings.phase_signals import Excerpt, PhaseCourse
 from reports.comparison import comparison
-from reports.section import Context, Section
+from reports.document import Figure, Heading, Paragraph
+from reports.figures import phase as drawings
+from reports.figures import phase_signals
+from reports.figures.coupling_bars import bars_figure, session_labels
+from reports.numbers import duration
+from reports.section import Context, Section, combine
+from reports.sections.coupling import (
+    gamma_chance,
+    gamma_table,
+    headed,
+    lacking,
+    lacking_own,
+    needs_recordings,
+    without_plot,
+)
+from reports.sections.coupling_methods import describe_phase
+from reports.tables.coupling import group_phrase, listing
+from reports.tables.coupling_chance import own_chance
+from reports.tables.coupling_thirds import thirds_piece
+from reports.tables.phase import bands_table, counts_table, groups_table, thirds_table
+from reports.text import glued, italic, ref
 
-_KEYS = ("gamma", "gamma_matched")
+_THIRDS = ("Slow third", "Medium third", "Fast third")
 
 
 def build(context: Context) -> Section:
     dataset = context.dataset
-    if not has_values(dataset, *_KEYS):
-        reason = why_missing(dataset, *_KEYS) or "add recordings of ECG and respiration, and analyse them"
-        return Section(missing=f"No session has γ: {reason}.")
-    return comparison(context, compare(dataset, _KEYS), "phase", "Phase synchronization.")
+    if not has_values(dataset, *GAMMAS):
+        return lacking(context, "a degree of phase synchronization", *GAMMAS)
+    found = find_phase(dataset)
+    sessions = combine(
+        gamma_table(context, found.gamma, "phase"),
+        gamma_chance(context, found.gamma, "phase"),
+        _paired_tests(context, [each for each in found.gamma.compared if each.count and each.has_sessions]),
+    )
+    if not found.groups:
+        return combine(needs_recordings("Time courses and γ by breathing rate"), sessions)
+    return combine(
+        Section(methods=describe_phase(dataset.settings)),
+        headed("A typical recording", _example(context, found)),
+        headed("γ in each session", sessions, _each_person(context, found)),
+        headed("Each participant's γ by breathing rate", _by_rate(context, found)),
+        headed("Each group's γ by breathing rate", _by_group(context, found)),
+    )
 
 
 def build_participant(context: Context, participant: str) -> Section:
-    return Section(missing="This participant's values are in the table of measures.")
+    found = find_person(context.dataset, participant)
+    if found is None:
+        return lacking_own(context, participant, "windows of γ", *GAMMAS)
+    pieces = [
+        combine(
+            Heading(name := context.names.session(cell)),
+            Paragraph(words) if (words := _own_values(context, participant, cell[1])) else None,
+            _modes_figure(excerpt, f"-{index}", f"The session is {name}."),
+        )
+        for index, (cell, excerpt) in enumerate(found.course.excerpts.items(), 1)
+    ]
+    thirds = Figure(
+        "phase-own-thirds",
+        "Histograms of γ in the slow, medium and fast third of the breathing rate.",
+        partial(drawings.draw_gamma_histograms, context, _THIRDS, found.third_histograms),
+        2.0,
+    )
+    return combine(
+        _course_figure(context, found.course, ""),
+        *_person_tables(context, found.rates),
+        _distributions_figure(context, found.distributions),
+        thirds,
+        *pieces,
+    )
+
+
+def _own_values(context: Context, participant: str, session: str) -> str:
+    return " ".join(filter(None, (own_chance(context, participant, session, key) for key in GAMMAS)))
+
+
+def _example(context: Context, found: PhaseFindings) -> Section | None:
+    if found.example is None:
+        return None
+    typical, course = found.example
+    excerpt = course.excerpts.get((typical.group, typical.session)) or next(iter(course.excerpts.values()))
+    words = (
+        f"The heart rate is split into modes, from the fastest to the slowest ({ref('phase-modes')}). While the "
+        "first mode keeps step with breathing, their phase difference ψ stays level and γ is near 1 "
+        f"({ref('phase-course')})."
+    )
+    whose = context.names.typical(typical)
+    return combine(
+        Paragraph(words), _modes_figure(excerpt, "", whose), _course_figure(context, course, whose)
+    )
+
+
+def _modes_figure(excerpt: Excerpt, suffix: str, whose: str) -> Figure:
+    return Figure(
+        f"phase-modes{suffix}",
+        "Heart rate and its first modes in the middle of a session. Breathing is drawn behind each mode, in "
+        f"arbitrary units, to show which one follows it. {whose}",
+        partial(phase_signals.draw_modes, excerpt),
+        0.68 * (1 + min(len(excerpt.trace.modes), phase_signals.MODES_SHOWN)) + 0.55,
+    )
+
+
+def _course_figure(context: Context, course: PhaseCourse, whose: str) -> Figure:
+    joined = " The sessions are drawn end to end." if len(course.stages) > 1 else ""
+    caption = (
+        "(a) The phase difference ψ, unwrapped, (b) γ and (c) the breathing rate over time, and (d) the "
+        f"histogram of ψ, which is narrow where γ is high.{joined} {whose}"
+    )
+    return Figure("phase-course", caption.rstrip(), partial(phase_signals.draw_course, context, course), 4.9)
+
+
+def _paired_tests(context: Context, found: Sequence[Compared]) -> Section | None:
+    rows = [each for each in found if each.tested and len(each.comparison.sessions) > 1]
+    chances = {each.measure.key.removesuffix("_chance"): each for each in found if not each.tested}
+    if not rows:
+        return None
+    notation = context.notation
+    marks = f"{glued('* ')}{notation.level(notation.alpha)}"
+    if notation.alpha > drawings.TWO_STARS:
+        marks += f", {glued('** ')}{notation.level(drawings.TWO_STARS)}"
+    caption = (
+        "Mean ± SD of γ in each session. Black lines mark any chance levels. Brackets join the sessions that "
+        f"differ by the paired {italic('t')}-test, at most {drawings.MOST_BRACKETS} per group: {marks}."
+    )
+    words = " ".join(
+        filter(None, (_peak(context, row, group) for row in rows for group in row.comparison.groups))
+    )
+    return combine(
+        Paragraph(f"{ref('phase-sessions')} marks the paired tests. {words}") if words else None,
+        Figure(
+            "phase-sessions",
+            caption,
+            partial(drawings.draw_sessions, context, rows, chances),
+            2.3 * len(rows) / drawings.session_columns(context, rows) + 0.4,
+        ),
+    )
+
+
+def _peak(context: Context, row: Compared, group: str) -> str:
+    """Say which sessions a group's highest one beats, if it has three or more."""
+    means = {
+        cell: mean for cell in row.values if cell[0] == group and (mean := row.summary(cell).mean) is not None
+    }
+    if len(means) < 3:
+        return ""
+    top = max(means, key=means.__getitem__)
+    tests = {cell: row.comparison.pair(top, cell) for cell in means if cell != top}
+    beaten = [
+        f"{context.names.during(cell)}, {context.notation.result(test)}"
+        for cell, test in tests.items()
+        if test
+        and test.significant(context.notation.alpha)
+        and ((test.difference or 0) > 0) == (test.cells[0] == top)
+    ]
+    subject = (
+        f"{row.measure.label} in {group_phrase(context, group)} was highest in {context.names.during(top)}"
+    )
+    return f"{subject}, significantly above {'; '.join(beaten)}." if beaten else ""
+
+
+def _each_person(context: Context, found: PhaseFindings) -> Section:
+    bars = [(each, session_labels(context, each.pool)) for each in found.bars]
+    caption = "γ of each participant in each session, as the mean ± SD of their windows."
+    return combine(
+        bars_figure(context, "phase-bars", caption, bars, "γ", limits=(0, 1.05)),
+        Figure(
+            "phase-images",
+            "γ (left) and matched γ (right) over time, with a row per participant. Brighter is higher, and white "
+            "has no window.",
+            partial(drawings.draw_images, context, found.images),
+            min(sum(map(drawings.image_height_in, found.images)) + 0.3, 8),
+        ),
+    )
+
+
+def _distributions_figure(context: Context, found: Distributions) -> Figure:
+    settings = context.dataset.settings
+    caption = (
+        "Histograms of the breathing rate and γ in the windows of γ, and of the heart rate in means over "
+        f"{duration(settings.synchrogram.average_s)}. Left of the dashed line, a window counts as not synchronized."
+    )
+    return Figure("phase-histograms", caption, partial(drawings.draw_distributions, context, found), 2.0)
+
+
+def _person_tables(context: Context, found: Sequence[PersonRates]) -> list[Section]:
+    tables = {"phase-thirds": thirds_table, "phase-counts": counts_table, "phase-bands": bands_table}
+    return [listing(table(context, found, key)) for key, table in tables.items()]
+
+
+def _by_rate(context: Context, found: PhaseFindings) -> Section:
+    words = (
+        f"{ref('phase-histograms')} shows the range of the data. {ref('phase-thirds')} divides each participant's "
+        f"windows into thirds by breathing rate. {ref('phase-counts')} and {ref('phase-bands')} use the same "
+        "bands for everybody. The first mode can lower γ in slow breathing, so matched γ stands beside it."
+    )
+    thirds, counts, bands = _person_tables(context, found.people)
+    caption = "γ in each participant's thirds of the breathing rate, as the mean ± SD of their windows."
+    panels = [(each.thirds("gamma"), _THIRDS) for each in found.people]
+    return combine(
+        Paragraph(words),
+        _distributions_figure(context, found.distributions),
+        thirds,
+        bars_figure(context, "phase-third-bars", caption, panels, "γ", limits=(0, 1.05)),
+        thirds_piece(context, found.thirds, "phase-third-means"),
+        counts,
+        bands,
+    )
+
+
+def _by_group(context: Context, found: PhaseFindings) -> Section | None:
+    if not found.bands:
+        return None
+    bands = found.groups[0].pooled["gamma"].group_bands
+    titles = [f"{band.label} breaths/min" for band in bands]
+    histograms = [
+        {(g.pool.group, ""): g.histograms[index] for g in found.groups} for index in range(len(bands))
+    ]
+    caption = "γ in each band of breathing rate, with one mean per participant who breathed in it."
+    tested = without_plot(comparison(context, found.bands, "phase-band-means", caption, in_summary=False))
+    return combine(
+        groups_table(context, found.groups, "phase-groups", ref("phase-band-means")),
+        Figure(
+            "phase-by-band",
+            f"γ and matched γ in each band of breathing rate: the means ± SD of {ref('phase-groups')}.",
+            partial(drawings.draw_bands, context, found.groups),
+            2.1,
+        ),
+        Figure(
+            "phase-band-histograms",
+            "Histograms of γ in each band of breathing rate.",
+            partial(drawings.draw_gamma_histograms, context, titles, histograms),
+            1.5 * -(-len(bands) // drawings.MOST_ACROSS) + 0.35,
+        ),
+        replace(tested, compared=()),
+    )

@@ -41,6 +41,8 @@ EXPORTS = {
     "epochs": Export("signals:epochs"),
     "ratios": Export("signals:ratios"),
     "excluded": Export("signals:excluded"),
+    "rsa_fits": Export("coupling:rsa_fits"),
+    "gamma_by_rate": Export("coupling:gamma_by_rate"),
 }
 
 

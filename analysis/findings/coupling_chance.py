@@ -1,0 +1,79 @@
+"""Synchronization values against their chance levels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.dataset import Dataset
+from analysis.findings.compared import why_missing
+from analysis.findings.coupling_pools import cell_values, session_values
+from analysis.measures import MEASURES, Measure
+from analysis.stats.describe import summarize
+from analysis.stats.results import CellKey, StatTest, Summary
+from analysis.stats.samples import compare_paired
+
+
+@dataclass(frozen=True)
+class ChanceCell:
+    """One group in one session. If anybody has a chance level, only those people are described."""
+
+    cell: CellKey
+    observed: Summary
+    chance: Summary
+    above: int
+    """The sessions whose surrogate p is α or less. A rank test of that size rejects at α itself."""
+    ranked: int
+    """The sessions that have a surrogate p."""
+    test: StatTest
+    """Observed minus chance, with one pair per person."""
+    paced: bool
+    why_none: str
+    """Why nobody here has a chance level."""
+
+
+@dataclass(frozen=True)
+class Chance:
+    measure: Measure
+    cells: tuple[ChanceCell, ...]
+    reason: str
+    """The usual reason for a missing chance level."""
+
+    @property
+    def known(self) -> bool:
+        return any(cell.chance.n for cell in self.cells)
+
+    @property
+    def above(self) -> int:
+        return sum(cell.above for cell in self.cells)
+
+    @property
+    def ranked(self) -> int:
+        return sum(cell.ranked for cell in self.cells)
+
+
+def find_chance(dataset: Dataset, key: str) -> Chance:
+    """Compare a measure with `<key>_chance` in each cell, and count the sessions that beat it."""
+    levels, p_values = (session_values(dataset, f"{key}_{suffix}") for suffix in ("chance", "p"))
+    missing = dataset.values[(dataset.values["measure"] == f"{key}_chance") & dataset.values["value"].isna()]
+    reasons = dict(zip(zip(missing["group"], missing["session"], strict=True), missing["note"], strict=True))
+    settings = dataset.settings.stats
+    cells = []
+    for cell, values in cell_values(dataset, key).items():
+        places = [(participant, cell[1]) for participant in values]
+        observed = np.array(list(values.values()))
+        chance, p = (np.array([held.get(place, np.nan) for place in places]) for held in (levels, p_values))
+        has_level = np.isfinite(chance)
+        planned = dataset.layout.cell(*cell)
+        cells.append(
+            ChanceCell(
+                cell,
+                summarize(observed[has_level] if has_level.any() else observed),
+                summarize(chance),
+                above=int((p <= settings.alpha).sum()),
+                ranked=int(np.isfinite(p).sum()),
+                test=compare_paired(observed, chance, settings),
+                paced=bool(planned and planned.paced_breathing_rate),
+                why_none="" if has_level.any() else reasons.get(cell, ""),
+            )
+        )
+    return Chance(MEASURES[key], tuple(cells), why_missing(dataset, f"{key}_chance"))

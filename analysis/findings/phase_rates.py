@@ -1,0 +1,124 @@
+"""γ by breathing rate, per person and pooled. The reports and the export all read these classes."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from analysis.coupling.gamma_by_rate import GammaClass, gamma_by_bands, gamma_by_group_bands, gamma_by_thirds
+from analysis.coupling.pooling import CLASS_NAMES, SessionKey, pool_windows
+from analysis.dataset import VALUE_COLUMNS, Dataset
+from analysis.findings.compared import Compared, compare_values
+from analysis.findings.coupling_pools import Pool
+from analysis.findings.coupling_shapes import Bars
+from analysis.layout import NO_SESSION
+from analysis.measures import MEASURES, Measure
+from analysis.settings import StatsSettings
+from analysis.stats.describe import summarize
+from analysis.stats.results import StatTest, Summary
+from analysis.stats.samples import compare_paired
+
+GAMMAS = ("gamma", "gamma_matched")
+
+
+@dataclass(frozen=True)
+class ByRate:
+    """One measure's windows, divided in three ways."""
+
+    count: int
+    thirds: tuple[GammaClass, ...]
+    bands: tuple[GammaClass, ...]
+    group_bands: tuple[GammaClass, ...]
+
+
+Both = Mapping[str, ByRate]
+"""By key of `GAMMAS`."""
+
+
+@dataclass(frozen=True)
+class PersonRates:
+    pool: Pool
+    people: Mapping[str, Both]
+
+    def thirds(self, key: str) -> Bars:
+        rows = [[(third.mean, third.sd) for third in own[key].thirds] for own in self.people.values()]
+        return Bars.of(self.pool, rows)
+
+
+@dataclass(frozen=True)
+class Thirds:
+    """One pool's slow, medium and fast thirds, with one value per person who has all three."""
+
+    pool: Pool
+    measure: Measure
+    low: tuple[float | None, ...]
+    """The mean of the people's slowest rates in each third, like `high` of their fastest."""
+    high: tuple[float | None, ...]
+    gamma: tuple[Summary, ...]
+    tests: Mapping[tuple[str, str], StatTest]
+    """Paired, by the names of two thirds, the slower first."""
+    rising: int
+    """The people whose γ is higher in their fast third than in their slow one."""
+
+    @property
+    def slow_against_fast(self) -> StatTest:
+        return self.tests[CLASS_NAMES[0], CLASS_NAMES[-1]]
+
+
+class GammaWindows:
+    """A study's stored windows of γ and matched γ, each with its breathing rate."""
+
+    def __init__(self, dataset: Dataset) -> None:
+        self._settings = dataset.settings.by_rate
+        self.gamma = {key: dataset.windows(key) for key in GAMMAS}
+        self.breathing_rate = dataset.windows("respiration_rate")
+
+    def divide(self, sessions: Collection[SessionKey]) -> Both:
+        found = {}
+        for key, stored in self.gamma.items():
+            gamma, rate = pool_windows(stored, self.breathing_rate, sessions=sessions)
+            found[key] = ByRate(
+                len(gamma),
+                gamma_by_thirds(gamma, rate),
+                gamma_by_bands(gamma, rate, self._settings),
+                gamma_by_group_bands(gamma, rate, self._settings),
+            )
+        return found
+
+    def divide_people(self, pool: Pool) -> PersonRates:
+        return PersonRates(pool, {person: self.divide(pool.of(person)) for person in pool.people})
+
+
+def compare_thirds(rates: PersonRates, key: str, settings: StatsSettings) -> Thirds:
+    rows = [[(each.low, each.high, each.mean) for each in own[key].thirds] for own in rates.people.values()]
+    every = np.array(rows, dtype=float)
+    low, high, gamma = every[np.isfinite(every).all(axis=(1, 2))].T
+    named = dict(zip(CLASS_NAMES, gamma, strict=True))
+    return Thirds(
+        rates.pool,
+        MEASURES[key],
+        low=tuple(summarize(third).mean for third in low),
+        high=tuple(summarize(third).mean for third in high),
+        gamma=tuple(map(summarize, gamma)),
+        tests={(a, b): compare_paired(named[a], named[b], settings) for a, b in combinations(named, 2)},
+        rising=int((gamma[-1] > gamma[0]).sum()),
+    )
+
+
+def compare_bands(dataset: Dataset, groups: Sequence[PersonRates]) -> tuple[Compared, ...]:
+    """Compare the groups in each band, with one mean per person who breathed in it."""
+    measures: dict[str, Measure] = {}
+    rows = []
+    for key in GAMMAS:
+        for group in groups:
+            for person, own in group.people.items():
+                for band in own[key].group_bands:
+                    name, label = f"{key} {band.label}", f"{MEASURES[key].label} at {band.label} breaths/min"
+                    measures.setdefault(name, Measure(name, label, "", MEASURES[key].decimals, "phase"))
+                    if band.mean is not None:
+                        rows.append((person, group.pool.group, NO_SESSION, name, band.mean, "", ""))
+    values = pd.DataFrame(rows, columns=list(VALUE_COLUMNS))
+    held = set(values["measure"])
+    return compare_values(dataset, values, [each for name, each in measures.items() if name in held])

@@ -1,0 +1,197 @@
+"""What the Synchrogram section shows (Wu's dissertation, chapter 4; Wu and Lo 2010)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.coupling.locking import Pair
+from analysis.coupling.pooling import SessionKey, pool_windows
+from analysis.coupling.ratios import RatioLength, RatioMean, length_per_ratio, mean_length_per_ratio
+from analysis.coupling.synchrogram import trace_synchrogram
+from analysis.coupling.threshold import percentile_threshold, threshold_percentile
+from analysis.dataset import Dataset
+from analysis.findings.compared import Compared, compare
+from analysis.findings.coupling_chance import Chance, find_chance
+from analysis.findings.coupling_correlations import WindowCorrelation, correlate_windows
+from analysis.findings.coupling_pools import Stored, cell_pools, cell_values
+from analysis.findings.coupling_shapes import (
+    Histogram,
+    middle_stretch,
+    pick_example,
+    sessions_of,
+    shared_histograms,
+)
+from analysis.findings.typical import Typical
+from analysis.results import Epoch
+from analysis.signals import FloatArray, NoSignalError
+from analysis.stats.results import CellKey
+
+RATES = ("heart_rate", "respiration_rate", "frequency_ratio")
+EPOCHS = ("sync_epoch_length", "sync_epochs", "sync_total")
+DEGREE = "sync_degree"
+PUBLISHED_THRESHOLD = 0.2
+LONGEST_SHOWN_S = 1800.0
+"""The lines of a longer synchrogram would run together on a page."""
+
+_CORRELATES = {
+    "sync_heart_rate": "heart rate",
+    "sync_breathing_rate": "breathing rate",
+    "frequency_ratio": "frequency ratio",
+}
+_DEGREE_BIN, _LENGTH_BIN_S = 0.025, 10.0
+
+
+@dataclass(frozen=True)
+class SessionSynchrogram:
+    """A session, or the middle of a long one. Arrays have a column per beat."""
+
+    cell: CellKey
+    time_min: FloatArray
+    psi: FloatArray
+    pairs: tuple[Pair, ...]
+    gamma: FloatArray
+    gamma_max: FloatArray
+    epochs: tuple[Epoch, ...]
+    """All of the session's, in seconds from its start."""
+    is_excerpt: bool
+
+    @property
+    def has_degree(self) -> bool:
+        return bool(np.isfinite(self.gamma_max).any())
+
+    @property
+    def ratios(self) -> tuple[RatioLength, ...]:
+        return length_per_ratio(self.epochs)
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """Where the threshold lies among the study's one-minute means of the degree."""
+
+    means: int
+    percent_below: float
+    """At or below the threshold that ran."""
+    percent_below_published: float
+    at_percentile: float
+    """The value that the percentile rule gives."""
+
+
+@dataclass(frozen=True)
+class EpochLengths:
+    count: int
+    median_s: float
+    longest: Epoch
+    longest_in: CellKey
+
+
+@dataclass(frozen=True)
+class SynchrogramFindings:
+    rates: tuple[Compared, ...]
+    epochs: tuple[Compared, ...]
+    degree: tuple[Compared, ...]
+    chance: Chance
+    correlations: Mapping[str, WindowCorrelation]
+    """Of the degree with each variable, by its name."""
+    threshold: Threshold | None
+    degree_histograms: Mapping[CellKey, Histogram]
+    ratios: Mapping[CellKey, tuple[RatioMean, ...]]
+    length_histograms: Mapping[CellKey, Histogram]
+    lengths: EpochLengths | None
+    example: tuple[Typical, SessionSynchrogram] | None
+
+
+def find_synchrogram(dataset: Dataset) -> SynchrogramFindings:
+    minutes, epochs = dataset.windows(DEGREE), epochs_by_session(dataset)
+    degrees = {
+        (pool.group, pool.session): pool_windows(minutes, sessions=pool.everyone)[0]
+        for pool in cell_pools(dataset, minutes)
+    }
+    measured = {
+        cell: [(epochs.get((person, cell[1]), []), covered_s) for person, covered_s in covered.items()]
+        for cell, covered in cell_values(dataset, "sync_covered").items()
+    }
+    of_cell = {cell: [each for own, _ in sessions for each in own] for cell, sessions in measured.items()}
+    lengths_s = {cell: np.array([each.end_s - each.start_s for each in own]) for cell, own in of_cell.items()}
+    typical = pick_example(dataset, ("sync_total", DEGREE))
+    shown = (
+        _trace(dataset, typical.participant, (typical.group, typical.session), epochs) if typical else None
+    )
+    return SynchrogramFindings(
+        rates=compare(dataset, RATES),
+        epochs=compare(dataset, (*EPOCHS, "sync_total_chance"), untested=("sync_total_chance",)),
+        degree=compare(dataset, (DEGREE,)),
+        chance=find_chance(dataset, "sync_total"),
+        correlations=_correlations(dataset, minutes) if degrees else {},
+        threshold=_threshold(dataset, pool_windows(minutes)[0]),
+        degree_histograms=shared_histograms(degrees, _DEGREE_BIN),
+        ratios={cell: mean_length_per_ratio(sessions) for cell, sessions in measured.items()},
+        length_histograms=shared_histograms(lengths_s, _LENGTH_BIN_S, 24),
+        lengths=_lengths(of_cell),
+        example=(typical, shown) if typical and shown else None,
+    )
+
+
+def find_sessions(dataset: Dataset, participant: str) -> tuple[SessionSynchrogram, ...]:
+    """Return each of the person's sessions that has beats during breaths."""
+    epochs = epochs_by_session(dataset)
+    sessions = sessions_of(dataset, participant)
+    return tuple(filter(None, (_trace(dataset, participant, (s.group, s.session), epochs) for s in sessions)))
+
+
+def epochs_by_session(dataset: Dataset) -> dict[SessionKey, list[Epoch]]:
+    found: dict[SessionKey, list[Epoch]] = {}
+    names = ("participant", "session", "start_s", "end_s", "n", "m")
+    for participant, session, *epoch in zip(*(dataset.epochs[name].tolist() for name in names), strict=True):
+        found.setdefault((participant, session), []).append(Epoch(*epoch))
+    return found
+
+
+def _trace(
+    dataset: Dataset, participant: str, cell: CellKey, epochs: Mapping[SessionKey, list[Epoch]]
+) -> SessionSynchrogram | None:
+    session = dataset.traces(participant, cell[1]).signals
+    try:
+        whole = trace_synchrogram(session, dataset.settings)
+    except NoSignalError:
+        return None
+    if not np.isfinite(whole.psi).any():
+        return None
+    shown = middle_stretch(whole.time_s, np.isfinite(whole.gamma_max), LONGEST_SHOWN_S)
+    return SessionSynchrogram(
+        cell=cell,
+        time_min=(whole.time_s[shown] - session.start_s) / 60,
+        psi=whole.psi[:, shown],
+        pairs=whole.pairs,
+        gamma=whole.gamma[:, shown],
+        gamma_max=whole.gamma_max[shown],
+        epochs=tuple(
+            Epoch(each.start_s - session.start_s, each.end_s - session.start_s, each.n, each.m)
+            for each in epochs.get((participant, cell[1]), ())
+        ),
+        is_excerpt=shown.stop - shown.start < len(whole.time_s),
+    )
+
+
+def _correlations(dataset: Dataset, minutes: Stored) -> dict[str, WindowCorrelation]:
+    return {
+        name: correlate_windows(dataset, dataset.windows(key), minutes, (f"the {name}", "the degree"))
+        for key, name in _CORRELATES.items()
+    }
+
+
+def _threshold(dataset: Dataset, means: FloatArray) -> Threshold | None:
+    settings = dataset.settings.epochs
+    own, published = (threshold_percentile(means, each) for each in (settings.threshold, PUBLISHED_THRESHOLD))
+    if own is None or published is None:
+        return None
+    return Threshold(len(means), own, published, percentile_threshold(means, settings))
+
+
+def _lengths(of_cell: Mapping[CellKey, list[Epoch]]) -> EpochLengths | None:
+    every = [(cell, epoch) for cell, epochs in of_cell.items() for epoch in epochs]
+    if not every:
+        return None
+    lengths_s = [epoch.end_s - epoch.start_s for _, epoch in every]
+    cell, longest = every[int(np.argmax(lengths_s))]
+    return EpochLengths(len(every), float(np.median(lengths_s)), longest, cell)

@@ -1,0 +1,139 @@
+"""Drawing steps that the four coupling sections share."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
+
+from analysis.findings.coupling_shapes import Histogram, Series, Stage
+from analysis.stats.results import CellKey
+from reports.figures import style
+from reports.section import Context
+
+TIME = "Time (min)"
+DASHED: dict[str, Any] = {"color": style.INK, "lw": 0.6, "ls": (0, (4, 2))}
+LINE_STYLES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1, 1, 1)))
+"""Series differ in these too, for grey print."""
+
+_MOST_VECTOR_POINTS = 6000
+"""A longer series is drawn as pixels, which keeps the file small."""
+
+_Value = TypeVar("_Value")
+
+
+def by_group(cells: Mapping[CellKey, _Value]) -> dict[str, dict[CellKey, _Value]]:
+    groups: dict[str, dict[CellKey, _Value]] = {}
+    for cell, value in cells.items():
+        groups.setdefault(cell[0], {})[cell] = value
+    return groups
+
+
+def panel_columns(count: int) -> int:
+    return 2 if count == 4 else min(count, 3)
+
+
+def panel_rows_in(count: int) -> float:
+    """Return the height of a figure with so many panels, in rows of `panel_columns`."""
+    return min(1.65 * -(-count // panel_columns(count)) + 0.35, 8)
+
+
+def few_ticks(axes: Axes, x: int = 0, y: int = 4, *, whole_y: bool = False) -> None:
+    """Keep to a few round ticks. They are most of the time that a panel takes to draw."""
+    if x:
+        axes.xaxis.set_major_locator(MaxNLocator(x, steps=[1, 2, 5, 10]))
+    if y:
+        axes.yaxis.set_major_locator(MaxNLocator(y, steps=[1, 2, 5, 10], integer=whole_y))
+
+
+def line(axes: Axes, series: Series, colour: str, width: float = 0.7, **options: Any) -> None:
+    """Draw a series. A point with a break on both sides becomes a dot, or it would not show."""
+    x, y = series
+    axes.plot(x, y, color=colour, lw=width, rasterized=len(x) > _MOST_VECTOR_POINTS, **options)
+    known = np.pad(np.isfinite(y), 1)
+    if (alone := known[1:-1] & ~known[:-2] & ~known[2:]).any():
+        dots(axes, x[alone], y[alone], colour, 2.2)
+
+
+def dots(axes: Axes, x: ArrayLike, y: ArrayLike, colour: str, size: float, **options: Any) -> None:
+    """Draw small squares, which read as dots and take a fifth of a circle's bytes."""
+    many = np.size(x) > _MOST_VECTOR_POINTS
+    axes.plot(x, y, "s", color=colour, ms=size, mew=0, rasterized=many, **options)
+
+
+def strokes(axes: Axes, x: Sequence[ArrayLike], y: Sequence[ArrayLike], **options: Any) -> None:
+    """Draw many separate polylines as one line. `x` and `y` list their first points, their second, and so on."""
+    points = np.broadcast_arrays(*x, *y, np.nan)
+    xs, ys = ([*part, points[-1]] for part in (points[: len(x)], points[len(x) : -1]))
+    axes.plot(np.column_stack(xs).ravel(), np.column_stack(ys).ravel(), **options)
+
+
+def boxes(
+    axes: Axes, left: ArrayLike, width: ArrayLike, top: ArrayLike, colour: str, bottom: float = 0
+) -> None:
+    """Draw bars as one collection, which is far quicker than a patch each. NaN draws none."""
+    x, across, y = np.broadcast_arrays(np.asarray(left, float), np.asarray(width), np.asarray(top, float))
+    x, right, y = (each[np.isfinite(y) & (y != bottom)] for each in (x, x + across, y))
+    base = np.full_like(y, bottom)
+    corners = np.array([[x, base], [x, y], [right, y], [right, base]]).transpose(2, 0, 1)
+    if len(corners):
+        axes.add_collection(PolyCollection(list(corners), facecolors=colour, linewidths=0))
+        axes.autoscale_view()
+
+
+def outline(axes: Axes, found: Histogram, index: int) -> Line2D:
+    """Draw a histogram's shares as a stepped line, which lets several overlap."""
+    x, y = np.repeat(found.edges, 2), np.pad(np.repeat(found.percent, 2), 1)
+    axes.fill(x, y, color=style.colour(index), alpha=0.12, lw=0)
+    return axes.plot(x, y, color=style.colour(index), lw=0.9, ls=LINE_STYLES[index % len(LINE_STYLES)])[0]
+
+
+def outline_handle(index: int) -> Line2D:
+    return Line2D([], [], color=style.colour(index), lw=0.9, ls=LINE_STYLES[index % len(LINE_STYLES)])
+
+
+def session_label(context: Context, cell: CellKey) -> str:
+    return context.names.label(cell) or cell[1]
+
+
+def colour_indices(labels: Iterable[str]) -> dict[str, int]:
+    """Give each different label the next colour."""
+    return {label: index for index, label in enumerate(dict.fromkeys(labels))}
+
+
+def patch_legend(figure: Figure, indices: Mapping[str, int]) -> None:
+    if len(indices) > 1:
+        style.legend(figure, [Patch(color=style.colour(i), lw=0) for i in indices.values()], list(indices))
+
+
+def mark_stages(
+    context: Context, panels: Sequence[Axes], stages: Sequence[Stage], characters: int = style.LINE_CHARACTERS
+) -> None:
+    """Rule off the sessions in panels that share a time axis, and name them above the first."""
+    total_min = stages[-1].end_min
+    for axes in panels:
+        axes.set_xlim(0, total_min)
+        for stage in stages[1:]:
+            axes.axvline(stage.start_min, color=style.GREY, lw=0.5)
+    for stage in stages:
+        room = int(characters * (stage.end_min - stage.start_min) / total_min)
+        if room >= 4:
+            name = style.wrapped(session_label(context, stage.cell), room, 2)
+            middle, above = (stage.start_min + stage.end_min) / 2, panels[0].get_xaxis_transform()
+            panels[0].text(middle, 1.02, name, ha="center", va="bottom", size=7.5, transform=above)
+
+
+def stack(figure: Figure, count: int) -> list[Axes]:
+    """Return panels one above another, with the x axis labelled on the last alone."""
+    panels = style.panels(figure, count, 1)
+    for axes in panels[:-1]:
+        axes.set_xticks([])
+    for axes in panels:
+        few_ticks(axes, y=3)
+    return panels

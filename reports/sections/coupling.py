@@ -1,0 +1,101 @@
+"""Pieces that the four coupling sections share."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from analysis.findings.compared import Compared, why_missing
+from analysis.findings.phase import GammaFindings
+from analysis.stats.results import CellKey
+from reports.comparison import comparison
+from reports.document import Block, Figure, Heading, Paragraph
+from reports.section import Context, Section, combine
+from reports.tables.coupling_chance import CHANCE_ROW, chance_piece
+from reports.text import listed
+
+_MOST_CELLS_NAMED = 6
+
+
+def lacking(context: Context, what: str, *keys: str) -> Section:
+    """Return the line that stands in for a section without data."""
+    dataset = context.dataset
+    if dataset.recorded and not any(each.resp_rate_hz or each.failure for each in dataset.recorded):
+        reason = "it needs respiration beside the heartbeats, and no recording has a respiration channel"
+    else:
+        reason = why_missing(dataset, *keys) or "add recordings of ECG and respiration, and analyse them"
+    return Section(missing=f"No session has {what}: {reason}.")
+
+
+def lacking_own(context: Context, participant: str, what: str, *keys: str) -> Section:
+    """Return the line that stands in for one person's section."""
+    values = context.dataset.values
+    own = replace(context.dataset, values=values[values["participant"] == participant])
+    reason = why_missing(own, *keys) or "that needs a recording of ECG and respiration"
+    return Section(missing=f"This participant has no {what}: {reason}.")
+
+
+def needs_recordings(what: str) -> Paragraph:
+    return Paragraph(f"{what} need recordings of ECG and respiration, and these values were imported.")
+
+
+def headed(title: str, *parts: Section | Block | None) -> Section:
+    """Return the parts under a heading, or nothing of it if they print nothing."""
+    piece = combine(*parts)
+    return combine(Heading(title), piece) if piece.blocks else piece
+
+
+def with_data(found: Sequence[Compared]) -> list[Compared]:
+    """Return a table's rows without the empty chance levels, or none if nothing tested has a value."""
+    rows = [each for each in found if each.tested or each.count]
+    return rows if any(each.tested and each.count for each in rows) else []
+
+
+def without_plot(piece: Section) -> Section:
+    return replace(piece, blocks=[block for block in piece.blocks if not isinstance(block, Figure)])
+
+
+def counts_by_cell(context: Context, counts: Mapping[CellKey, tuple[int, int]]) -> str:
+    """Return "5 of 6 in Paced 6 and 1 of 6 in Paced 10", naming only the cells with the greatest shares."""
+    worst = sorted(counts, key=lambda cell: -counts[cell][0] / counts[cell][1])[:_MOST_CELLS_NAMED]
+    named = [f"{some} of {of} in {context.names.cell(c)}" for c, (some, of) in counts.items() if c in worst]
+    others = sum(some for cell, (some, _) in counts.items() if cell not in worst)
+    return listed([*named, *([f"{others} elsewhere"] if others else [])])
+
+
+def gamma_table(context: Context, found: GammaFindings, key: str) -> Section:
+    """Return γ and matched γ in each cell, with the warning where the first mode misleads."""
+    rows = [
+        replace(
+            each, doubts=tuple((note.replace("gamma_matched", "matched γ"), n) for note, n in each.doubts)
+        )
+        for each in with_data(found.compared)
+    ]
+    notes = ["γ takes the first mode of the heart rate, and matched γ the mode that follows the breathing."]
+    chance_rows = {each.measure.key: CHANCE_ROW for each in rows if not each.tested}
+    caption = "Degree of phase synchronization, γ, in each session."
+    piece = comparison(context, rows, key, caption, notes=notes, row_notes=chance_rows)
+    return combine(piece, _first_mode_caution(context, found) if rows else None)
+
+
+def gamma_chance(context: Context, found: GammaFindings, key: str) -> Section:
+    return chance_piece(context, found.chances, f"{key}-chance", "γ against its chance level.")
+
+
+def _first_mode_caution(context: Context, found: GammaFindings) -> Section:
+    why = (
+        "In slow breathing the first mode of the heart rate is mostly beat-to-beat noise, so γ falls even "
+        "if the coupling does not."
+    )
+    if not found.first_mode_misses:
+        unknown = f"{why} Imported values do not show where that happened."
+        return Section([] if context.dataset.recorded else [Paragraph(unknown)])
+    sessions = sum(some for some, _ in found.first_mode_misses.values())
+    text = (
+        f"{why} The first mode missed some or all of the breathing rhythm in "
+        f"{counts_by_cell(context, found.first_mode_misses)}. Where γ and matched γ disagree, matched γ is the "
+        "better guide to coupling."
+    )
+    summary = (
+        f"In {sessions:,} of the sessions the first mode missed the breathing rhythm, so a low γ there need "
+        "not mean weak coupling."
+    )
+    return Section([Paragraph(text)], summary=[summary])

@@ -1,0 +1,79 @@
+"""Names, notes and listings that the tables of the four coupling sections share."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from analysis.findings.coupling_pools import Pool
+from analysis.stats.results import CellKey, Correlation, StatTest
+from reports.document import Band, Column, Row, Table
+from reports.numbers import MISSING, number
+from reports.section import Context, Section
+from reports.tables.footnotes import Footnotes
+from reports.text import glued
+
+PARTICIPANT = Column("Participant", align="left")
+NOT_INDEPENDENT = "As published. Windows of one person are not independent, so this overstates the evidence"
+
+_MOST_ROWS_IN_BODY = 48
+"""A listing of people that would fill more than a page goes to the appendix."""
+
+
+def pool_head(context: Context, pool: Pool | CellKey) -> str:
+    """Return "Control, Week 0", or for several sessions "Control, all sessions"."""
+    group, session = (pool.group, pool.session) if isinstance(pool, Pool) else pool
+    if session:
+        return context.names.cell_head((group, session))
+    layout = context.dataset.layout
+    return f"{context.names.group_head(group)}, all sessions" if len(layout.groups) > 1 else "All sessions"
+
+
+def pool_phrase(context: Context, pool: Pool) -> str:
+    """Return "the control group in Week 0", or for several sessions "the control group"."""
+    return (
+        context.names.cell((pool.group, pool.session)) if pool.session else group_phrase(context, pool.group)
+    )
+
+
+def group_phrase(context: Context, group: str) -> str:
+    return context.names.group(group) if len(context.dataset.layout.groups) > 1 else "the whole sample"
+
+
+def listing(table: Table) -> Section:
+    """Place a table that has a row per person: in the body if it is short, and otherwise in the appendix."""
+    if len(table.rows) <= _MOST_ROWS_IN_BODY:
+        return Section([table])
+    return Section(appendix=[replace(table, small=True)])
+
+
+def banded(blocks: Iterable[tuple[str, Sequence[Row]]]) -> list[Row]:
+    """Return the rows under their subheadings. A lone block needs none."""
+    every = list(blocks)
+    return [row for title, rows in every for row in ([Band(title), *rows] if len(every) > 1 else rows)]
+
+
+def span(low: float | None, high: float | None, decimals: int) -> str:
+    """Return "8.5–10.8"."""
+    return MISSING if low is None else glued(f"{number(low, decimals)}–{number(high, decimals)}")
+
+
+def tested_cell(context: Context, test: StatTest | None, footnotes: Footnotes) -> str:
+    """Return a test's p, or a dash with the reason as a footnote."""
+    reason = f"Not tested: {test.note}" if test and not test.ran and test.note else ""
+    return context.notation.test_cell(test) + footnotes.mark(reason)
+
+
+def correlation_cells(context: Context, found: Correlation, footnotes: Footnotes) -> list[str]:
+    """Return r, df and p."""
+    if not found.ran:
+        return [MISSING, MISSING, MISSING + footnotes.mark(f"Not tested: {found.note}")]
+    notation = context.notation
+    return [notation.bounded(found.r, 3), str(found.df), notation.exact_p(found.p) + notation.star(found.p)]
+
+
+def effect_note(context: Context, symbol: str) -> list[str]:
+    """Explain the effect size that APA style puts under each p."""
+    return [f"In parentheses is {symbol}."] if context.notation.apa else []
+
+
+def star_note(context: Context) -> str:
+    return f"{glued('* ')}{context.notation.level(context.notation.alpha)}."

@@ -1,0 +1,104 @@
+"""Correlations over windows: the pooled test as published, beside the tests by person."""
+
+from collections.abc import Mapping
+
+from analysis.findings.coupling_correlations import WindowCorrelation
+from analysis.stats.results import Correlation
+from reports.document import Band, Column, Paragraph, Table
+from reports.numbers import P
+from reports.section import Context, Section
+from reports.tables.coupling import NOT_INDEPENDENT, correlation_cells, star_note
+from reports.tables.footnotes import Footnotes
+from reports.tables.tests import correlations_table
+from reports.text import italic, listed, ref, sub
+
+_Found = Mapping[str, WindowCorrelation]
+
+
+def window_correlations(context: Context, found: _Found, key: str, subject: str, windows: str) -> Section:
+    """Return the table, its sentences and its tests in full.
+
+    `found` is by the other variable's name. `subject` is "synchronization degree", and `windows` is "the
+    one-minute means".
+    """
+    if not any(each.pooled.ran for each in found.values()):
+        return Section()
+    caption = f"Correlations of {subject} with {listed(found)}, over {windows}."
+    entries: list[tuple[str, list[Correlation]] | Band] = []
+    for name, each in found.items():
+        entries += [
+            Band(_capital(name)),
+            ("Windows pooled", [each.pooled, each.pooled_ranks]),
+            ("Within participants", [each.within]),
+            ("One mean per participant", [each.between, each.between_ranks]),
+        ]
+    title, note = f"Tests of {ref(key)}. {caption}", "Pooled windows are not independent."
+    words = " ".join(_words(context, subject, name, each) for name, each in found.items() if each.pooled.ran)
+    return Section(
+        blocks=[_table(context, found, key, caption), Paragraph(words)],
+        summary=_summary(context, found, subject),
+        appendix=[correlations_table(context, entries, f"{key}-tests", title, [note])],
+    )
+
+
+def _capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def _table(context: Context, found: _Found, key: str, caption: str) -> Table:
+    footnotes, r = Footnotes(), italic("r")
+    heads = {
+        "Windows pooled" + footnotes.mark(NOT_INDEPENDENT): r,
+        "Within participants": r + sub("rm"),
+        "Between participants": r,
+    }
+    columns = [Column("", align="left")]
+    columns += [Column(head, (over,)) for over, symbol in heads.items() for head in (symbol, italic("df"), P)]
+    rows = [
+        [
+            _capital(name),
+            *(
+                cell
+                for one in (each.pooled, each.within, each.between)
+                for cell in correlation_cells(context, one, footnotes)
+            ),
+        ]
+        for name, each in found.items()
+    ]
+    notes = [
+        f"{r} is Pearson's coefficient, and {r}{sub('rm')} the repeated-measures correlation. Between "
+        "participants, each gives one mean.",
+        star_note(context),
+        *footnotes.notes,
+    ]
+    return Table(key, caption, columns, rows, notes)
+
+
+def _direction(found: Correlation) -> str:
+    return "rose" if (found.r or 0.0) > 0 else "fell"
+
+
+def _words(context: Context, subject: str, name: str, found: WindowCorrelation) -> str:
+    notation, sound = context.notation, {"within": found.within, "between": found.between}
+    clauses = [
+        f"{_direction(each)} with the {name} {where} participants, {notation.correlation(each)}"
+        for where, each in sound.items()
+        if each.significant(notation.alpha)
+    ]
+    if clauses:
+        return f"{_capital(subject)} {', and '.join(clauses)}."
+    if found.pooled.significant(notation.alpha):
+        return (
+            f"{_capital(subject)} {_direction(found.pooled)} with the {name} only when the windows were "
+            f"pooled, {notation.correlation(found.pooled)}, which is weak evidence."
+        )
+    return f"{_capital(subject)} was not significantly correlated with the {name}."
+
+
+def _summary(context: Context, found: _Found, subject: str) -> list[str]:
+    names: dict[str, list[str]] = {}
+    for name, each in found.items():
+        if each.within.significant(context.notation.alpha):
+            names.setdefault(_direction(each.within), []).append(f"the {name}")
+    clauses = [f"{verb} with {listed(own)}" for verb, own in names.items()]
+    return [f"Within participants, {subject} {', and '.join(clauses)}."] if clauses else []

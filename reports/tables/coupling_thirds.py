@@ -1,0 +1,92 @@
+"""γ in the slow, medium and fast third of the breathing rate, with one value per person."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from analysis.coupling.pooling import CLASS_NAMES
+from analysis.findings.phase_rates import Thirds
+from analysis.measures import Measure
+from reports.document import Column, Paragraph, Row, Table
+from reports.numbers import P, mean_sd
+from reports.section import Context, Section
+from reports.tables.coupling import banded, effect_note, pool_head, pool_phrase, span, tested_cell
+from reports.tables.footnotes import Footnotes
+from reports.tables.tests import tests_table
+from reports.text import counted, italic, ref, sub
+
+_CAPTION = "γ in the slow, medium and fast third of each participant's breathing rate."
+_MOST_IN_WORDS = 4
+
+
+def thirds_piece(context: Context, every: Sequence[Thirds], key: str) -> Section:
+    """Return the table, its sentences and its tests in full."""
+    by_measure: dict[Measure, list[Thirds]] = {}
+    for each in (each for each in every if each.gamma[0].n):
+        by_measure.setdefault(each.measure, []).append(each)
+    if not by_measure:
+        return Section()
+    bands = [
+        (
+            f"{each.measure.label}: {pool_head(context, each.pool)}",
+            3,
+            [replace(test, effect=f"{a.capitalize()} vs {b} third") for (a, b), test in each.tests.items()],
+        )
+        for own in by_measure.values()
+        for each in own
+    ]
+    words = " ".join(_words(context, own) for own in by_measure.values())
+    return Section(
+        blocks=[_table(context, by_measure, key), Paragraph(words)],
+        appendix=[tests_table(context, bands, f"{key}-tests", f"Tests of {ref(key)}. {_CAPTION}")],
+    )
+
+
+def _table(context: Context, by_measure: dict[Measure, list[Thirds]], key: str) -> Table:
+    footnotes = Footnotes()
+
+    def row(each: Thirds) -> Row:
+        thirds = zip(each.gamma, each.low, each.high, strict=True)
+        return [
+            pool_head(context, each.pool),
+            str(each.gamma[0].n),
+            *(f"{mean_sd(gamma, 3)}\n({span(low, high, 1)})" for gamma, low, high in thirds),
+            *(tested_cell(context, test, footnotes) for test in each.tests.values()),
+        ]
+
+    pairs = next(iter(by_measure.values()))[0].tests
+    columns = [Column("", align="left"), Column(italic("n"))]
+    columns += [Column(name.capitalize(), ("Third of the breathing rate",), "center") for name in CLASS_NAMES]
+    columns += [Column(f"{a.capitalize()} vs\n{b}", (P,)) for a, b in pairs]
+    rows = banded((measure.label, list(map(row, own))) for measure, own in by_measure.items())
+    notes = [
+        "Values are means ± SD of the participants' means. Under each is the third's mean range in "
+        f"breaths/min. {P} is from paired {italic('t')}-tests, not adjusted.",
+        *effect_note(context, f"{italic('d' + sub('z'))} under each {P}, first minus second"),
+        context.notation.marks,
+        *footnotes.notes,
+    ]
+    return Table(key, _CAPTION, columns, rows, notes)
+
+
+def _words(context: Context, found: Sequence[Thirds]) -> str:
+    notation = context.notation
+    rising, count = sum(each.rising for each in found), sum(each.gamma[0].n for each in found)
+    words = (
+        f"{found[0].measure.label} was higher in the fast third than in the slow third in {rising:,} of "
+        f"{counted(count, 'case')}."
+    )
+    tested = [each for each in found if each.slow_against_fast.ran]
+    clear = [each for each in tested if each.slow_against_fast.significant(notation.alpha)]
+    if len(clear) > _MOST_IN_WORDS:
+        higher = sum((each.slow_against_fast.difference or 0.0) < 0 for each in clear)
+        return (
+            f"{words} Of {len(tested)} tests, {higher} found it higher and {len(clear) - higher} lower there."
+        )
+    clauses = [
+        f"{'higher' if (each.slow_against_fast.difference or 0.0) < 0 else 'lower'} there in "
+        f"{pool_phrase(context, each.pool)}, {notation.result(each.slow_against_fast)}"
+        for each in clear
+    ]
+    if clauses:
+        return f"{words} It was significantly {'; '.join(clauses)}."
+    return f"{words} No difference between those two thirds was significant." if tested else words
