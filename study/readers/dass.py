@@ -57,6 +57,12 @@ def read_dass(
         found = find_item_columns(table, columns, answering)
     else:
         found = select_item_columns(table, columns, answering, items)
+    # One stray key word can be a matter of phrasing. Columns out of order always make two or more.
+    if items is None and len(_misplaced(table, found)) > 1:
+        raise StudyError(
+            f"{table.name}: {_wording_conflict(table, found)} If the order is right all the same, confirm it "
+            "with --items FIRST:LAST."
+        )
     coded = read_answers(cells, found.columns, coding, problems)
     lines = (*_describe_mapping(found), *coded.lines, *_warnings(table, found, coded.answers))
     return DassSheet(found.instrument, coded.answers, found.columns, coded.coding, lines)
@@ -76,21 +82,29 @@ def _describe_mapping(found: ItemColumns) -> list[str]:
     ]
 
 
-def _warnings(table: Table, found: ItemColumns, answers: tuple[Answers, ...]) -> list[str]:
+def _misplaced(table: Table, found: ItemColumns) -> list[str]:
     instrument = found.instrument
-    warnings = [found.conflict] if found.conflict else []
-    misplaced = [
+    return [
         f"'{shown(column)}' reads like {scale}, but is scored as item {item} ({instrument.scale_of(item)})"
         for item, column in enumerate(found.columns, 1)
         for scale in [scale_of_wording(column) or scale_of_wording(table.labels.get(column, ""))]
         if scale not in ("", instrument.scale_of(item))
     ]
-    if misplaced:
-        more = f"; and {len(misplaced) - 3} more" if len(misplaced) > 3 else ""
-        warnings.append(
-            f"The wording contradicts the {instrument.name} order, so the scale scores may be wrong: "
-            f"{'; '.join(misplaced[:3])}{more}. {_REORDER}"
-        )
+
+
+def _wording_conflict(table: Table, found: ItemColumns) -> str:
+    if not (misplaced := _misplaced(table, found)):
+        return ""
+    more = f"; and {len(misplaced) - 3} more" if len(misplaced) > 3 else ""
+    return (
+        f"The wording contradicts the {found.instrument.name} order, so the scale scores may be wrong: "
+        f"{'; '.join(misplaced[:3])}{more}. {_REORDER}"
+    )
+
+
+def _warnings(table: Table, found: ItemColumns, answers: tuple[Answers, ...]) -> list[str]:
+    instrument = found.instrument
+    warnings = [text for text in (found.conflict, _wording_conflict(table, found)) if text]
     if contradicts_key(instrument, answers):
         warnings.append(
             f"The answers cluster into other sets of items than the {instrument.name} scales, so the scale "

@@ -130,6 +130,13 @@ def test_wording_out_of_order_is_warned_of():
     assert "reads like anxiety" in warnings_of(read(numbered(), {"labels": {"Q3": "Close to panic"}}))
 
 
+def test_swapped_wording_is_refused_until_the_order_is_confirmed():
+    names = ["It all seemed meaningless", UNNUMBERED[1], "Hard to wind down", *UNNUMBERED[3:]]
+    columns = dict(zip(names, numbered().values(), strict=True))
+    assert "--items" in refusal(columns)
+    assert "reads like stress" in warnings_of(read(columns, items="1:21"))
+
+
 def test_items_does_not_undo_the_numbers_in_the_names():
     columns = dict(sorted(numbered("{tag}{k}").items()))
     assert read(columns, items="ANX1:STR7").answers == forms()
