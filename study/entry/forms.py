@@ -165,12 +165,12 @@ class Forms:
             ]
 
     def save_draft(self, draft: FormDraft) -> None:
-        """Keep a half-entered form. One with no answers is dropped."""
+        """Keep a half-entered form. One with no answers and its cursor at the start is dropped."""
         _check_answers(find_instrument(draft.instrument), draft.answers)
         with self._store.writing() as db:
             _, person, session_id = place = _place(Roster(db), draft.participant, draft.session)
             _drop_draft(*place, draft.instrument)
-            if any(answer is not None for answer in draft.answers):
+            if draft.cursor or any(answer is not None for answer in draft.answers):
                 row = Draft(participant_id=person.id, session_id=session_id, instrument=draft.instrument)
                 row.answers, row.cursor = list(draft.answers), draft.cursor
                 db.add(row)

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from sqlmodel import col, select
@@ -39,6 +39,10 @@ class ParticipantStatus:
     excluded: str
     sessions: Mapping[str, SessionStatus]
     """Only those with data. The key is empty for data that belong to no session."""
+    name: str = field(default="", repr=False)
+    sex: str = ""
+    age: float | None = None
+    notes: str = ""
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,8 @@ class Status:
     simulated: bool
     layout: Layout
     participants: tuple[ParticipantStatus, ...]
+    last_instrument: str = ""
+    """The key of the questionnaire that was entered last, if any."""
 
     def remarks(self) -> list[str]:
         """Return a line for each exclusion, and for each session that needs a look."""
@@ -87,12 +93,14 @@ def read_status(store: Store) -> Status:
             status = SessionStatus(recording, form, place in outside, remarks + more)
             sessions[place[0]][roster.session_name(place[1])] = status
         groups = {group.id: group.name for group in roster.groups}
-        query = select(Participant.id, Participant.code, Participant.group_id, Participant.excluded)
         people = tuple(
-            ParticipantStatus(code, groups[group_id], excluded, sessions.get(key, {}))
-            for key, code, group_id, excluded in db.exec(query.order_by(col(Participant.id)))
+            ParticipantStatus(
+                p.code, groups[p.group_id], p.excluded, sessions.get(p.id, {}), p.name, p.sex, p.age, p.notes
+            )
+            for p in db.connection().execute(select(Participant).order_by(col(Participant.id)))
         )
-        return Status(config.title, info.design, info.simulated, roster.layout(), people)
+        last = db.exec(select(Questionnaire.instrument).order_by(col(Questionnaire.id).desc()).limit(1))
+        return Status(config.title, info.design, info.simulated, roster.layout(), people, last.first() or "")
 
 
 def _form_states(db: Db) -> dict[_Place, tuple[FormState, tuple[str, ...]]]:

@@ -1,0 +1,65 @@
+"""The analysis, run in the background. It goes on whichever screen is open."""
+
+import threading
+from functools import partial
+from typing import TYPE_CHECKING
+
+from study.pipeline.run import AnalysisSummary, Progress
+from study.tui.text import counted
+
+if TYPE_CHECKING:
+    from study.tui.app import StudyApp
+
+
+class AnalysisRun:
+    """Screens read `progress`, which is None when nothing runs, and `summary`."""
+
+    def __init__(self, app: "StudyApp") -> None:
+        self._app = app
+        self._cancelled = threading.Event()
+        self.progress: Progress | None = None
+        self.summary: AnalysisSummary | None = None
+
+    @property
+    def activity(self) -> str:
+        if (progress := self.progress) is None:
+            return ""
+        if self._cancelled.is_set():
+            return "Cancelling"
+        return progress.message.rstrip(".") or f"Analysing {progress.done}/{progress.total or '?'}"
+
+    def start(self) -> None:
+        if self.progress is None:
+            self._cancelled.clear()
+            self.progress, self.summary = Progress(0, 0), None
+            self._app.flows.start(self._run)
+
+    def cancel(self) -> None:
+        self._cancelled.set()
+
+    def _note(self, progress: Progress) -> None:
+        self.progress = progress
+
+    async def _run(self) -> None:
+        app = self._app
+        work = partial(app.study.analyze, progress=self._note, cancel=self._cancelled.is_set)
+        try:
+            self.summary = summary = await app.flows.background(work, "", None)
+        except Exception:
+            self.progress = None
+            app.notify("The analysis stopped with an error.", severity="error")
+            await app.flows.meanwhile(app.typing_paused())
+            raise
+        self.progress = None
+        app.notify(headline(summary), severity="warning" if summary.failed else "information")
+
+
+def headline(summary: AnalysisSummary) -> str:
+    """Return what a run did, in a line."""
+    failed = f" {len(summary.failed)} failed." if summary.failed else ""
+    done = counted(len(summary.analysed), "recording")
+    if summary.cancelled:
+        return f"Analysis cancelled, with {done} finished and kept.{failed}"
+    if not (summary.analysed or summary.up_to_date):
+        return f"There are no recordings to analyse.{failed}"
+    return f"Analysed {done}; {summary.up_to_date} already up to date.{failed}"

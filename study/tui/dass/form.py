@@ -1,0 +1,104 @@
+"""One form from its opening to its saving, with the questions on the way."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from analysis.questionnaires.instruments import INSTRUMENTS
+from analysis.settings.statistics import DassSettings
+from study.api import Study
+from study.entry.forms import FilledForm, find_instrument
+from study.errors import StudyError
+from study.tui.dass.pile import Place
+from study.tui.dass.settle import SettleDialog
+from study.tui.dass.sheet import Sheet
+from study.tui.dass.wording import read_wording, wording_setting
+from study.tui.dialogs.ask import Ask
+from study.tui.dialogs.files import FilePicker, typed_path
+from study.tui.text import counted
+
+if TYPE_CHECKING:
+    from study.tui.app import StudyApp
+
+
+@dataclass
+class OpenForm:
+    """A form in hand. With one `stored`, it is a second entry."""
+
+    place: Place
+    sheet: Sheet
+    stored: FilledForm | None
+    settings: DassSettings
+    wording: tuple[str, ...]
+    wording_problem: str
+    filled_on: date | None = None
+    refused: str = ""
+    """The last key that was refused, and where. It may be why the form comes out short."""
+
+
+def load_form(study: Study, place: Place) -> OpenForm:
+    """Return the form for a place, with its draft if it has one. Bad wording does not stop entry."""
+    instrument = find_instrument(place.instrument)
+    stored = study.forms.get(place.participant, place.session, place.instrument)
+    drafts = (d for d in study.forms.drafts() if Place(d.participant, d.session, d.instrument) == place)
+    draft = next(drafts, None)
+    sheet = Sheet(instrument, draft.answers, draft.cursor) if draft else Sheet(instrument)
+    section = study.setting("dass")
+    settings = DassSettings(**{key.removeprefix("dass."): value for key, value in section.items()})
+    file = section.get(wording_setting(instrument))
+    try:
+        wording, problem = read_wording(study.path / typed_path(file), instrument) if file else (), ""
+    except StudyError as error:
+        wording, problem = (), str(error)
+    return OpenForm(place, sheet, stored, settings, wording, problem)
+
+
+async def save_form(app: "StudyApp", form: OpenForm) -> str | None:
+    """Store the form, once any doubt is settled. Return what was done, or None if the user went back."""
+    place, sheet, forms = form.place, form.sheet, app.study.forms
+    if not sheet.complete and not await app.flows.ask(_short_form(form)):
+        return None
+    code, answers, done = place.participant, list(sheet.answers), "Saved"
+    form.stored = stored = await app.flows.call(partial(forms.get, code, place.session, place.instrument))
+    if stored and stored.instrument != place.instrument:
+        message = f"{code} has a {INSTRUMENTS[stored.instrument].name} here, and can have only one DASS."
+        if not await app.flows.ask(
+            Ask("Replace the form?", message, {"y": "Replace it"}, "Back to the form")
+        ):
+            return None
+    elif stored and list(stored.answers) != answers:
+        app.typeahead.hold_back_answers()
+        settled = await app.flows.ask(SettleDialog(code, stored.answers, sheet, form.wording))
+        if settled is None:
+            return None
+        answers, done = settled, "Settled and saved"
+    elif stored:
+        done = "Both entries agree for"
+    save = partial(forms.save, code, answers, place.session, place.instrument)
+    await app.flows.call(partial(save, filled_on=form.filled_on, overwrite=stored is not None))
+    skipped = f", with {counted(answers.count(None), 'item')} unanswered" if None in answers else ""
+    return f"{done} {code}{skipped}."
+
+
+def _short_form(form: OpenForm) -> Ask:
+    sheet = form.sheet
+    message = (
+        f"Only {sheet.reached} of {len(sheet.answers)} items are typed for {form.place.participant}. If one "
+        f"was missed, those after it are on the wrong items. {form.refused}"
+    )
+    return Ask("The form is short", message, {"y": "Save, the rest unanswered"}, "Back to the form")
+
+
+async def choose_wording(app: "StudyApp", form: OpenForm) -> None:
+    """Let the user pick the wording file, and store the choice once the file has been read."""
+    instrument, study = form.sheet.instrument, app.study
+    picked = await app.flows.ask(FilePicker(f"The wording of the {instrument.name}: one item per line"))
+    if picked is None:
+        return
+    wording = await app.flows.call(partial(read_wording, picked, instrument))
+    path: Path = picked.resolve()
+    path = path.relative_to(study.path) if path.is_relative_to(study.path) else path
+    await app.flows.call(partial(study.configure, wording_setting(instrument), path.as_posix()))
+    form.wording, form.wording_problem = wording, ""

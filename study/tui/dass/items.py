@@ -1,0 +1,122 @@
+"""Drawing the form: its items, and the scores so far."""
+
+from collections.abc import Sequence
+from math import ceil
+
+from rich.style import Style
+from rich.text import Text
+from textual import events
+from textual.geometry import Region, Size
+from textual.message import Message
+from textual.scroll_view import ScrollView
+from textual.strip import Strip
+
+from analysis.questionnaires.scoring import score_form
+from analysis.settings.statistics import DassSettings
+from study.tui.dass.sheet import Sheet
+from study.tui.text import BAD, CURSOR, FAINT, GOOD, INFO, WARN, fitted, one_line, plain
+
+_BLOCK = 7
+"""Both forms divide into blocks of seven items."""
+_CELL_WIDTH = 12
+_SCORE_WIDTH = 19
+_LABEL_WIDTH = len(" 42  3   ")
+_SEVERITY_STYLES = (GOOD, INFO, WARN, BAD, f"bold {BAD}")
+
+
+class Items(ScrollView, can_focus=False):
+    """Every item at once, or with wording, a list that follows the cursor."""
+
+    ALLOW_SELECT = False
+
+    class Clicked(Message):
+        def __init__(self, index: int) -> None:
+            super().__init__()
+            self.index = index
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._sheet: Sheet | None = None
+        self._wording: Sequence[str] = ()
+        self._lines: list[list[tuple[int, Text | None, bool]]] = []
+        """Per line, each item on it: its index, its part of the wording, and whether it starts there."""
+
+    def show(self, sheet: Sheet, wording: Sequence[str]) -> None:
+        changed = sheet is not self._sheet or wording != self._wording
+        self._sheet, self._wording = sheet, wording
+        if changed:
+            self._lay_out()
+        self._follow_cursor()
+
+    def on_resize(self) -> None:
+        self._lay_out()
+        self._follow_cursor()
+
+    def _lay_out(self) -> None:
+        count, width = len(self._sheet.answers) if self._sheet else 0, self.size.width - 2
+        self._lines = []
+        if self._wording:
+            for index, sentence in enumerate(self._wording):
+                parts = one_line(sentence).wrap(self.app.console, max(width - _LABEL_WIDTH, 10))
+                self._lines += [[(index, part, not number)] for number, part in enumerate(parts)]
+        else:
+            rows = _BLOCK * max(ceil(count / _BLOCK / max(width // _CELL_WIDTH, 1)), 1)
+            spaced = self.size.height >= 2 * rows - 1
+            for row in range(min(rows, count)):
+                self._lines += [[]] * (spaced and row > 0)
+                self._lines.append([(index, None, True) for index in range(row, count, rows)])
+        self.virtual_size = Size(0, len(self._lines))
+
+    def _follow_cursor(self) -> None:
+        if self._sheet and self._lines:
+            index = min(self._sheet.cursor, len(self._sheet.answers) - 1)
+            rows = [y for y, line in enumerate(self._lines) if any(each[0] == index for each in line)]
+            around = Region(0, max(rows[0] - 2, 0), 1, len(rows) + 4)
+            self.scroll_to_region(around, animate=False, immediate=True)
+        self.refresh()
+
+    def render_line(self, y: int) -> Strip:
+        row, line = self.scroll_offset.y + y, Text()
+        if self._sheet and row < len(self._lines):
+            for index, words, starts in self._lines[row]:
+                cell = _label(self._sheet, index) if starts else Text(" " * _LABEL_WIDTH)
+                cell = fitted(cell, _CELL_WIDTH) if words is None else cell + words
+                cell.stylize(Style(bold=index == self._sheet.cursor or None, meta={"item": index}))
+                line += cell
+        strip = Strip(line.render(self.app.console)).apply_style(self.rich_style)
+        return strip.crop_extend(0, self.size.width, self.rich_style)
+
+    def on_click(self, event: events.Click) -> None:
+        if (index := event.style.meta.get("item")) is not None:
+            self.post_message(self.Clicked(index))
+
+
+def _label(sheet: Sheet, index: int) -> Text:
+    answer = sheet.answers[index]
+    mark = (str(answer), "bold") if answer is not None else ("-", f"bold {WARN}")
+    mark = mark if index < sheet.reached else ("·", FAINT)
+    here = index == sheet.cursor
+    label = Text.assemble((f"{'▸' if here else ' '}{index + 1:>2}  ", FAINT), mark, " ")
+    if here:
+        label.stylize(CURSOR)
+    return fitted(label, _LABEL_WIDTH)
+
+
+def scores(sheet: Sheet, settings: DassSettings) -> Text:
+    """Return two lines: each scale's score, and under it the severity. An unfinished scale shows its sum."""
+    instrument, heads, grades = sheet.instrument, Text(), Text()
+    for scale, score in score_form(instrument, sheet.answers, settings).scales.items():
+        items = instrument.scales.get(scale, range(1, instrument.item_count + 1))
+        if max(items) > sheet.reached:
+            so_far = sum(sheet.answers[item - 1] or 0 for item in items) * instrument.multiplier
+            value, grade = str(so_far), plain("so far", FAINT)
+        elif score.value is None:
+            value, grade = "-", plain("too many skipped", WARN)
+        else:
+            value = f"{round(score.value, 1):g}" + "*" * bool(score.note)
+            grade = plain("* prorated" * bool(score.note), WARN)
+            if score.severity:
+                grade = plain(score.severity, _SEVERITY_STYLES[instrument.severities.index(score.severity)])
+        head = Text.assemble(f"{scale.capitalize()} ", (value, "bold"))
+        heads, grades = heads + fitted(head, _SCORE_WIDTH), grades + fitted(grade, _SCORE_WIDTH)
+    return heads + "\n" + grades

@@ -1,0 +1,96 @@
+"""The pile of paper forms: whose comes next, and keeping the one in hand safe."""
+
+import re
+import time
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass
+
+from analysis.layout import NO_SESSION
+from study.entry.forms import FormDraft, Forms
+from study.entry.names import fold
+from study.queries.status import ParticipantStatus, Status
+from study.tui.dass.sheet import Sheet
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a form belongs."""
+
+    participant: str
+    session: str
+    instrument: str
+
+
+class Pile:
+    """The participants in order of entry, and which of them have a form."""
+
+    def __init__(self, status: Status) -> None:
+        self.layout = status.layout
+        self.people = {fold(person.code): person for person in status.participants}
+        self.entered = {
+            (person.code, session)
+            for person in status.participants
+            for session, state in person.sessions.items()
+            if state.form in ("entered", "flagged")
+        }
+
+    def find(self, code: str) -> ParticipantStatus | None:
+        return self.people.get(fold(code))
+
+    def add(self, code: str, group: str) -> None:
+        self.people[fold(code)] = ParticipantStatus(code, group, "", {})
+
+    def attends(self, group: str, session: str) -> bool:
+        return session == NO_SESSION or self.layout.cell(group, session) is not None
+
+    def after(self, place: Place, *, entered: bool | None, step: int = 1) -> str | None:
+        """Return the next included attender who has a form, or lacks one. None for `entered` takes either."""
+        people = list(self.people.values())[::step]
+        start = [person.code for person in people].index(place.participant) + 1
+        for person in people[start:]:
+            fits = entered in (None, (person.code, place.session) in self.entered)
+            if fits and not person.excluded and self.attends(person.group, place.session):
+                return person.code
+        return None
+
+    def new_code_after(self, code: str) -> str:
+        """Return P008 for P007. Blank if the code has no number, or the next one is taken."""
+        if not (found := re.fullmatch(r"(.*?)([0-9]+)([^0-9]*)", code)):
+            return ""
+        following = f"{found[1]}{int(found[2]) + 1:0{len(found[2])}}{found[3]}"
+        return "" if self.find(following) else following
+
+
+class DraftKeeper:
+    """Stores the form after each key, without making the typist wait for the database."""
+
+    def __init__(self, forms: Forms, thread: Executor) -> None:
+        self._forms, self._thread = forms, thread
+        self._unstored: dict[Place, FormDraft] = {}
+        self._last: Future[None] | None = None
+        self._moved_at = 0.0
+        self.problem: Exception | None = None
+        """Why the latest draft could not be stored."""
+
+    @property
+    def behind_s(self) -> float:
+        """How long keys have been waiting to be stored."""
+        return 0.0 if self._last is None or self._last.done() else time.monotonic() - self._moved_at
+
+    def keep(self, place: Place, sheet: Sheet) -> None:
+        if not self.behind_s:
+            self._moved_at = time.monotonic()
+        self._unstored[place] = FormDraft(
+            place.participant, place.session, place.instrument, tuple(sheet.answers), sheet.cursor
+        )
+        self._last = self._thread.submit(self._store, place)
+
+    def _store(self, place: Place) -> None:
+        """Keys that came while the last write ran share the next one."""
+        if (draft := self._unstored.pop(place, None)) is not None:
+            try:
+                self._forms.save_draft(draft)
+            except Exception as error:
+                self.problem = error
+            else:
+                self.problem, self._moved_at = None, time.monotonic()

@@ -1,0 +1,322 @@
+"""The screen on which forms are typed, one key per item."""
+
+import unicodedata
+from dataclasses import replace
+from functools import partial
+from typing import ClassVar
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.events import Paste
+from textual.widgets import Static
+
+from analysis.questionnaires.instruments import INSTRUMENTS
+from study.errors import StudyError
+from study.queries.status import Status
+from study.tui.dass.form import OpenForm, choose_wording, load_form, save_form
+from study.tui.dass.items import Items, scores
+from study.tui.dass.pasted import keys_for_paste
+from study.tui.dass.pile import DraftKeeper, Pile, Place
+from study.tui.dass.sheet import SEPARATORS, SKIP, Sheet
+from study.tui.dass.who import WhoDialog
+from study.tui.dialogs.ask import Ask
+from study.tui.flows import flow
+from study.tui.screens.base import HELP, Page
+from study.tui.text import BAD, FAINT, GOOD, WARN, counted, one_line, plain
+from study.tui.typeahead import Typed, has_digits, typed_text
+from study.tui.widgets.bars import KeyBar, TitleBar
+
+_POLL_S = 0.25
+_NOTICEABLE_S = 0.5
+_SKIP_KEYS = (SKIP, ".")
+
+
+class DassScreen(Page):
+    HEADING = "DASS entry"
+    ABOUT = (
+        "Type one digit per item, then Enter: the form is saved and the next participant opens. After the "
+        "last one you are asked for a code, and a new code adds the person. Each key is stored at once, so "
+        "you can leave a form half done. You can also paste a row or a column of answers.\n\n"
+        "For someone who has a form, this is a second entry. The first stays hidden, and any differences are "
+        "listed to be settled. Answers typed while a question is open are held back, and go into no form "
+        "until you say so."
+    )
+    AUTO_FOCUS = ""
+    interruptible = False
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("0", "digits", "Answer", key_display="0-3", tooltip="Answer, and move on"),
+        Binding(
+            "minus", "skip", "Skip", key_display="-", tooltip="Skip an item that was left blank (also .)"
+        ),
+        Binding("backspace", "rub_out", "Back", tooltip="Go back an item"),
+        Binding("enter,ctrl+j", "save", "Save, next", tooltip="Save, and open the next participant"),
+        Binding("up,left", "move(-1)", show=False, key_display="↑ ↓", tooltip="Move, to type over an answer"),
+        Binding("down,right", "move(1)", show=False),
+        Binding("home", "move(-999)", show=False, tooltip="Go to the first item"),
+        Binding("end", "move(999)", show=False, tooltip="Go to where the typing ends"),
+        Binding("ctrl+g", "who", "Who", tooltip="Choose or add a participant; set session, form and date"),
+        Binding("pageup", "turn(-1)", show=False, tooltip="Open the participant before"),
+        Binding("pagedown", "turn(1)", "Next person", tooltip="Open the next participant, without saving"),
+        Binding("ctrl+t", "instrument", "42/21", tooltip="Switch between the DASS-42 and the DASS-21"),
+        Binding(
+            "ctrl+o", "more", "More", tooltip="Clear; correct or remove the stored form; set the wording"
+        ),
+        Binding("ctrl+r", "held_back", show=False, tooltip="Enter or discard answers that were held back"),
+        HELP,
+        Binding("escape", "back", "Leave", tooltip="Leave. A half-entered form is kept"),
+    ]
+
+    def __init__(self, status: Status, code: str, resume: Place | None) -> None:
+        super().__init__()
+        self.form: OpenForm | None = None
+        self._pile, self._resume = Pile(status), resume
+        instrument = status.last_instrument or next(iter(INSTRUMENTS))
+        self._first = Place(code, status.layout.sessions[0], instrument)
+        self._adding = False
+        """The last form was a newcomer's, so the next likely is too."""
+        self._keeper = DraftKeeper(self.app.study.forms, self.app.flows.in_order)
+        self._items = Items()
+        self._said = Text()
+
+    @property
+    def code(self) -> str:
+        return self.form.place.participant if self.form else ""
+
+    def compose(self) -> ComposeResult:
+        yield TitleBar(self.HEADING)
+        yield Static(id="whose")
+        yield self._items
+        yield Static(id="scores")
+        yield Static(id="said")
+        yield KeyBar()
+
+    @flow
+    async def on_mount(self) -> None:
+        self.set_interval(_POLL_S, self._poll)
+        first, person = self._first, self._pile.find(self._first.participant)
+        try:
+            if self._resume:
+                await self._open(self._resume, announced=True)
+            elif person and len(self._pile.layout.sessions) == 1:
+                await self._open(first)
+            else:
+                cells = self._pile.layout.cells_of(person.group) if person else ()
+                await self._ask_who(replace(first, session=cells[0].session) if cells else first)
+        finally:
+            if self.form is None:
+                self.dismiss()
+
+    async def _open(self, place: Place, said: str = "", *, announced: bool = False) -> bool:
+        """Open a form. Digits meant for item 1 must not run on from a draft, so that takes a question."""
+        form = await self.app.flows.call(partial(load_form, self.app.study, place))
+        if form.sheet.reached and not announced:
+            message = (
+                f"{place.participant} has {form.sheet.reached} of {len(form.sheet.answers)} items typed."
+            )
+            options = {"enter": "Go on with it", "n": "Start anew"}
+            if not (key := await self.app.flows.ask(Ask("A form is half entered", message, options))):
+                return False
+            if key == "n":
+                form.sheet = Sheet(form.sheet.instrument)
+                self._keeper.keep(place, form.sheet)
+        self.form = form
+        self._show(plain(said, GOOD))
+        return True
+
+    async def _ask_who(self, offer: Place, said: str = "") -> bool:
+        near = self._pile.find(offer.participant) or self._pile.find(self.code)
+        dialog = WhoDialog(self.app.study, self._pile, offer, near.group if near else "", said)
+        chosen = await self.app.flows.ask(dialog)
+        if chosen is None or not await self._open(chosen.place, said):
+            return False
+        assert self.form is not None
+        self.form.filled_on, self._adding = chosen.filled_on, chosen.is_new
+        self._show(self._said)
+        return True
+
+    def _show(self, said: Text | None = None) -> None:
+        self._said = said or Text()
+        if form := self.form:
+            self.query_one("#whose", Static).update(self._whose(form))
+            self._items.show(form.sheet, form.wording)
+            self.query_one("#scores", Static).update(scores(form.sheet, form.settings), layout=False)
+            self._show_state(form)
+
+    def _whose(self, form: OpenForm) -> Text:
+        place, person = form.place, self._pile.find(form.place.participant)
+        facts = [person.name, person.group] if person else []
+        facts += [place.session or "no session", form.sheet.instrument.name, str(form.filled_on or "")]
+        marks = ["SECOND ENTRY"] * bool(form.stored) + ["EXCLUDED"] * bool(person and person.excluded)
+        code, warned = (
+            one_line(f" {place.participant} ", "bold reverse"),
+            plain(" ".join(marks), f"bold {WARN}"),
+        )
+        return Text("  ").join(filter(None, [code, warned, one_line(" · ".join(filter(None, facts)))]))
+
+    def _show_state(self, form: OpenForm) -> None:
+        sheet = form.sheet
+        prompt = "Enter saves." if sheet.complete else f"Item {sheet.cursor + 1} of {len(sheet.answers)}."
+        if self._keeper.problem:
+            trouble = plain(f"The keys so far are NOT stored: {self._keeper.problem}", BAD)
+        elif held := sum(map(str.isdigit, self.app.typeahead.held_back)):
+            trouble = plain(f"{counted(held, 'digit')} held back: ^r enters or discards them.", WARN)
+        elif self._keeper.behind_s > _NOTICEABLE_S:
+            trouble = plain("The database is busy. Type on: the keys are stored as soon as it is free.", WARN)
+        else:
+            trouble = plain(form.wording_problem, WARN)
+        line = Text(" ").join(filter(None, [self._said, plain(prompt, FAINT), trouble]))
+        self.query_one("#said", Static).update(line, layout=False)
+
+    def _poll(self) -> None:
+        if self.form:
+            self._show_state(self.form)
+
+    def take(self, event: Typed) -> bool:
+        text = typed_text(event)
+        if (form := self.form) is None:
+            return False
+        if isinstance(event, Paste):
+            self._paste(text, form)
+        elif (key := unicodedata.normalize("NFKC", text)) in ("", "\n", "?"):
+            return False
+        elif key in (*form.sheet.digits, *_SKIP_KEYS):
+            self._answer(key, form)
+        elif key not in SEPARATORS:
+            self._refuse(key, form)
+        return True
+
+    def _changed(self, form: OpenForm) -> None:
+        self._keeper.keep(form.place, form.sheet)
+        self._show()
+
+    def _answer(self, key: str, form: OpenForm) -> None:
+        if form.sheet.room:
+            form.sheet.put(None if key in _SKIP_KEYS else int(key))
+            self._changed(form)
+        else:
+            advice = "If one was typed twice, those after it are on the wrong items. Check against the paper."
+            self._stop("One answer too many", f"The form has {len(form.sheet.answers)} items. {advice}", key)
+
+    def _refuse(self, key: str, form: OpenForm) -> None:
+        form.refused = f"{key!r} at item {form.sheet.cursor + 1} was no answer."
+        message = f"{form.refused} Answers run from 0 to {form.sheet.digits[-1]}, and - skips."
+        if any(map(has_digits, self.app.typeahead.waiting)):
+            self._stop("That is no answer", message, key)
+        else:
+            self.app.bell()
+            self._show(plain(message, BAD))
+
+    def _paste(self, text: str, form: OpenForm) -> None:
+        try:
+            self.app.typeahead.put_first(keys_for_paste(text, form.sheet))
+        except StudyError as error:
+            self._stop("The paste does not fit", f"{error} None of it was entered.", text)
+
+    @flow
+    async def _stop(self, title: str, message: str, unentered: str) -> None:
+        """Halt the typing, where going on would put answers on the wrong items."""
+        self.app.bell()
+        self.app.typeahead.held_back += unentered
+        await self.app.flows.ask(Ask(title, message, escape="Back to the form"))
+        self._show()
+
+    def action_digits(self) -> None:
+        self._show(plain("Type the digit that is marked on the paper."))
+
+    def action_skip(self) -> None:
+        self.app.typeahead.put_first(SKIP)
+
+    def action_rub_out(self) -> None:
+        if self.form:
+            self.form.sheet.back()
+            self._changed(self.form)
+
+    def action_move(self, step: int) -> None:
+        if self.form:
+            self.form.sheet.move_to(self.form.sheet.cursor + step)
+            self._changed(self.form)
+
+    def on_items_clicked(self, clicked: Items.Clicked) -> None:
+        if self.form:
+            self.action_move(clicked.index - self.form.sheet.cursor)
+
+    @flow
+    async def action_save(self) -> None:
+        if (form := self.form) is None or not form.sheet.reached:
+            return
+        if (said := await save_form(self.app, form)) is None:
+            self._show()
+            return
+        place, following = form.place, self._pile.after(form.place, entered=form.stored is not None)
+        self._pile.entered.add((place.participant, place.session))
+        opened = False
+        try:
+            if following:
+                opened = await self._open(replace(place, participant=following), said)
+            if not opened:
+                offer = self._pile.new_code_after(place.participant) if self._adding else ""
+                opened = await self._ask_who(replace(place, participant=offer), said)
+        finally:
+            if not opened:
+                self.dismiss()
+
+    @flow
+    async def action_who(self) -> None:
+        if self.form:
+            await self._ask_who(self.form.place)
+
+    @flow
+    async def action_turn(self, step: int) -> None:
+        if self.form and (code := self._pile.after(self.form.place, entered=None, step=step)):
+            await self._open(replace(self.form.place, participant=code))
+        elif self.form:
+            await self._ask_who(replace(self.form.place, participant=""))
+
+    @flow
+    async def action_instrument(self) -> None:
+        if self.form:
+            keys = list(INSTRUMENTS)
+            other = keys[(keys.index(self.form.place.instrument) + 1) % len(keys)]
+            await self._open(replace(self.form.place, instrument=other))
+
+    @flow
+    async def action_held_back(self) -> None:
+        typeahead = self.app.typeahead
+        if not (self.form and (text := typeahead.held_back)):
+            return
+        options = {"y": f"Enter them for {self.code}", "d": "Discard them"}
+        if key := await self.app.flows.ask(Ask("Answers that were held back", text, options, "Later")):
+            typeahead.held_back = typeahead.held_back.removeprefix(text)
+            if key == "y":
+                self._paste(text.replace(".", SKIP), self.form)
+
+    @flow
+    async def action_more(self) -> None:
+        if (form := self.form) is None:
+            return
+        options = {"c": "Clear what is typed", "w": "Choose the wording file"}
+        if form.stored and form.stored.instrument == form.place.instrument:
+            options["l"] = "Load the stored form, to correct it"
+        if form.stored:
+            options["r"] = "Remove the stored form"
+        key = await self.app.flows.ask(Ask(f"The form of {self.code}", "", options))
+        if key == "w":
+            await choose_wording(self.app, form)
+        elif key == "c":
+            form.sheet, form.refused = Sheet(form.sheet.instrument), ""
+            self._changed(form)
+        elif key == "l" and form.stored:
+            form.sheet = Sheet(form.sheet.instrument, form.stored.answers, len(form.stored.answers))
+            form.sheet.move_to(0)
+        elif key == "r":
+            await self._remove(form)
+        self._show()
+
+    async def _remove(self, form: OpenForm) -> None:
+        place, message = form.place, "The audit trail keeps its answers."
+        if await self.app.flows.ask(Ask(f"Remove the form of {self.code}?", message, {"y": "Remove"})):
+            remove = partial(self.app.study.forms.remove, place.participant, place.session, place.instrument)
+            await self.app.flows.call(remove)
+            self._pile.entered.discard((place.participant, place.session))
+            form.stored = None

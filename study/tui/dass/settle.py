@@ -1,0 +1,126 @@
+"""Settling the items on which two entries of a form differ."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical
+from textual.widgets import Static
+
+from study.entry.forms import Answers, differing_items
+from study.tui.dass.sheet import SEPARATORS, SKIP, Sheet
+from study.tui.dialogs.ask import HELD_BACK
+from study.tui.screens.base import Dialog
+from study.tui.text import FAINT, GOOD, WARN, counted, one_line, plain
+from study.tui.typeahead import Typed, has_digits, typed_text
+from study.tui.widgets.bars import KeyBar
+from study.tui.widgets.rows import Rows
+
+_KEYS = [
+    Binding("f", "pick(0)", "First"),
+    Binding("s", "pick(1)", "Second"),
+    Binding("backspace", "again", "Start again"),
+    Binding("enter", "save", "Save"),
+]
+
+
+class SettleDialog(Dialog[list[int | None]]):
+    """Returns the whole form, with each difference as the paper has it."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [*_KEYS]
+
+    def __init__(self, code: str, first: Answers, second: Sheet, wording: Sequence[str]) -> None:
+        super().__init__()
+        self._code, self._entries, self._digits = code, (first, second.answers), second.digits
+        self._wording = wording
+        self._indices = [item - 1 for item in differing_items(first, second.answers)]
+        self._settled: dict[int, int | None] = {}
+        self._typed = ""
+        self._finished = self._overrun = False
+        self._rows: Rows[int] = Rows(self._cells)
+
+    def compose(self) -> ComposeResult:
+        title = f"The two entries of {self._code} differ at {counted(len(self._indices), 'item')}"
+        with Vertical(classes="box"):
+            yield Static(one_line(title), classes="heading")
+            yield self._rows
+            yield Static(classes="message")
+            yield KeyBar([*_KEYS, Binding("escape", "cancel", "Back to the form")])
+
+    def on_mount(self) -> None:
+        columns = [
+            ("Item", 4),
+            ("First", 5),
+            ("Second", 6),
+            ("Paper", 5),
+            ("Wording" * bool(self._wording), 7),
+        ]
+        self._rows.styles.height = min(len(self._indices) + 1, max(self.app.size.height - 9, 3))
+        self._rows.show(columns, self._indices, 0, "")
+        self.action_again()
+
+    def _cells(self, index: int) -> list[Text | str]:
+        first, second = (_shown(entry[index]) for entry in self._entries)
+        paper = plain(_shown(self._settled[index]), f"bold {GOOD}") if index in self._settled else "?"
+        return [f"{index + 1:>4}", first, second, paper, self._wording[index] if self._wording else ""]
+
+    def _say(self, message: str, style: str) -> None:
+        self.query_one(".message", Static).update(plain(message, style))
+        self._rows.refresh()
+
+    def take(self, event: Typed) -> bool:
+        text = typed_text(event)
+        if self._overrun and text:
+            self.app.typeahead.held_back += text
+        elif has_digits(event) or text == SKIP:
+            self._type(text)
+        else:
+            return False
+        return True
+
+    def _type(self, text: str) -> None:
+        """More digits than differences are the next form, from someone who has not looked up."""
+        self._typed += text
+        for key in (each for each in text if each not in f"{SEPARATORS}\n"):
+            if self._finished and self._rows.cursor == len(self._indices) - 1:
+                self.app.typeahead.held_back += self._typed
+                self._settled, self._overrun = {}, True
+                self.app.bell()
+                self._say(f"Too many digits. {HELD_BACK} Press Backspace to start settling again.", WARN)
+                return
+            if key not in self._digits + SKIP:
+                self.app.bell()
+                self._say(f"{key!r} is no answer. Answers run from 0 to {self._digits[-1]}.", WARN)
+                return
+            self._settle(None if key == SKIP else int(key))
+
+    def _settle(self, answer: int | None) -> None:
+        self._settled[self._indices[self._rows.cursor]] = answer
+        self._finished = self._rows.cursor == len(self._indices) - 1
+        self._rows.action_move(1)
+        if len(self._settled) == len(self._indices):
+            self._say("All settled. Enter saves.", GOOD)
+
+    def action_pick(self, entry: int) -> None:
+        if not self._overrun:
+            self._settle(self._entries[entry][self._indices[self._rows.cursor]])
+
+    def action_again(self) -> None:
+        self._settled, self._typed, self._finished, self._overrun = {}, "", False, False
+        self._rows.move_to(0)
+        self._say("Look at the paper, and type the right answer to each. - is a blank.", FAINT)
+
+    def action_save(self) -> None:
+        if open_rows := [row for row, index in enumerate(self._indices) if index not in self._settled]:
+            self.app.bell()
+            self._rows.move_to(open_rows[0])
+            self._finished = False
+            self._say(f"Item {self._indices[open_rows[0]] + 1} is not settled yet.", WARN)
+        else:
+            self.dismiss([self._settled.get(index, given) for index, given in enumerate(self._entries[1])])
+
+
+def _shown(answer: int | None) -> str:
+    return SKIP if answer is None else str(answer)

@@ -1,0 +1,84 @@
+"""Messages and questions that one key answers."""
+
+import traceback
+from collections.abc import Mapping
+from pathlib import Path
+
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import Vertical, VerticalScroll
+from textual.events import Key
+from textual.widgets import Static
+
+from study.errors import StudyError
+from study.tui.screens.base import Dialog
+from study.tui.text import WARN, one_line, plain
+from study.tui.typeahead import Typed, has_digits, typed_text
+from study.tui.widgets.bars import KeyBar
+
+HELD_BACK = "The answers typed since are held back, and are in no form."
+
+
+class Ask(Dialog[str]):
+    """Returns the key of the option chosen. `options` gives each key's label.
+
+    Someone who is reading a paper form types on past a dialog. Their digits are held back, and their Enter
+    then answers nothing.
+    """
+
+    def __init__(
+        self, title: str, message: str, options: Mapping[str, str] | None = None, escape: str = "Cancel"
+    ) -> None:
+        super().__init__()
+        self.heading, self.message = title, message
+        self._options, self._escape = options or {}, escape
+        self._typing_on = False
+
+    def compose(self) -> ComposeResult:
+        keys = [Binding(key, f"choose({key!r})", label) for key, label in self._options.items()]
+        with Vertical(classes="box"):
+            yield Static(one_line(self.heading), classes="heading")
+            with VerticalScroll(classes="body"):
+                yield Static(plain(self.message))
+            yield Static(classes="message")
+            yield KeyBar([*keys, Binding("escape", "cancel", self._escape)])
+
+    def take(self, event: Typed) -> bool:
+        key = event.key if isinstance(event, Key) else ""
+        if key in self._options and not (key == "enter" and self._typing_on):
+            self.action_choose(key)
+        elif has_digits(event) or typed_text(event) == "-" or (self._typing_on and typed_text(event)):
+            self.app.typeahead.held_back += typed_text(event)
+            if not self._typing_on:
+                self.app.bell()
+                self.query_one(".message", Static).update(plain(f"{HELD_BACK} Enter is off here.", WARN))
+            self._typing_on = True
+        else:
+            return False
+        return True
+
+    def action_choose(self, key: str) -> None:
+        self.dismiss(key)
+
+
+def error_dialog(error: Exception) -> Ask:
+    """Return the dialog for any error, expected or not."""
+    if isinstance(error, StudyError):
+        title, message = "That could not be done", explained(error)
+    elif isinstance(error, OSError):
+        place = f" ({error.filename})" if error.filename else ""
+        title = "A file could not be used"
+        message = f"{error.strerror or error}{place}. Check the path, its permissions and the free space."
+    else:
+        frames = traceback.extract_tb(error.__traceback__)[-3:]
+        places = "".join(f"\n  {Path(each.filename).name}:{each.lineno} {each.name}" for each in frames)
+        title = "A fault in cardio-study"
+        message = f"{type(error).__name__}: {error}{places}\n\nWhat was saved is safe. Please report this."
+    dialog = Ask(title, message, {"enter": "OK"}, "Close")
+    dialog.add_class("error")
+    return dialog
+
+
+def explained(error: StudyError) -> str:
+    """Return a refusal, with the key to press where it names a command."""
+    return str(error).replace("Run `study analyze` first.", "Press a to analyse them first.")

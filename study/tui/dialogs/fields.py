@@ -1,0 +1,201 @@
+"""A dialog of labelled fields, each checked as it is typed."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import ClassVar, TypeVar
+
+from rich.text import Text
+from textual import on
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, Vertical, VerticalScroll
+from textual.events import DescendantFocus, Key
+from textual.widgets import Input, Static, TextArea
+
+from study.errors import StudyError
+from study.tui.flows import flow
+from study.tui.screens.base import Dialog
+from study.tui.text import BAD, FAINT, one_line, plain
+from study.tui.typeahead import Typed
+from study.tui.widgets.bars import KeyBar
+from study.tui.widgets.choice import Choice
+
+_Result = TypeVar("_Result")
+Values = Mapping[str, str]
+_Control = Input | TextArea | Choice
+
+
+@dataclass(frozen=True)
+class Field:
+    """`check` raises a `StudyError` for a bad value. It may return a line to show in place of `hint`."""
+
+    key: str
+    label: str
+    value: str = ""
+    check: Callable[[str], object] | None = None
+    hint: str = ""
+    options: Mapping[str, str] | None = None
+    """Makes it a choice: the label of each value."""
+    long: bool = False
+    """Makes it a box of several lines."""
+    beside: bool = False
+    """Puts it on the row of the field before."""
+    placeholder: str = ""
+
+
+class Hint(str):
+    """What a `check` returns to have it shown."""
+
+
+class FieldsDialog(Dialog[_Result]):
+    """Calls `save` with the values, off the interface's thread, and returns its result.
+
+    If `save` refuses, the dialog stays open with all that was typed.
+    """
+
+    AUTO_FOCUS = ".control"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("ctrl+s", "save", show=False),
+        Binding("down", "app.focus_next", show=False),
+        Binding("up", "app.focus_previous", show=False),
+    ]
+
+    def __init__(
+        self,
+        title: str,
+        fields: Sequence[Field],
+        save: Callable[[Values], _Result],
+        *,
+        intro: Text | str = "",
+        verb: str = "Save",
+    ) -> None:
+        super().__init__()
+        self.heading, self._fields, self._save, self._verb = title, fields, save, verb
+        self._intro = intro if isinstance(intro, Text) else plain(intro)
+        self.controls: dict[str, _Control] = {}
+        self._as_shown: dict[str, str] = {}
+
+    def compose(self) -> ComposeResult:
+        self.controls = {field.key: _control(field) for field in self._fields}
+        self._as_shown = {key: _value(control) for key, control in self.controls.items()}
+        rows: list[list[Static | _Control]] = []
+        for field in self._fields:
+            rows += [] if field.beside else [[]]
+            label = Static(one_line(field.label), classes="beside" if field.beside else "label")
+            rows[-1] += [label, self.controls[field.key].add_class("control")]
+        with Vertical(classes="box"):
+            yield Static(one_line(self.heading), classes="heading")
+            if self._intro:
+                with VerticalScroll(classes="intro"):
+                    yield Static(self._intro)
+            with _Fields(classes="body beneath" if self._intro else "body"):
+                yield from (Horizontal(*row, classes="field") for row in rows)
+            yield Static(classes="message")
+            moving = [Binding("tab", "app.focus_next", "Next field")] if len(self._fields) > 1 else []
+            save = Binding("enter", "save", self._verb, key_display="Enter or ^s")
+            yield KeyBar([save, *moving, Binding("escape", "cancel", "Cancel")])
+
+    @property
+    def values(self) -> dict[str, str]:
+        """A field that was left alone gives its value unchanged, even one that could not be shown as is."""
+        now = {key: _value(control) for key, control in self.controls.items()}
+        return {
+            f.key: f.value if now[f.key] == self._as_shown[f.key] and not f.options else now[f.key]
+            for f in self._fields
+        }
+
+    def take(self, event: Typed) -> bool:
+        if not isinstance(event, Key):
+            return False
+        if event.key == "enter" and not isinstance(self.focused, TextArea):
+            self.action_save()
+            return True
+        return False
+
+    def _verdict(self, field: Field, value: str) -> tuple[bool, str]:
+        try:
+            said = field.check(value) if field.check else None
+        except StudyError as error:
+            return False, str(error)
+        hint = field.hint or ("Enter starts a new line here. Ctrl+S saves." if field.long else "")
+        return True, said if isinstance(said, Hint) else hint
+
+    @on(Input.Changed)
+    @on(Choice.Changed)
+    @on(DescendantFocus)
+    def _check_as_typed(self) -> None:
+        self._check(saving=False)
+
+    def _check(self, *, saving: bool) -> _Control | None:
+        """Mark the bad fields and return the first. A blank one is not bad until it is to be saved."""
+        values, problems, message = self.values, {}, Text()
+        for field in self._fields:
+            control = self.controls[field.key]
+            good, said = self._verdict(field, values[field.key])
+            bad = not good and (saving or bool(values[field.key]) or control.has_class("bad"))
+            control.set_class(bad, "bad")
+            if bad:
+                problems[control] = said
+            elif control is self.focused:
+                message = plain(said if good else field.hint, FAINT)
+        first = next((each for each in problems if each is self.focused), next(iter(problems), None))
+        self.say(message if first is None else plain(problems[first], BAD))
+        return first
+
+    def say(self, message: Text) -> None:
+        self.query_one(".message", Static).update(message)
+
+    @flow
+    async def action_save(self) -> None:
+        if (bad := self._check(saving=True)) is not None:
+            self.app.bell()
+            self.set_focus(bad)
+        else:
+            self.dismiss(await self.app.flows.call(partial(self._save, self.values), "Saving"))
+
+
+class _Fields(VerticalScroll, can_focus=False, inherit_bindings=False):
+    """It scrolls to the focused field, and leaves the arrow keys to the dialog."""
+
+
+def _control(field: Field) -> _Control:
+    if field.options is not None:
+        return Choice(field.options, field.value)
+    if field.long:
+        return TextArea(plain(field.value).plain, compact=True, highlight_cursor_line=False)
+    return Input(one_line(field.value).plain, field.placeholder, compact=True)
+
+
+def _value(control: _Control) -> str:
+    return control.text if isinstance(control, TextArea) else control.value
+
+
+def named(names: Sequence[str]) -> dict[str, str]:
+    """Return the options of a choice among names."""
+    return {name: name for name in names}
+
+
+def required(message: str) -> Callable[[str], None]:
+    """Return a check that refuses a blank."""
+
+    def check(text: str) -> None:
+        if not text.strip():
+            raise StudyError(message)
+
+    return check
+
+
+def number(label: str, lowest: float, highest: float) -> Callable[[str], float | None]:
+    """Return a check that reads a number in a range. A blank gives None."""
+
+    def check(text: str) -> float | None:
+        try:
+            value = float(text.replace(",", ".")) if text.strip() else None
+        except ValueError:
+            raise StudyError(f"{label} must be a number, not '{text.strip()}'.") from None
+        if value is not None and not lowest <= value <= highest:
+            raise StudyError(f"{label} must be from {lowest:g} to {highest:g}.")
+        return value
+
+    return check

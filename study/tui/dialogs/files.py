@@ -1,0 +1,115 @@
+"""Picking a file, by typing its path or from a list."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import ClassVar
+
+from rich.filesize import decimal
+from textual import on
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical
+from textual.widgets import Input, Static
+
+from study.tui.screens.base import Dialog
+from study.tui.text import INFO, one_line
+from study.tui.widgets.bars import KeyBar
+from study.tui.widgets.rows import Rows
+
+
+@dataclass(frozen=True)
+class _Entry:
+    path: Path
+    is_folder: bool
+
+
+def typed_path(text: str) -> Path:
+    """Return the path meant, also when a file manager has put quotes around it."""
+    text = text.strip()
+    if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"":
+        text = text[1:-1]
+    return Path(os.path.expanduser(text))  # noqa: PTH111 (pathlib raises for an unknown user)
+
+
+class FilePicker(Dialog[Path]):
+    """The list follows the path as it is typed."""
+
+    AUTO_FOCUS = "Input"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter,tab", "open", show=False, priority=True),
+        *(
+            Binding(key, f"move({step})", show=False, priority=True)
+            for key, step in (("up", -1), ("down", 1), ("pageup", -10), ("pagedown", 10))
+        ),
+    ]
+
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self.heading = title
+        self._path = Input(placeholder="Type or paste a path", compact=True, select_on_focus=False)
+        self._rows: Rows[_Entry] = Rows(_cells)
+        self._rows.can_focus = False
+        self._listed: tuple[Path, list[_Entry], str] | None = None
+
+    def compose(self) -> ComposeResult:
+        with Vertical(classes="box"):
+            yield Static(one_line(self.heading), classes="heading")
+            yield self._path.add_class("control")
+            yield self._rows
+            keys = [Binding("enter", "open", "Open"), Binding("down", "move(1)", "Move", key_display="↑↓")]
+            yield KeyBar([*keys, Binding("escape", "cancel", "Cancel")])
+
+    def on_mount(self) -> None:
+        self._list()
+
+    @on(Input.Changed)
+    def _list(self) -> None:
+        text = self._path.value.strip()
+        path = self.app.last_folder / typed_path(text)
+        whole = not text or text.endswith(("/", os.sep)) or text == "~" or path.name == ".."
+        folder, start = (path, "") if whole else (path.parent, path.name.casefold())
+        if self._listed is None or self._listed[0] != folder:
+            self._listed = folder, *_entries(folder)
+        _, entries, problem = self._listed
+        found = [each for each in entries if start in each.path.name.casefold()]
+        found = [each for each in found if start.startswith(".") or not each.path.name.startswith(".")]
+        found.sort(key=lambda e: (e.path.name != path.name, not e.path.name.casefold().startswith(start)))
+        found = found if start or problem else [_Entry(folder / "..", True), *found]
+        heading = os.path.abspath(folder)  # noqa: PTH100 (it also folds `..` away)
+        heading = heading if len(heading) <= 54 else f"…{heading[-53:]}"
+        self._rows.show([(heading, 54), ("Size", 9)], found, 0, problem or "No file here has that name.")
+
+    def action_move(self, step: int) -> None:
+        self._rows.action_move(step)
+
+    @on(Rows.Opened)
+    def action_open(self) -> None:
+        if (entry := self._rows.current) is None:
+            self.app.bell()
+            return
+        path = Path(os.path.abspath(entry.path))  # noqa: PTH100
+        self.app.last_folder = path if entry.is_folder else path.parent
+        if entry.is_folder:
+            self._path.value = ""
+            self._list()
+        else:
+            self.dismiss(path)
+
+
+def _entries(folder: Path) -> tuple[list[_Entry], str]:
+    try:
+        with os.scandir(folder) as listing:
+            entries = [_Entry(Path(each.path), each.is_dir()) for each in listing]
+    except (OSError, ValueError) as error:
+        return [], f"This folder cannot be opened: {getattr(error, 'strerror', error)}."
+    return sorted(entries, key=lambda each: (not each.is_folder, each.path.name.casefold())), ""
+
+
+def _cells(entry: _Entry) -> list:
+    if entry.is_folder:
+        return [one_line(f"{entry.path.name}/", INFO), ""]
+    try:
+        return [entry.path.name, decimal(entry.path.stat().st_size)]
+    except OSError:
+        return [entry.path.name, ""]

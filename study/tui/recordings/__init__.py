@@ -1,0 +1,1 @@
+"""Adding recordings, and setting their channels, spans and notes."""

@@ -1,0 +1,1 @@
+"""Checking beats and breaths by eye."""

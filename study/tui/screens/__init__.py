@@ -1,0 +1,1 @@
+"""The overview, and the screens that need one module each."""

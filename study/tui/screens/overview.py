@@ -1,0 +1,162 @@
+"""The first screen: participants by sessions, and the way to every other screen."""
+
+from typing import ClassVar
+
+from rich.text import Text
+from textual.binding import Binding, BindingType
+
+from analysis.layout import NO_SESSION
+from analysis.questionnaires.instruments import INSTRUMENTS
+from study.queries.status import ParticipantStatus, SessionStatus, Status
+from study.tui.dass.pile import Place
+from study.tui.dialogs.ask import Ask
+from study.tui.flows import flow
+from study.tui.screens import people
+from study.tui.screens.base import HELP
+from study.tui.screens.participants import ParticipantsScreen
+from study.tui.screens.results import ResultsScreen, write_report
+from study.tui.screens.schedule import ScheduleScreen
+from study.tui.text import BAD, FAINT, GOOD, INFO, WARN, counted, one_line, plain
+from study.tui.widgets.rows import GAP, Column, column
+
+_MARKS = {
+    "": ("·", FAINT),
+    "entered": ("✓", GOOD),
+    "analysed": ("✓", GOOD),
+    "excluded": ("✓", FAINT),
+    "draft": ("½", WARN),
+    "flagged": ("!", WARN),
+    "not analysed": ("○", INFO),
+    "out of date": ("*", INFO),
+    "failed": ("✗", BAD),
+}
+_LEGEND = {"entered": "done", "": "missing", "draft": "half", "flagged": "flagged"}
+_LEGEND |= {state: state for state in ("not analysed", "out of date", "failed")}
+_WIDE_CELL, _NARROW_CELL = len("DASS ✓ Rec ✓"), len("D✓ R✓")
+_NOTHING = SessionStatus()
+
+
+class OverviewScreen(people.PeopleScreen):
+    HEADING = "Overview"
+    ABOUT = (
+        "A row per participant and a column per session. Each cell marks the DASS form (D) and the "
+        "recording (R); + means imported measures. The lines below the list say why something is flagged or "
+        "out of date. Everything is stored as you enter it."
+    )
+    LEGEND = Text("  ").join(Text.assemble(_MARKS[key], (f" {word}", FAINT)) for key, word in _LEGEND.items())
+    BINDINGS: ClassVar[list[BindingType]] = [
+        people.DASS,
+        people.RECORDINGS,
+        people.NEW,
+        people.EDIT,
+        Binding("p", "participants", "Participants", tooltip="See details; exclude or erase someone"),
+        Binding("g", "schedule", "Groups", tooltip="Edit the groups and sessions"),
+        people.SEARCH,
+        people.FILTER,
+        Binding("a", "results(True)", "Analyse", tooltip="Analyse what is new or changed, in the background"),
+        Binding("s", "results(False)", "Statistics", tooltip="Read the statistics"),
+        Binding("w", "report", "Report", tooltip="Write the report as a PDF or a Word file"),
+        Binding("x", "exclude", show=False, tooltip=people.EXCLUDE.tooltip),
+        Binding("delete", "erase", show=False, tooltip=people.ERASE.tooltip),
+        HELP,
+        Binding("q", "app.quit", "Quit", tooltip="Quit"),
+    ]
+
+    _sessions: tuple[str, ...] = ()
+    _attended: frozenset[tuple[str, str]] = frozenset()
+    _wide = True
+
+    def columns(self, status: Status) -> list[Column]:
+        everyone, layout = status.participants, status.layout
+        loose = any(NO_SESSION in person.sessions for person in everyone)
+        self._sessions = (NO_SESSION,) * loose + layout.sessions
+        self._attended = frozenset((cell.group, cell.session) for cell in layout.cells)
+        fixed = [column("Code", [p.code for p in everyone], 20), column("Group", layout.groups, 16)]
+        spare = self.app.size.width - 3 - sum(width + GAP for _, width in fixed)
+        room = spare // len(self._sessions) - GAP
+        self._wide = room > _WIDE_CELL
+        least = (_WIDE_CELL if self._wide else _NARROW_CELL) + 1
+        heads = [name or "No session" for name in self._sessions]
+        return [*fixed, *(column(head, [" " * least], max(room, least)) for head in heads)]
+
+    def cells(self, person: ParticipantStatus) -> list[Text | str]:
+        if person.excluded:
+            rest = [plain("excluded" * (not index), FAINT) for index in range(len(self._sessions))]
+            return [one_line(person.code, f"strike {FAINT}"), one_line(person.group, FAINT), *rest]
+        return [person.code, person.group, *(self._cell(person, session) for session in self._sessions)]
+
+    def _cell(self, person: ParticipantStatus, session: str) -> Text:
+        if session not in person.sessions and (person.group, session) not in self._attended:
+            return Text()
+        state = person.sessions.get(session, _NOTHING)
+        form, recording = ("DASS ", " Rec ") if self._wide else ("D", " R")
+        cell = Text.assemble((form, FAINT), _MARKS[state.form])
+        if session != NO_SESSION:
+            cell += Text.assemble((recording, FAINT), _MARKS[state.recording])
+        return cell + plain("+" * state.outside_values, GOOD)
+
+    def describe(self, person: ParticipantStatus) -> Text:
+        lines = [plain(f"Excluded: {person.excluded}", WARN)] if person.excluded else []
+        for session, state in person.sessions.items():
+            parts = [f"form {state.form}"] * (state.form not in ("", "draft"))
+            parts += [f"recording {state.recording}"] * bool(state.recording)
+            parts += ["imported measures"] * state.outside_values
+            remarks = plain("; ".join(state.remarks), WARN)
+            said = Text(": ").join(part for part in (plain(", ".join(parts)), remarks) if part)
+            lines.append(Text.assemble(one_line(session or "No session", "bold"), "  ", said))
+        lines += [Text.assemble(("Notes  ", "bold"), plain(person.notes))] if person.notes else []
+        return Text("\n").join(lines) or plain(f"Nothing is entered for {person.code} yet.", FAINT)
+
+    def summarise(self, status: Status) -> Text:
+        states = [state for person in status.participants for state in person.sessions.values()]
+        recordings = status.recording_counts()
+        forms = sum(state.form in ("entered", "flagged") for state in states)
+        parts = [
+            plain(counted(len(status.participants), "participant")),
+            plain(counted(forms, "form")),
+            plain(counted(recordings.total(), "recorded session")),
+        ]
+        waiting = recordings["not analysed"] + recordings["out of date"]
+        flagged = sum("flagged" in (state.form, state.recording) for state in states)
+        notable = (
+            (waiting, "to analyse", INFO),
+            (flagged, "flagged", WARN),
+            (recordings["failed"], "failed", BAD),
+        )
+        parts += [plain(f"{count:,} {word}", style) for count, word, style in notable if count]
+        return Text(", ").join(parts)
+
+    async def opened(self) -> None:
+        """Offer the form that was left half entered."""
+        drafts = await self.app.flows.call(self.app.study.forms.drafts)
+        if not drafts:
+            return
+        draft, instrument = drafts[0], INSTRUMENTS[drafts[0].instrument]
+        given = sum(answer is not None for answer in draft.answers)
+        others = f" There are {len(drafts)} such forms, marked ½." if len(drafts) > 1 else ""
+        message = f"The {instrument.name} of {draft.participant} has {given} of {len(draft.answers)} answers."
+        offer = Ask("A form is half entered", message + others, {"enter": "Go on with it"}, "Later")
+        if await self.app.flows.ask(offer):
+            await self.enter_forms(Place(draft.participant, draft.session, draft.instrument))
+
+    @flow
+    async def action_participants(self) -> None:
+        screen = ParticipantsScreen(self.code)
+        await self.app.flows.ask(screen)
+        await self.reload(screen.code)
+
+    @flow
+    async def action_schedule(self) -> None:
+        await self.app.flows.ask(ScheduleScreen())
+        await self.reload()
+
+    @flow
+    async def action_results(self, analyse: bool) -> None:
+        if analyse:
+            self.app.analysis.start()
+        await self.app.flows.ask(ResultsScreen())
+        await self.reload()
+
+    @flow
+    async def action_report(self) -> None:
+        await write_report(self.app)
