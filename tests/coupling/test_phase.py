@@ -60,7 +60,9 @@ def test_the_match_follows_the_breathing_within_a_session():
     assert np.median(windows["matched_mode"].value[fast]) == 1
     assert np.median(windows["matched_mode"].value[slow]) == 2
     rate = windows["respiration_rate"]
-    assert rate.value == pytest.approx(breath.at(rate.end_s) - breath.at(rate.start_s), rel=0.03)
+    breaths_taken = breath.at(rate.end_s) - breath.at(rate.start_s)
+    for part in (fast, slow):
+        assert rate.value[part] == pytest.approx(breaths_taken[part], rel=0.02)
     assert windows["gamma_matched"].value[slow].mean() > 0.85
 
 
