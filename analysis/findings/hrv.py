@@ -8,6 +8,7 @@ from scipy.signal import periodogram
 from analysis.dataset import Dataset, Traces
 from analysis.findings.compared import Compared, compare, has_values
 from analysis.findings.typical import Typical, typical_per_cell
+from analysis.hrv.series import resample_nn
 from analysis.hrv.spectrum import Spectrum, nn_spectrum
 from analysis.hrv.windows import HrvWindow, hrv_windows
 from analysis.settings import Settings
@@ -184,9 +185,11 @@ def _middle_window(traces: Traces, settings: Settings) -> WindowSignals | None:
     return _window_signals(traces, windows[(len(windows) - 1) // 2], settings) if windows else None
 
 
-def _window_signals(traces: Traces, window: HrvWindow, settings: Settings) -> WindowSignals:
+def _window_signals(traces: Traces, window: HrvWindow, settings: Settings) -> WindowSignals | None:
     hrv, origin_s = settings.hrv, traces.signals.start_s
     spectrum = nn_spectrum(window.nn, hrv)
+    if np.isnan(spectrum.density_ms2_per_hz).any():
+        return None
     ecg, beats = _ecg_strip(traces, float(window.nn.start_s[0]))
     breathing, breathing_spectrum = _breathing(traces, window)
     return WindowSignals(
@@ -211,15 +214,12 @@ def _tachogram(nn: Intervals, origin_s: float) -> Series:
 
 
 def _resampled(nn: Intervals, origin_s: float, rate_hz: float) -> Series:
-    from scipy.interpolate import CubicSpline
-
-    time_s = np.arange(nn.end_s[0], nn.end_s[-1], 1 / rate_hz)
-    series = np.full(len(time_s), np.nan)
-    for run in nn.runs():
-        inside = (time_s >= run.end_s[0]) & (time_s <= run.end_s[-1])
-        if len(run) > 1:
-            series[inside] = CubicSpline(run.end_s, run.length_ms)(time_s[inside])
-    return time_s - origin_s, series
+    """Return the series that the spectrum is taken of, at its true level, and blank in its gaps."""
+    series = resample_nn(nn, rate_hz)
+    value_ms = series.value_ms - series.value_ms[0] + np.interp(series.time_s[0], nn.end_s, nn.length_ms)
+    for gap in series.gaps:
+        value_ms[gap.index] = np.nan
+    return series.time_s - origin_s, value_ms
 
 
 def _ecg_strip(traces: Traces, start_s: float) -> tuple[Series | None, Series | None]:

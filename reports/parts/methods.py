@@ -54,11 +54,12 @@ def _design(context: Context, people: ParticipantFindings) -> Iterator[str]:
         if layout.cells_of(group)
     }
     if len(plans) == len(layout.groups) and len(set(plans.values())) == 1:
-        yield f"The protocol for everyone was {plans[layout.groups[0]]}."
+        yield (
+            f"The {'sessions were' if len(layout.sessions) > 1 else 'session was'} {plans[layout.groups[0]]}."
+        )
     else:
         yield from (
-            sentence(f"the protocol for {context.names.group(group)} was {plan}")
-            for group, plan in plans.items()
+            sentence(f"{context.names.group(group)} attended {plan}") for group, plan in plans.items()
         )
 
 

@@ -1,9 +1,11 @@
 """The opening of one participant's report: their details, notes, recordings and values."""
 
+import math
+
 from analysis.findings.participants import answer_text
 from analysis.findings.quality import find_quality
-from reports.document import Block, Column, Heading, Paragraph, Row, Table
-from reports.names import with_unit
+from reports.document import Block, Column, Heading, Paragraph, Table
+from reports.names import in_sentence, with_unit
 from reports.numbers import MISSING, number
 from reports.parts.quality import recordings_table
 from reports.section import Context
@@ -79,19 +81,25 @@ def _values(context: Context, participant: str) -> list[Block]:
     sessions = [each for each in ("", *dataset.layout.sessions) if each in set(own["session"])]
     held = {(row.measure, row.session): (row.value, row.note) for row in own.itertuples()}
     footnotes = Footnotes()
-    rows: list[Row] = []
+    rows = []
+    absent: dict[str, list[str]] = {}
     for key, measure in dataset.measures.items():
-        if any((key, session) in held for session in sessions):
-            cells = (held.get((key, session), (None, "")) for session in sessions)
-            values = (
-                number(value, measure.decimals) + footnotes.mark(note and sentence(note))
-                for value, note in cells
-            )
-            rows.append([with_unit(measure), *values])
+        cells = [held.get((key, session), (math.nan, "")) for session in sessions]
+        reasons = {note for _, note in cells if note}
+        if all(math.isnan(value) for value, _ in cells) and len(reasons) <= 1:
+            for reason in reasons:
+                absent.setdefault(reason, []).append(in_sentence(measure))
+            continue
+        values = (
+            number(value, measure.decimals) + footnotes.mark(note and sentence(note)) for value, note in cells
+        )
+        rows.append([with_unit(measure), *values])
     group = own["group"].iloc[0]
     heads = (context.names.session((group, each), "\n") or "No session" for each in sessions)
     columns = [Column("", align="left"), *map(Column, heads)]
-    table = Table(
-        "values", "Every measure in each session.", columns, rows, [f"{MISSING} = missing.", *footnotes.notes]
+    notes = [f"{MISSING} = missing."] if any(MISSING in cell for row in rows for cell in row) else []
+    table = Table("values", "Every measure in each session.", columns, rows, notes + footnotes.notes)
+    missing = (
+        Paragraph(f"Missing ({reason}): {'; '.join(labels)}.", "note") for reason, labels in absent.items()
     )
-    return [Heading("Measures", 1), table]
+    return [Heading("Measures", 1), *([table] if rows else []), *missing]

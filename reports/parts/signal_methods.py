@@ -17,8 +17,7 @@ def describe_signals(dataset: Dataset, quality: QualityFindings) -> list[str]:
     if quality.overall.usable_percent.n:
         beats += _cleaning(settings.beats, quality.overall)
     breaths = [_breaths(settings.breaths)] if any(each.resp_rate_hz for each in recorded) else []
-    paragraphs = [[*_acquisition(dataset, quality), *beats], [*breaths, _edits(quality.overall)]]
-    return [" ".join(sentences) for sentences in paragraphs]
+    return [" ".join([*_acquisition(dataset, quality), *beats, _edits(quality.overall)]), *breaths]
 
 
 def _rates(rates_hz: Iterable[float | None]) -> str:

@@ -1,6 +1,7 @@
 """The HRV section: breathing rate, and heart rate variability in the time and frequency domains."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from analysis.findings.compared import has_values, why_missing
@@ -37,11 +38,11 @@ def build(context: Context) -> Section:
     further = comparison(context, found.further, "hrv-further", "Further HRV measures.", in_summary=False)
     return combine(
         Section(methods=methods if dataset.recorded else ()),
-        _headed("Typical signals", _examples(context, found)),
         _headed("Breathing rate", comparison(context, found.breathing, "breathing", "Breathing rate.")),
         _headed("Time domain", comparison(context, found.time_domain, "hrv-time", "Time-domain HRV.")),
         _headed("Frequency domain", _frequency_domain(context, found)),
         _headed("Further measures", further),
+        _headed("Typical signals", _examples(context, found)),
     )
 
 
@@ -51,16 +52,18 @@ def build_participant(context: Context, participant: str) -> Section:
         return Section(missing="No heartbeats were recorded or found for this participant.")
     blocks: list[Block] = _windows_table(context, participant)
     for index, session in enumerate(sessions, 1):
-        name = context.names.session(session.cell)
+        name, during = context.names.session(session.cell), context.names.during(session.cell)
         caption = (
-            f"All NN intervals of {name}. Crosses mark corrected intervals, and grey bars excluded spans."
+            f"All NN intervals of {during}. Crosses mark corrected intervals, and grey bars excluded spans."
         )
         blocks += [
             Heading(name),
             Figure(f"hrv-session-{index}", caption, partial(drawings.draw_session, session), 1.7),
         ]
         if session.window:
-            blocks += _steps_and_spectrum(context, session.window, f"-{index}", f"The session is {name}.")
+            blocks += _steps_and_spectrum(
+                context, session.window, f"-{index}", f"The window is from {during}."
+            )
             blocks.append(_rhythms(context, [(name, session.window)], f"-{index}", ""))
     return Section(blocks)
 
@@ -95,13 +98,27 @@ def _frequency_domain(context: Context, found: HrvFindings) -> Section:
         "HRV in bands that follow the breathing frequency.",
         in_summary=False,
     )
-    caution = "Breathing lay outside the HF band in some sessions, so LF, HF and their ratios need care."
+    table, *rest = piece.blocks
     return combine(
-        piece,
+        table,
         _band_caution(context, found),
-        Section(summary=[caution] if found.outside_band else ()),
+        replace(piece, blocks=rest),
+        Section(summary=_summary_caution(found)),
         adaptive,
     )
+
+
+def _summary_caution(found: HrvFindings) -> list[str]:
+    if not found.breathing:
+        return [
+            "Breathing was not measured. Slow breathing alone can raise LF and LF/HF, so read them with care."
+        ]
+    if found.outside_band:
+        return [
+            "Some participants breathed at a rate outside the HF band, so read LF, HF and their ratios "
+            "with care."
+        ]
+    return []
 
 
 def _band_caution(context: Context, found: HrvFindings) -> Paragraph | None:

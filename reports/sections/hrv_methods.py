@@ -24,6 +24,7 @@ def describe_hrv(settings: Settings) -> list[str]:
         f"{quantity(hrv.pnn_threshold_ms, 'ms')}. {detrending}",
         f"For the spectrum, the intervals were resampled at {quantity(hrv.resample_hz, 'Hz')} by cubic "
         "spline, their mean was removed, and a Hann window and the fast Fourier transform were applied. "
+        "Across an excluded span, the series was modelled by autoregression instead of being interpolated. "
         f"Power was integrated over {_band(hrv.vlf_low_hz, hrv.lf_low_hz)} (VLF), "
         f"{_band(hrv.lf_low_hz, hrv.hf_low_hz)} (LF) and {_band(hrv.hf_low_hz, hrv.hf_high_hz)} (HF). LF "
         "norm and HF norm are percentages of LF + HF. SD1 and SD2 describe the Poincaré plot. Sample "

@@ -114,18 +114,23 @@ def _words(context: Context, found: Chance) -> str:
     above = [cell for cell in significant if (cell.test.difference or 0.0) > 0]
     below = [cell for cell in significant if (cell.test.difference or 0.0) < 0]
     clauses = [
-        f"{verb} chance {_where(context, cells, len(tested))}"
+        f"{verb} chance {_where(context, cells, tested)}"
         for verb, cells in (("exceeded", above), ("was below", below))
         if cells
     ]
     verdict = ", and ".join(clauses) or "did not differ significantly from chance"
-    across = f"Across participants, {in_sentence(found.measure)} {verdict}." if tested else ""
+    across = (
+        f"On average, {'it' if found.ranked else in_sentence(found.measure)} {verdict}." if tested else ""
+    )
     return f"{_count(found) if found.ranked else ''} {across}".strip()
 
 
-def _where(context: Context, cells: Sequence[ChanceCell], tested: int) -> str:
-    if len(cells) == tested > 1:
-        return f"in all {tested} tests" if tested > 2 else "in both tests"
+def _where(context: Context, cells: Sequence[ChanceCell], tested: Sequence[ChanceCell]) -> str:
+    others = [f"in {context.names.cell(each.cell)}" for each in tested if each not in cells]
+    if len(cells) > 1 and not others:
+        return "wherever it was tested"
+    if len(others) < min(len(cells), _MOST_NAMED):
+        return f"wherever it was tested, except {listed(others)}"
     if len(cells) > _MOST_NAMED:
-        return f"in {len(cells)} of the {tested} tests"
+        return f"in {len(cells)} of the {len(tested)} tests"
     return listed(f"in {context.names.cell(e.cell)} ({context.notation.p(e.test.p)})" for e in cells)

@@ -18,12 +18,12 @@ _Found = Mapping[str, WindowCorrelation]
 def window_correlations(context: Context, found: _Found, key: str, subject: str, windows: str) -> Section:
     """Return the table, its sentences and its tests in full.
 
-    `found` is by the other variable's name. `subject` is "synchronization degree", and `windows` is "the
-    one-minute means".
+    `found` is by the other variable's name. `subject` is "synchronization degree", and `windows` is "windows of
+    5 min".
     """
     if not any(each.pooled.ran for each in found.values()):
         return Section()
-    caption = f"Correlations of {subject} with {listed(found)}, over {windows}."
+    caption = f"Correlations of {subject} with {listed(found)} ({windows})."
     entries: list[tuple[str, list[Correlation]] | Band] = []
     for name, each in found.items():
         entries += [
@@ -33,7 +33,8 @@ def window_correlations(context: Context, found: _Found, key: str, subject: str,
             ("One mean per participant", [each.between, each.between_ranks]),
         ]
     title, note = f"Tests of {ref(key)}. {caption}", "Pooled windows are not independent."
-    words = " ".join(_words(context, subject, name, each) for name, each in found.items() if each.pooled.ran)
+    said = [_words(context, name, each) for name, each in found.items() if each.pooled.ran]
+    words = f"{_capital(subject)} {' It '.join(said)}"
     return Section(
         blocks=[_table(context, found, key, caption), Paragraph(words)],
         summary=_summary(context, found, subject),
@@ -78,7 +79,8 @@ def _direction(found: Correlation) -> str:
     return "rose" if (found.r or 0.0) > 0 else "fell"
 
 
-def _words(context: Context, subject: str, name: str, found: WindowCorrelation) -> str:
+def _words(context: Context, name: str, found: WindowCorrelation) -> str:
+    """Return a sentence without its subject. The tests by person decide it."""
     notation, sound = context.notation, {"within": found.within, "between": found.between}
     clauses = [
         f"{_direction(each)} with the {name} {where} participants, {notation.correlation(each)}"
@@ -86,13 +88,13 @@ def _words(context: Context, subject: str, name: str, found: WindowCorrelation) 
         if each.significant(notation.alpha)
     ]
     if clauses:
-        return f"{_capital(subject)} {', and '.join(clauses)}."
+        return f"{', and '.join(clauses)}."
     if found.pooled.significant(notation.alpha):
         return (
-            f"{_capital(subject)} {_direction(found.pooled)} with the {name} only when the windows were "
-            f"pooled, {notation.correlation(found.pooled)}, which is weak evidence."
+            f"{_direction(found.pooled)} with the {name} only when the windows were pooled, "
+            f"{notation.correlation(found.pooled)}, which is weak evidence."
         )
-    return f"{_capital(subject)} was not significantly correlated with the {name}."
+    return f"was not significantly correlated with the {name}."
 
 
 def _summary(context: Context, found: _Found, subject: str) -> list[str]:

@@ -12,10 +12,10 @@ from reports.section import Context, Section
 from reports.tables.coupling import banded, effect_note, pool_head, pool_phrase, span, tested_cell
 from reports.tables.footnotes import Footnotes
 from reports.tables.tests import tests_table
-from reports.text import counted, italic, ref, sub
+from reports.text import counted, italic, listed, ref, sub
 
 _CAPTION = "γ in the slow, medium and fast third of each participant's breathing rate."
-_MOST_IN_WORDS = 4
+_MOST_IN_WORDS = 3
 
 
 def thirds_piece(context: Context, every: Sequence[Thirds], key: str) -> Section:
@@ -69,24 +69,30 @@ def _table(context: Context, by_measure: dict[Measure, list[Thirds]], key: str) 
 
 
 def _words(context: Context, found: Sequence[Thirds]) -> str:
-    notation = context.notation
     rising, count = sum(each.rising for each in found), sum(each.gamma[0].n for each in found)
-    words = (
+    words = [
         f"{found[0].measure.label} was higher in the fast third than in the slow third in {rising:,} of "
         f"{counted(count, 'case')}."
-    )
-    tested = [each for each in found if each.slow_against_fast.ran]
-    clear = [each for each in tested if each.slow_against_fast.significant(notation.alpha)]
-    if len(clear) > _MOST_IN_WORDS:
-        higher = sum((each.slow_against_fast.difference or 0.0) < 0 for each in clear)
-        return (
-            f"{words} Of {len(tested)} tests, {higher} found it higher and {len(clear) - higher} lower there."
-        )
-    clauses = [
-        f"{'higher' if (each.slow_against_fast.difference or 0.0) < 0 else 'lower'} there in "
-        f"{pool_phrase(context, each.pool)}, {notation.result(each.slow_against_fast)}"
-        for each in clear
     ]
-    if clauses:
-        return f"{words} It was significantly {'; '.join(clauses)}."
-    return f"{words} No difference between those two thirds was significant." if tested else words
+    tested = [each for each in found if each.slow_against_fast.ran]
+    clear = [each for each in tested if each.slow_against_fast.significant(context.notation.alpha)]
+    for level, is_higher in (("higher", True), ("lower", False)):
+        own = [each for each in clear if ((each.slow_against_fast.difference or 0.0) < 0) == is_higher]
+        where = ", and ".join(
+            f"in {pool_phrase(context, each.pool)}, {context.notation.result(each.slow_against_fast)}"
+            for each in own
+        )
+        where = where if len(own) <= _MOST_IN_WORDS else f"in {len(own)} of the {len(tested)} tests"
+        words += [f"The fast third was significantly {level} {where}."] if own else []
+    words += ["No difference between those two thirds was significant."] if tested and not clear else []
+    if peaked := [pool_phrase(context, each.pool) for each in found if _peaks_between(context, each)]:
+        where = listed(peaked, "and in") if len(peaked) <= _MOST_IN_WORDS else f"{len(peaked)} rows"
+        words.append(f"The medium third was significantly above both others in {where}.")
+    return " ".join(words)
+
+
+def _peaks_between(context: Context, found: Thirds) -> bool:
+    slow, medium, fast = CLASS_NAMES
+    rise, fall = found.tests[slow, medium], found.tests[medium, fast]
+    clear = all(test.significant(context.notation.alpha) for test in (rise, fall))
+    return clear and (rise.difference or 0.0) < 0 < (fall.difference or 0.0)

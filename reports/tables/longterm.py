@@ -6,7 +6,7 @@ from itertools import zip_longest
 from analysis.findings.longterm import Dominant, PersonRates
 from analysis.stats.results import CellKey, Summary
 from reports.document import Band, Column, Row, Table
-from reports.numbers import MISSING, mean_sd
+from reports.numbers import MISSING, duration, mean_sd
 from reports.section import Context
 from reports.tables.coupling import PARTICIPANT
 from reports.tables.synchrogram import N_TO_M
@@ -38,8 +38,9 @@ def rates_table(context: Context, found: _Rates, key: str) -> Table:
     beside = len(people) > 1 and len(cells) <= _MOST_SIDE_BY_SIDE
     columns, rows = (_side_by_side if beside else _stacked)(context, found, cells, people)
     notes = [
-        "Each value is the session's mean ± the SD of its one-minute means, where it has two or more. "
-        f'"{_ALL}" gives the mean ± SD across participants.',
+        "Each value is the session's mean ± the SD of its means over "
+        f"{duration(context.dataset.settings.synchrogram.average_s)}, where it has two or more. "
+        f"“{_ALL}” gives the mean ± SD across participants.",
         *(["A row holds one participant of each group, who are not related."] if beside else []),
     ]
     caption = "Breathing rate and heart rate of each participant."
@@ -54,22 +55,24 @@ def dominant_table(context: Context, found: Mapping[CellKey, Dominant], key: str
         Column(f"Participants' {N_TO_M}", align="left"),
         Column("Observed", over),
         Column("By chance", over),
+        Column("Above\nchance", align="center"),
     ]
     rows = [
         [
             context.names.cell_head(cell),
-            f"{each.ratio.n} of {each.total.n}",
+            f"{each.ratio.n} of {each.measured}",
             mean_sd(each.ratio, 2),
             _ratios(each),
-            mean_sd(each.total, 1),
-            mean_sd(each.chance, 1),
+            mean_sd(each.total.observed, 1),
+            mean_sd(each.total.chance, 1),
+            f"{each.total.above} of {each.total.ranked}" if each.total.ranked else MISSING,
         ]
         for cell, each in found.items()
     ]
     notes = [
-        f"Values are means ± SD. A participant's dominant {N_TO_M}, in beats to breaths, is the ratio with the "
-        "greatest total length of epochs. In parentheses is the number who share it. Where the total length "
-        "is near its chance level, the ratio only reflects the two rates."
+        f"Values are means ± SD. A participant's dominant {N_TO_M}, in beats to breaths, is the ratio with "
+        "the greatest total length of epochs. In parentheses is the number who share it. Where the total "
+        "length is near its chance level, the ratio only reflects the two rates."
     ]
     return Table(key, f"Dominant ratio {N_TO_M} of the synchrogram.", columns, rows, notes)
 

@@ -9,9 +9,10 @@ from analysis.findings.phase_rates import GAMMAS, Both, PersonRates
 from analysis.measures import MEASURES
 from analysis.stats.results import Summary
 from reports.document import Band, Column, Row, Table
+from reports.names import in_sentence
 from reports.numbers import MISSING, mean_sd, number
 from reports.section import Context
-from reports.tables.coupling import PARTICIPANT, banded, pool_head, span
+from reports.tables.coupling import PARTICIPANT, banded, group_phrase, pool_head, span
 from reports.text import glued
 
 RATE = "Breathing rate (breaths/min)"
@@ -84,6 +85,22 @@ def groups_table(context: Context, groups: Sequence[GroupRates], key: str, teste
     return Table(
         key, "γ of each group in each band of breathing rate.", columns, rows, list(filter(None, notes))
     )
+
+
+def band_words(context: Context, groups: Sequence[GroupRates]) -> str:
+    """Name the bands of each group's highest and lowest pooled γ and matched γ."""
+    sentences = []
+    for group in groups:
+        clauses = []
+        for key in GAMMAS:
+            means = {band.label: band.mean for band in group.pooled[key].group_bands if band.mean is not None}
+            if len(means) > 1:
+                lowest, *_, highest = sorted(means, key=means.__getitem__)
+                label = in_sentence(MEASURES[key])
+                clauses.append(f"{label} was highest at {highest} and lowest at {lowest} breaths/min")
+        if clauses:
+            sentences.append(f"In {group_phrase(context, group.pool.group)}, {', and '.join(clauses)}.")
+    return " ".join(sentences)
 
 
 def _bands(found: Sequence[PersonRates]) -> tuple[GammaClass, ...]:

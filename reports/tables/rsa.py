@@ -74,7 +74,7 @@ def _table(context: Context, found: RateContrast, key: str, caption: str) -> Tab
         for person, each in found.people.items()
     ]
     if found.means[0].n > 1:
-        mark = footnotes.mark(f"One mean per participant, with the paired {_T}-test: the sound test")
+        mark = footnotes.mark(f"One mean per participant, with the paired {_T}-test")
         test = tested_cell(context, found.test, footnotes)
         rows.append([f"All ({size(found.means[0].n)}){mark}", *cells(*found.means), test])
     measured = (

@@ -19,16 +19,17 @@ from reports.text import glued, italic, listed, sentence
 def key_of(context: Context, survey: Survey, name: str) -> str:
     """Return a key that is different for each session's survey."""
     sessions = context.dataset.layout.sessions
-    return f"{name}-{sessions.index(survey.session) + 1}" if survey.session and len(sessions) > 1 else name
+    if not survey.session:
+        return f"{name}-no-session"
+    return f"{name}-{sessions.index(survey.session) + 1}" if len(sessions) > 1 else name
 
 
 def when(context: Context, survey: Survey) -> str:
-    """Return " in Week 8", or "" if the study has only one session."""
-    return (
-        f" in {context.names.during(('', survey.session))}"
-        if survey.session and len(context.dataset.layout.sessions) > 1
-        else ""
-    )
+    """Return " in Week 8", or "" if there is no other survey to tell this one from."""
+    if not survey.session:
+        return " outside the sessions" if any(form.session for form in context.dataset.forms) else ""
+    several = len(context.dataset.layout.sessions) > 1
+    return f" in {context.names.during(('', survey.session))}" if several else ""
 
 
 def severity_table(context: Context, survey: Survey) -> Table:

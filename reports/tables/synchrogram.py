@@ -52,7 +52,8 @@ def ratio_words(context: Context, ratios: Mapping[CellKey, Sequence[RatioMean]])
     return "{} {}.".format(
         opening,
         listed(
-            f"{each.n}:{each.m} in {context.names.cell(cell)}, at {quantity(each.s_per_10_min, 's/10 min', 1)}"
+            f"{each.n}:{each.m} in {context.names.cell(cell)}, at "
+            f"{quantity(each.s_per_10_min, 's/10 min', 1)}"
             if len(leaders) == 1
             else f"{each.n}:{each.m} in {context.names.cell(cell)}"
             for cell, each in leaders.items()

@@ -52,7 +52,8 @@ def _cell_widths(panel: Panel) -> list[float]:
 
 class _Builder:
     def __init__(self, panel: Panel, size: float, width: Width) -> None:
-        self._panel, self._size, self._width = panel, size, width
+        self._panel, self._width = panel, width
+        self._type_size = f'<w:sz w:val="{round(size * 2)}"/>'
         self._widths = _cell_widths(panel)
 
     def heads(self) -> Iterator[str]:
@@ -109,14 +110,16 @@ class _Builder:
             f'<w:p><w:pPr><w:pStyle w:val="{CELL_STYLE}"/>{"<w:keepNext/>" if keep else ""}'
             + (f"<w:pBdr>{_rule('bottom', _LIGHT_RULE)}</w:pBdr>" if underlined else "")
             + (f'<w:ind w:{"left" if shift > 0 else "right"}="{indent}"/>' if indent else "")
-            + f'<w:jc w:val="{side}"/></w:pPr>{"".join(map(self._run, runs(printable(text))))}</w:p>'
+            + f'<w:jc w:val="{side}"/><w:rPr>{self._type_size}</w:rPr></w:pPr>'
+            + "".join(map(self._run, runs(printable(text))))
+            + "</w:p>"
         )
 
     def _run(self, run: Run) -> str:
         script = "subscript" if run.sub else "superscript" if run.sup else ""
         return (
             f"<w:r><w:rPr>{'<w:b/>' * run.bold}{'<w:i/>' * run.italic}"
-            + f'<w:sz w:val="{round(self._size * 2)}"/>'
+            + self._type_size
             + (f'<w:vertAlign w:val="{script}"/>' if script else "")
             + "</w:rPr>"
             + "<w:br/>".join(

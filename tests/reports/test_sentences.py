@@ -1,10 +1,16 @@
 """Sentences follow the numbers: reverse an effect, and its sentence reverses."""
 
+import re
+
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from analysis.layout import Cell, Layout
 from analysis.settings import Settings, StatsSettings
+from reports.document import Band, Table
+from reports.text import plain
 from tests.reports.datasets import (
     answers_around,
     cells_with_means,
@@ -20,14 +26,16 @@ CROSSED = [("a", "S1"), ("a", "S2"), ("b", "S1"), ("b", "S2")]
 SKIPPING = [("a", "S1"), ("a", "S2"), ("b", "S1")]
 
 
+def layout_of(cells):
+    groups, sessions = (tuple(sorted(set(names))) for names in zip(*cells, strict=True))
+    return Layout(groups, sessions, tuple(Cell(*cell) for cell in cells))
+
+
 def said(cells, means, sign, **changes):
-    layout = Layout(
-        *(tuple(dict.fromkeys(names)) for names in zip(*cells, strict=True)), tuple(Cell(*c) for c in cells)
-    )
     values = {
         cell: 70 + sign * own for cell, own in cells_with_means(dict(zip(cells, means, strict=True))).items()
     }
-    return prose_of(document_of(dataset_of({"heart_rate": values}, layout, **changes)))
+    return prose_of(document_of(dataset_of({"heart_rate": values}, layout_of(cells), **changes)))
 
 
 @pytest.mark.parametrize(
@@ -164,3 +172,23 @@ def test_survey_sentences_follow_the_scores(shares, word):
     assert f"Stress was {word} with more years of practice, r(22)" in prose
     assert f"those with over 2 years of practice had {word} depression" in prose
     assert {"lower": "higher", "higher": "lower"}[word] not in prose
+
+
+@given(st.data())
+def test_any_small_design_gives_a_report_without_nan(data):
+    groups, sessions = (data.draw(st.integers(1, most)) for most in (3, 4))
+    every = [(f"g{g}", f"s{s}") for g in range(groups) for s in range(sessions)]
+    cells = sorted(data.draw(st.just(every) | st.sets(st.sampled_from(every), min_size=1)))
+    values = st.lists(st.sampled_from([1.0, 2.0, 3.5, 40.0, 41.0, np.nan]), min_size=1, max_size=5)
+    measures = {key: {cell: data.draw(values) for cell in cells} for key in ("lf", "hf", "outside")}
+    document = document_of(
+        dataset_of(measures, layout_of(cells)), style=data.draw(st.sampled_from(["paper", "apa"]))
+    )
+    tables = [block for block in document.blocks if isinstance(block, Table)]
+    assert len({table.key for table in tables}) == len(tables)
+    assert all(
+        len(row) == len(table.columns) for table in tables for row in table.rows if not isinstance(row, Band)
+    )
+    assert not re.search(
+        r"\b(nan|inf|None)\b", plain(prose_of(document) + str([(t.rows, t.notes) for t in tables]))
+    )
