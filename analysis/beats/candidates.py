@@ -19,7 +19,6 @@ _Flags = NDArray[np.bool_]
 _HALF_QRS_S = 0.075
 _T_WAVE_S = (0.11, 0.42)
 """How long after a QRS complex its T wave usually peaks."""
-_LATEST_T_WAVE_S = 0.55
 _P_WAVE_S = (0.10, 0.29)
 """How long before one its P wave does."""
 _BLOCK_S, _LEVEL_BLOCKS = 0.5, 17
@@ -79,7 +78,7 @@ def find_candidates(bands: Bands, readable: _Flags) -> Candidates | None:
     models = sharpest & (contrast >= min(_FULL_CONTRAST, np.percentile(contrast[sharpest], 70)))
     aligned, likeness = match_usual_beat(bands, index, models)
     usual = likeness >= min(SAME_SHAPE, np.median(likeness[models]))
-    t_wave = ~usual & _is_usual_t_wave(bands, index, aligned[usual])
+    t_wave = ~usual & (after_sharper > _EQUAL) & _is_usual_t_wave(bands, index, aligned[usual])
     evidence = (
         _PRIOR
         + _CONTRAST_WEIGHT * np.log(np.minimum(contrast, _FULL_CONTRAST))
@@ -134,7 +133,7 @@ def _is_usual_t_wave(bands: Bands, index: _Index, beats: _Index) -> _Flags:
     if len(beats) < 3:
         return np.zeros(len(index), dtype=bool)
     # Stop short of the next beat, which in a fast, even rhythm also comes at a fixed delay.
-    reach = round(min(_LATEST_T_WAVE_S * bands.rate_hz, 0.7 * np.percentile(np.diff(beats), 25)))
+    reach = round(min(_T_WAVE_S[1] * bands.rate_hz, 0.7 * np.percentile(np.diff(beats), 25)))
     expected = np.sort(cut_windows(bands.envelope, beats, 0, reach), axis=0)[len(beats) // 5]
     delay = index - beats[np.maximum(np.searchsorted(beats, index) - 1, 0)]
     return (delay > 0) & (delay <= reach) & (bands.envelope[index] < 2 * expected[np.clip(delay, 0, reach)])

@@ -11,7 +11,7 @@ from analysis.beats.edits import apply_edits, marked_spans
 from analysis.beats.lipponen import MEDIAN_BEATS
 from analysis.beats.rhythm import Flags, find_faults, find_miscounts
 from analysis.beats.running import running_share
-from analysis.beats.spans import NOISY, merge_spans, runs_of, spans_from, without
+from analysis.beats.spans import NOISY, SILENT, merge_spans, runs_of, spans_from, without
 from analysis.settings import BeatSettings
 from analysis.signals import (
     TIME_TOLERANCE_S,
@@ -49,6 +49,9 @@ class _Listing:
     def has(self, time_s: FloatArray, status: Status) -> Flags:
         return self.status[self.at(time_s)] == status
 
+    def bound_by(self, nn: Intervals, status: Status) -> Flags:
+        return self.has(nn.start_s, status) | self.has(nn.end_s, status)
+
     def intervals(self, excluded: Sequence[Exclusion]) -> Intervals:
         return Intervals.from_times(self.time_s[self.counted], tuple(excluded))
 
@@ -72,10 +75,7 @@ def clean_beats(detection: Detection, edits: Sequence[Edit], settings: BeatSetti
     possible = _is_possible(nn.length_ms, settings)
     excluded += _spans(nn[~possible], _IMPOSSIBLE)
     nn = nn[possible]
-    mended = (
-        _holds(nn, extra_s) | beats.has(nn.start_s, Status.INSERTED) | beats.has(nn.end_s, Status.INSERTED)
-    )
-    nn = replace(nn, corrected=mended)
+    nn = replace(nn, corrected=_holds(nn, extra_s) | beats.bound_by(nn, Status.INSERTED))
     if settings.correct and len(nn) >= _FEWEST_INTERVALS:
         nn, lost = _mend_rhythm(beats, nn, removed_s, settings)
         excluded += _spans(nn[lost], _IRREGULAR)
@@ -84,11 +84,15 @@ def clean_beats(detection: Detection, edits: Sequence[Edit], settings: BeatSetti
 
 
 def _unverified(spans: Sequence[Exclusion], beats: _Listing, settings: BeatSettings) -> list[Exclusion]:
-    """Take out of the noisy spans each interval whose two beats a person placed."""
+    """Take out of the spans that the detector could not read each interval whose two beats a person placed."""
     every = beats.intervals(())
     by_hand = beats.has(every.start_s, Status.MANUAL) & beats.has(every.end_s, Status.MANUAL)
     verified = merge_spans(_spans(every[by_hand & _is_possible(every.length_ms, settings)], ""))
-    return [part for span in spans for part in (without(span, verified) if span.reason == NOISY else [span])]
+    return [
+        part
+        for span in spans
+        for part in (without(span, verified) if span.reason in (NOISY, SILENT) else [span])
+    ]
 
 
 def _mend_miscounts(
@@ -111,27 +115,21 @@ def _mend_rhythm(
     beats: _Listing, nn: Intervals, removed_s: FloatArray, settings: BeatSettings
 ) -> tuple[Intervals, Flags]:
     """Mark ectopic beats and interpolate their intervals. Return the intervals, and which to exclude."""
-    faults = find_faults(nn.length_ms, settings.min_change_percent / 100)
-    starts_manual, ends_manual = beats.has(nn.start_s, Status.MANUAL), beats.has(nn.end_s, Status.MANUAL)
-    by_hand = starts_manual | ends_manual
-    beats.status[beats.at(nn.end_s[faults.ends_ectopic & beats.has(nn.end_s, Status.NORMAL)])] = (
-        Status.ECTOPIC
-    )
-    by_ectopic = beats.has(nn.start_s, Status.ECTOPIC) | beats.has(nn.end_s, Status.ECTOPIC)
-    uneven = faults.uneven & (by_ectopic | ~by_hand)
-    lost = faults.gap | (faults.irregular & ~by_hand) | (uneven & _holds(nn, removed_s))
+    by_hand = beats.bound_by(nn, Status.MANUAL)
+    faults = find_faults(nn.length_ms, by_hand, settings.min_change_percent / 100)
+    ectopic_s = nn.end_s[faults.ends_ectopic & beats.has(nn.end_s, Status.NORMAL)]
+    beats.status[beats.at(ectopic_s)] = Status.ECTOPIC
+    uneven = faults.uneven & (beats.bound_by(nn, Status.ECTOPIC) | ~by_hand)
+    lost = faults.gap | faults.irregular | (uneven & _holds(nn, removed_s))
     bad = uneven | lost | nn.corrected
-    lost |= (_not_isolated(nn, bad, lost) | (running_share(bad, MEDIAN_BEATS) > _CROWDED)) & (
-        uneven | ~by_hand
-    )
-    replaced, sound = uneven & ~lost, ~uneven & ~lost
+    crowded = running_share(bad, MEDIAN_BEATS) > _CROWDED
+    lost |= (_not_isolated(nn, bad, lost) | crowded) & (uneven | ~by_hand)
+    replaced, sound = np.flatnonzero(uneven & ~lost), np.flatnonzero(~uneven & ~lost)
     length_ms = nn.length_ms.copy()
-    if replaced.any():
+    if len(replaced):
         # Shape-preserving, so that a value never overshoots the intervals on either side.
-        length_ms[replaced] = PchipInterpolator(np.flatnonzero(sound), length_ms[sound])(
-            np.flatnonzero(replaced)
-        )
-    return replace(nn, length_ms=length_ms, corrected=nn.corrected | replaced), lost
+        length_ms[replaced] = PchipInterpolator(sound, length_ms[sound])(replaced)
+    return replace(nn, length_ms=length_ms, corrected=nn.corrected | uneven), lost
 
 
 def _not_isolated(nn: Intervals, bad: Flags, lost: Flags) -> Flags:

@@ -10,7 +10,7 @@ from analysis.beats.candidates import Candidates
 from analysis.beats.running import running_median, running_share
 from analysis.beats.sequence import choose_beats
 from analysis.beats.shape import SAME_SHAPE, cut_windows, recurrence
-from analysis.beats.spans import NOISY, inside_spans, merge_spans, runs_of, spans_from
+from analysis.beats.spans import NOISY, SILENT, inside_spans, merge_spans, runs_of, spans_from, without
 from analysis.signals import Exclusion, FloatArray
 
 _PROOF_BEATS, _PROOF_EVIDENCE = 21, 3.5
@@ -33,6 +33,7 @@ _STRANGE_SHARE = 0.3
 """A stretch is noisy when more than this share of its beats have a shape that no other beat has."""
 _STRANGE_EVIDENCE = 1.5
 """The most that such a shape counts for in noise, which leaves the rhythm to decide."""
+_BEATLESS_S = 3.5
 _MARGIN_S = 0.3
 _BRIDGE_S = 4.0
 """A lull this short between two bursts of noise is not trusted."""
@@ -49,8 +50,10 @@ _FLUTTER_CONTRAST = 5.0
 """Above this a complex stands apart, as in atrial flutter or ventricular tachycardia, and is a beat."""
 
 
-def judge_beats(bands: Bands, found: Candidates) -> tuple[NDArray[np.intp], list[Exclusion]]:
-    """Return the candidates that are beats, and the stretches too noisy to give intervals."""
+def judge_beats(
+    bands: Bands, found: Candidates, gaps: list[Exclusion]
+) -> tuple[NDArray[np.intp], list[Exclusion]]:
+    """Return the candidates that are beats, and the stretches outside the gaps that give no intervals."""
     time_s = found.index / bands.rate_hz
     chosen = choose_beats(time_s, found.evidence, time_s[found.prominent])
     artefact = _is_artefact(bands, found)
@@ -60,9 +63,12 @@ def judge_beats(bands: Bands, found: Candidates) -> tuple[NDArray[np.intp], list
     strange = _strange(bands, found, chosen)
     no_ecg |= _swamped(bands, found.index[chosen], strange) & (found.likeness[chosen] < SAME_SHAPE)
     crowded = running_share(strange, _NEIGHBOURS) > _STRANGE_SHARE
+    beatless = _beatless(bands, found.index[chosen[~strange & ~no_ecg]], gaps)
     noisy = _around(time_s[chosen[no_ecg | (strange & crowded)]], _BRIDGE_S)
+    noisy = list(merge_spans([*noisy, *(span for span in beatless if span.reason == NOISY)], _BRIDGE_S))
+    silent = [part for span in beatless if span.reason == SILENT for part in without(span, noisy)]
     if not noisy:
-        return chosen, []
+        return chosen, silent
     doubted = inside_spans(time_s, noisy) & (found.likeness < SAME_SHAPE)
     doubted[chosen[~strange]] = False
     evidence = np.where(doubted, np.minimum(found.evidence, _STRANGE_EVIDENCE), found.evidence)
@@ -70,7 +76,7 @@ def judge_beats(bands: Bands, found: Candidates) -> tuple[NDArray[np.intp], list
     barred = inside_spans(time_s, _around(time_s[chosen[no_ecg]], _MARGIN_S)) & (found.likeness < _ALIKE)
     evidence[barred | artefact] = -np.inf
     evidence[chosen[no_ecg]] = -np.inf
-    return choose_beats(time_s, evidence, time_s[chosen]), noisy
+    return choose_beats(time_s, evidence, time_s[chosen]), [*noisy, *silent]
 
 
 def _holds_ecg(time_s: FloatArray, evidence: FloatArray) -> bool:
@@ -82,6 +88,21 @@ def _holds_ecg(time_s: FloatArray, evidence: FloatArray) -> bool:
     return bool(
         np.any(unbroken & (np.median(sliding_window_view(evidence, count), axis=1) >= _PROOF_EVIDENCE))
     )
+
+
+def _beatless(bands: Bands, beats: NDArray[np.intp], gaps: list[Exclusion]) -> list[Exclusion]:
+    """Return the long stretches with no sure beat: noisy if the envelope is high there, else silent."""
+    envelope, rate_hz = bands.envelope, bands.rate_hz
+    bounds_s = np.concatenate([[-_MARGIN_S], beats / rate_hz, [len(envelope) / rate_hz + _MARGIN_S]])
+    long = np.diff(bounds_s) > _BEATLESS_S
+    spans = []
+    for whole in spans_from(bounds_s[:-1][long] + _MARGIN_S, bounds_s[1:][long] - _MARGIN_S, SILENT):
+        for part in without(whole, sorted(gaps)):
+            if part.end_s - part.start_s > _BEATLESS_S - 2 * _MARGIN_S:
+                unrest = np.median(envelope[int(part.start_s * rate_hz) : int(part.end_s * rate_hz)])
+                quiet = len(beats) > 0 and unrest < np.median(envelope[beats]) / _CLEAR_CONTRAST
+                spans.append(part if quiet else Exclusion(part.start_s, part.end_s, NOISY))
+    return spans
 
 
 def _swamped(bands: Bands, index: NDArray[np.intp], strange: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -71,7 +71,8 @@ def find_miscounts(length_ms: FloatArray) -> Miscounts:
     before, after, later = (_neighbour(length_ms, step) for step in (-1, 1, 2))
     missed = suspect & _fits(length_ms / 2, before, after)
     joined_ms = length_ms + after
-    median_ms = running_median(length_ms, MEDIAN_BEATS)
+    # In pairs, since in bigeminy every pause is twice the median and both of its neighbours.
+    median_ms = running_median(joined_ms / 2, MEDIAN_BEATS)
     extra = (suspect | shifted(suspect, 1)) & _fits(joined_ms, before, later)
     extra &= joined_ms < _LONG * median_ms
     # Two ectopic beats in a row can also fill one normal interval, but a pause follows them.
@@ -88,8 +89,8 @@ def find_miscounts(length_ms: FloatArray) -> Miscounts:
     return Miscounts(missed, extra, extra & real)
 
 
-def find_faults(length_ms: FloatArray, min_change: float) -> Faults:
-    """Judge intervals in which missed and extra beats are already mended."""
+def find_faults(length_ms: FloatArray, by_hand: Flags, min_change: float) -> Faults:
+    """Judge intervals in which missed and extra beats are already mended. `by_hand` flags trusted ones."""
     suspect = _suspects(length_ms)
     earlier, before, after = (_neighbour(length_ms, step) for step in (-2, -1, 1))
     short = (suspect | shifted(suspect, 1)) & (length_ms < (1 - min_change) * np.minimum(before, after))
@@ -101,8 +102,8 @@ def find_faults(length_ms: FloatArray, min_change: float) -> Faults:
     stands_out = length_ms / np.maximum(before, after)
     long = suspect & (stands_out > _LONG)
     too_fast, too_slow = _abrupt_runs(length_ms)
-    run = too_fast & ~short
-    irregular = run | shifted(run, -1) | _chaotic(length_ms)
+    run = too_fast & ~short & ~by_hand
+    irregular = (run | shifted(run, -1) | _chaotic(length_ms)) & ~by_hand
     gap = (too_slow | (stands_out > _GAP)) & ~paired
     return Faults(ends_ectopic | run, paired | long, irregular, gap)
 

@@ -7,7 +7,7 @@ from analysis.beats.candidates import find_candidates
 from analysis.beats.frames import Frame, read_frames
 from analysis.beats.quality import judge_beats
 from analysis.beats.sequence import REFRACTORY_S
-from analysis.beats.spans import NOISY, inside_spans, merge_spans
+from analysis.beats.spans import NOISY, inside_spans, merge_spans, without
 from analysis.beats.timing import time_beats
 from analysis.signals import Detection, Exclusion, FloatArray, Signal
 
@@ -23,11 +23,11 @@ def detect_robust(ecg: Signal) -> Detection:
     spans: list[Exclusion] = []
     polarity, last_s = 0, -np.inf
     for frame in read_frames(ecg):
-        time_s, noisy, polarity = _read_frame(frame, polarity)
+        time_s, unread, polarity = _read_frame(frame, polarity)
         own_s = time_s[(time_s >= frame.start_s - _SEAM_S) & (time_s < frame.end_s)] + frame.offset_s
         found.append(own_s[own_s > last_s + _SEAM_S])
         last_s = found[-1].max(initial=last_s)
-        spans += _own_part(frame, [*frame.gaps, *noisy])
+        spans += _own_part(frame, [*frame.gaps, *unread])
     return Detection(np.concatenate(found), merge_spans(spans, bridge_s=1 / ecg.rate_hz), ecg.duration_s)
 
 
@@ -38,13 +38,13 @@ def _read_frame(frame: Frame, polarity: int) -> tuple[FloatArray, list[Exclusion
         readable[int(gap.start_s * bands.rate_hz) : int(gap.end_s * bands.rate_hz) + 1] = False
     found = find_candidates(bands, readable)
     if found is not None:
-        beats, noisy = judge_beats(bands, found)
+        beats, unread = judge_beats(bands, found, frame.gaps)
         if len(beats):
             time_s, polarity = time_beats(frame, bands, found.index[beats], found.likeness[beats], polarity)
             time_s.sort()
             whole = (time_s > _EDGE_S) & (time_s < frame.duration_s - _EDGE_S)
-            return time_s[whole & ~inside_spans(time_s, frame.gaps, _EDGE_S)], noisy, polarity
-    return np.empty(0), [Exclusion(0, frame.duration_s, NOISY)] if readable.any() else [], polarity
+            return time_s[whole & ~inside_spans(time_s, frame.gaps, _EDGE_S)], unread, polarity
+    return np.empty(0), without(Exclusion(0, frame.duration_s, NOISY), sorted(frame.gaps)), polarity
 
 
 def _own_part(frame: Frame, spans: list[Exclusion]) -> list[Exclusion]:

@@ -10,6 +10,7 @@ from analysis.signals import Exclusion, FloatArray
 MISSING = "missing samples"
 FLAT = "flat signal"
 NOISY = "noisy signal"
+SILENT = "no heartbeat"
 
 
 def runs_of(flags: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

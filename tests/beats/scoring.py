@@ -1,5 +1,7 @@
 """Score detected beats against labelled ones, as ANSI/AAMI EC57 does: one to one, within a tolerance."""
 
+import warnings
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,9 +58,24 @@ def seen_times(beats):
 
 def labelled_beats(record):
     """Return the times and symbols of the beats in a WFDB record's `.atr` file."""
-    import wfdb
-
-    labels = wfdb.rdann(str(record), "atr")
+    with _wfdb() as wfdb:
+        labels = wfdb.rdann(str(record), "atr")
     symbols = np.array(labels.symbol)
     is_beat = np.isin(symbols, list(BEAT_SYMBOLS))
     return labels.sample[is_beat] / labels.fs, symbols[is_beat]
+
+
+def read_record(record):
+    """Return a WFDB record, given its path without an extension."""
+    with _wfdb() as wfdb:
+        return wfdb.rdrecord(str(record))
+
+
+@contextmanager
+def _wfdb():
+    with warnings.catch_warnings():
+        # wfdb 4.3 uses a keyword that pandas deprecates.
+        warnings.filterwarnings("ignore", message="The inplace keyword")
+        import wfdb
+
+        yield wfdb
