@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint docs bench
 
 demo: .venv/.installed
 	$(BIN)/study demo demo
@@ -16,6 +16,12 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: .venv/.installed
+	$(BIN)/python -m tests.docs.generate
+
+bench: .venv/.installed-bench
+	$(BIN)/python -m tests.bench $(PARTS)
+
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed. Name one: make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
@@ -28,4 +34,8 @@ $(BIN)/python:
 
 .venv/.installed-dev: .venv/.installed
 	$(PIP) install --compile -c constraints.txt -e '.[dev]'
+	touch $@
+
+.venv/.installed-bench: .venv/.installed-dev
+	$(PIP) install --compile -c constraints.txt -e '.[dev,bench]'
 	touch $@

@@ -1,0 +1,53 @@
+"""Writes the pages that follow from declarations. Run `make docs` after changing a setting or a measure."""
+
+from pathlib import Path
+
+from analysis.measures import MEASURES
+from study import config
+
+DOCS = Path(__file__).parents[2] / "docs"
+
+
+def _row(*cells):
+    return "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |"
+
+
+def settings_page():
+    lines = [
+        "# Settings",
+        "",
+        "Settings live in the study's `study.toml`. Edit that file, or run `study config KEY VALUE`; a list",
+        "can be typed as `lf,hf`. A misspelt key or a value out of range is refused. After a change,",
+        "`study analyze` redoes only the steps that read the setting. `make docs` writes this page.",
+    ]
+    defaults, current = config.Config().flat(), None
+    for key, section, _, field in config.fields():
+        if section != current:
+            about = " ".join(config.sections()[section].__doc__.split()) if section else ""
+            lines += ["", f"## {section}", "", about] if section else []
+            lines += ["", _row("Key", "Default", "Meaning"), "|---|---|---|"]
+            current = section
+        lines.append(_row(f"`{key}`", f"`{config.as_toml(defaults[key])}`", config.explain(field)))
+    return "\n".join(lines) + "\n"
+
+
+def measures_page():
+    lines = [
+        "# Measures",
+        "",
+        "The keys that `study stats` takes and exports use. An *outcome* is tested by default, and *context*",
+        "only when named. A *window* measure appears only in `study export windows`.",
+        "`make docs` writes this page.",
+        "",
+        _row("Key", "Measure", "Unit", "Step", "Role"),
+        "|---|---|---|---|---|",
+        *(_row(f"`{m.key}`", m.label, m.unit, m.method, m.role) for m in MEASURES.values()),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+PAGES = {"settings.md": settings_page, "measures.md": measures_page}
+
+if __name__ == "__main__":
+    for name, page in PAGES.items():
+        (DOCS / name).write_text(page(), encoding="utf-8")

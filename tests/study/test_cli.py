@@ -1,0 +1,144 @@
+import json
+import subprocess
+import sys
+
+import pandas as pd
+import pyreadstat
+import pytest
+
+from study import Study
+from study.exports.catalog import EXPORTS
+from tests.study.lab import rr_study, write, write_edf
+
+SCIENTIFIC = {"numpy", "scipy", "pandas", "matplotlib", "neurokit2", "pingouin", "statsmodels", "reportlab"}
+LEADING_COLUMNS = {
+    "participants": "participant group",
+    "measures": "participant group session measure value unit note",
+    "windows": "participant group session start_s end_s measure value",
+    "beats": "participant recording time_s status",
+    "breaths": "participant recording time_s",
+    "epochs": "participant group session start_s end_s n m",
+    "scores": "participant group session depression anxiety stress total depression_severity",
+    "stats": "measure test effect at statistic df1 df2 p p_gg effect_size",
+}
+
+
+@pytest.fixture(scope="module")
+def filled(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("filled")
+    study = rr_study(folder)
+    write_edf(folder / "a.edf", markers=[(5, "[bold]go[/]")])
+    study.add_recording(folder / "a.edf", "=E1", "before", group="a")
+    study.participants.edit("P0", details={"name": "Secret", "contact": "Secret", "age": 30})
+    study.forms.save("P0", [1] * 42, "before")
+    study.analyze(jobs=1)
+    return study
+
+
+def loaded_by(*arguments):
+    script = "import sys; from study.cli import run; assert run(sys.argv[1:]) == 0; print(*sys.modules)"
+    finished = subprocess.run(
+        [sys.executable, "-c", script, *arguments], capture_output=True, text=True, check=True
+    )
+    return set(finished.stdout.split())
+
+
+def test_help_loads_no_scientific_library():
+    assert not loaded_by("--help") & (SCIENTIFIC | {"sqlalchemy", "textual"})
+
+
+def test_a_run_with_nothing_to_do_loads_none_either(filled):
+    assert not loaded_by("-C", filled.path, "analyze") & (SCIENTIFIC | {"alembic"})
+
+
+@pytest.mark.parametrize("name", ["analysis", "reports"])
+def test_a_users_own_module_is_named_as_the_cause(tmp_path, name):
+    write(tmp_path / f"{name}.py", "x = 1")
+    finished = subprocess.run(
+        [sys.executable, "-c", "import study"], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert f"{name}.py shadows cardio-study's own '{name}' package" in finished.stderr
+
+
+def test_a_plain_folder_of_that_name_is_harmless(tmp_path):
+    (tmp_path / "reports").mkdir()
+    subprocess.run([sys.executable, "-c", "from study import Study"], cwd=tmp_path, check=True)
+
+
+def test_the_study_is_found_from_below(filled, cli, monkeypatch, tmp_path):
+    monkeypatch.chdir(filled.path / "recordings")
+    assert "5 participants" in cli("status").out
+    monkeypatch.chdir(tmp_path)
+    finished = cli("status")
+    assert (finished.status, finished.out) == (1, "")
+    assert "study init" in finished.err
+
+
+@pytest.mark.parametrize("table", EXPORTS)
+def test_each_export_keeps_its_columns_and_no_name(filled, study, cli, tmp_path, table):
+    for each in (filled, study):
+        finished = cli("-C", each.path, "export", table)
+        assert finished.status == 0
+        assert finished.out.startswith(LEADING_COLUMNS.get(table, "").replace(" ", ","))
+        assert "Secret" not in finished.out
+        assert ",=" not in finished.out.replace("\n", ",")
+        rows = len(each.export(table, tmp_path / "t.xlsx"))
+        assert len(pd.read_excel(tmp_path / "t.xlsx", engine="calamine")) == rows
+        if EXPORTS[table].wide:
+            assert cli("-C", each.path, "export", table, "--wide").status == 0
+
+
+def test_the_wide_form_holds_the_long_forms_values_with_labels(filled, tmp_path):
+    filled.export("measures", tmp_path / "wide.sav", wide=True)
+    wide, meta = pyreadstat.read_sav(str(tmp_path / "wide.sav"))
+    long = filled.export("measures").query("measure == 'rmssd' and session == 'after'")
+    assert wide.set_index("participant").rmssd_after.dropna().to_dict() == dict(
+        zip(long.participant, long.value, strict=True)
+    )
+    assert meta.column_names_to_labels["rmssd_after"] == "RMSSD (ms), after"
+
+
+def test_stats_prints_tables_and_correlations(filled, cli):
+    p = filled.export("stats").query("measure == 'rmssd' and effect == 'group:session' and test == 'anova'").p
+    assert f"{p.item():.3f}".lstrip("0") in cli("-C", filled.path, "stats", "RMSSD", "--all").out
+    assert "Pearson" in cli("-C", filled.path, "stats", "--correlate", "rmssd", "sdnn").out
+    assert "Did you mean 'rmssd'" in cli("-C", filled.path, "stats", "rmsd").err
+
+
+def test_inspect_needs_no_study(filled, cli):
+    file = filled.path.parent / "a.edf"
+    described = json.loads(cli("inspect", file, "--json").out)
+    assert [(c["name"], c["rate"], c["samples"]) for c in described["channels"]][1] == ("Resp", 250, 37500)
+    assert "[bold]go[/]" in cli("inspect", file).out
+
+
+def test_commands_that_change_a_study_by_hand(tmp_path, cli):
+    study = rr_study(tmp_path, people=2)
+
+    def run(*arguments):
+        finished = cli("-C", study.path, *arguments)
+        assert finished.status == 0, finished.err
+        return finished.out
+
+    run("config", "hrv.window_s", "120")
+    assert run("config", "hrv.window_s") == "120.0\n"
+    run("schedule", "a", "before", "--minutes", "1")
+    run("schedule", "a", "after", "--minutes", "1", "--pace", "6")
+    run("cue")
+    assert (study.path / "cue.wav").stat().st_size > 100_000
+    run("exclude", "P0", "--reason", "dozed")
+    assert "P0 is excluded: dozed" in run("status")
+    run("remove", "P1", "--session", "after")
+    run("remove", "P1", "--recording", "P1_before.txt", "--yes")
+    assert [(each.name, each.spans) for each in study.recordings.find("P1")] == [("P1_after.txt", {})]
+    run("backup", "-o", tmp_path / "b.zip")
+    run("erase", "P1", "--yes")
+    assert "erase participant" in run("log", "--last", "1")
+    run("restore", tmp_path / "b.zip", tmp_path / "back")
+    assert Study.open(tmp_path / "back").participants.get("P1").group == "b"
+
+
+def test_init_refuses_an_existing_study_and_an_unknown_design(study, cli, tmp_path):
+    assert "already holds a study" in cli("init", study.path).err
+    assert "Did you mean 'longitudinal'" in cli("init", tmp_path / "new", "--design", "longitudnal").err
+    assert not (tmp_path / "new").exists()
