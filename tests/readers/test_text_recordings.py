@@ -191,7 +191,7 @@ REFUSED = {
     "line 502: the row is cut short": (CLEAN + "2.000,0.1", None),
     "line 502: the row has more cells": (CLEAN + "2.000,0,1,5\n", None),
     "line 502: it has zero bytes": (CLEAN + "2.000,0.1,1\0\0", None),
-    "hours from start to end": (timed([*seconds(499), 1e6], "time_s"), None),
+    "hours from start to end": (timed([0, *(1e9 + np.arange(499) / 250)], "time_s"), None),
     "does not start with rows of numbers": (HEADER, None),
     "cut short: the archive ends": (gzip.compress(CLEAN.encode())[:-50], None),
     "one sample per line": ("0.5," * 300_000, 250),

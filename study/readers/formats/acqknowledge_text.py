@@ -48,7 +48,7 @@ def read(source: Source) -> Contents:
     labels = {offset + index: (described[2 * index], described[2 * index + 1]) for index in range(count)}
     dated = [line.split(":", 1)[1] for line in head[:at] if line.startswith("Recording on:")]
     started = header_time(dated[0].strip(" \t,;"), source.options.date_order) if dated else None
-    block = build_block(columns, Timing(rate_hz, UNBROKEN), labels, started=started)
+    block = build_block(source.name, columns, Timing(rate_hz, UNBROKEN), labels, started=started)
     if len(lengths) == count:
         block = replace(block, channels=tuple(map(_at_own_rate, block.channels, lengths)))
     return Contents("AcqKnowledge text", (block,), device="BIOPAC", warnings=tuple(source.text.warnings))

@@ -46,7 +46,9 @@ def read(source: Source) -> Contents:
         )
     shape = Shape(layout.separator, layout.decimal, (Role.SIGNAL,) * len(names))
     columns = read_columns(source, shape, source.text.pieces(layout.first_line))
-    block = build_block(columns, Timing(rate_hz, UNBROKEN), dict(enumerate(zip(names, units, strict=True))))
+    block = build_block(
+        source.name, columns, Timing(rate_hz, UNBROKEN), dict(enumerate(zip(names, units, strict=True)))
+    )
     if start_s < 0:
         block = replace(block, events=(Event(-start_s, "Scan start"),))
     return Contents("BIDS physio", (block,), str(about.get("Manufacturer", "")), tuple(used))

@@ -53,7 +53,9 @@ def read(source: Source) -> Contents:
     pieces = _until_closing_line(source, source.text.pieces(layout.first_line))
     columns = read_columns(source, Shape(layout.separator, layout.decimal, roles), pieces)
     labels = {at: (name, "") for at, name in enumerate(names) if roles[at] is Role.SIGNAL}
-    block = build_block(columns, Timing(rate_hz, UNBROKEN), labels, started=_started(source, head[:at]))
+    block = build_block(
+        source.name, columns, Timing(rate_hz, UNBROKEN), labels, started=_started(source, head[:at])
+    )
     return Contents("BioTrace+ text", (block,), device="NeXus")
 
 

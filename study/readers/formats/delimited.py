@@ -58,7 +58,9 @@ def read(source: Source) -> Contents:
         *gap_warning(source.name, timing.runs, timing.rate_hz),
     ]
     return Contents(
-        "Delimited text", (build_block(columns, timing, labels, marks),), warnings=tuple(warnings)
+        "Delimited text",
+        (build_block(source.name, columns, timing, labels, marks),),
+        warnings=tuple(warnings),
     )
 
 

@@ -137,7 +137,9 @@ def _read_blocks(
             for row, (_, text) in zip(rows, comments, strict=True)
             if start <= row < stop
         ]
-        blocks.append(build_block(stretch, timing, labels, marks, None if start else _started(header)))
+        blocks.append(
+            build_block(source.name, stretch, timing, labels, marks, None if start else _started(header))
+        )
     return blocks
 
 

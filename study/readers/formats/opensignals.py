@@ -40,7 +40,7 @@ def read(source: Source) -> Contents:
     columns = read_columns(source, shape, source.text.pieces(layout.first_line))
     runs = _runs(columns.values[counter])
     labels = {at: (name, "") for at, name in enumerate(names) if name != _COUNTER}
-    block = build_block(columns, Timing(rate_hz, runs), labels, started=started)
+    block = build_block(source.name, columns, Timing(rate_hz, runs), labels, started=started)
     channels = [
         replace(channel, sensor=sensors[at]) for at, channel in zip(labels, block.channels, strict=True)
     ]

@@ -10,6 +10,7 @@ from analysis.signals import Samples
 from study.errors import StudyError
 from study.readers.contents import Block, Channel, Event
 from study.readers.failures import shown
+from study.readers.limits import MAX_HOURS, MAX_SAMPLES, check_limit
 from study.readers.numbers import parse_number
 from study.readers.options import DateOrder
 from study.readers.samples import part, pieces
@@ -21,6 +22,7 @@ _FEWEST_SPARSE_SAMPLES = 8
 
 
 def build_block(
+    name: str,
     columns: Columns,
     timing: Timing,
     labels: Mapping[int, tuple[str, str]],
@@ -28,12 +30,15 @@ def build_block(
     started: datetime | None = None,
 ) -> Block:
     """Return a channel for each column in `labels`, which holds their names and units."""
+    length = columns.rows + timing.runs.missing
+    check_limit(name, np.ceil(length / timing.rate_hz / 3600), MAX_HOURS, "hours from start to end")
+    check_limit(name, length, MAX_SAMPLES, "samples from start to end")
     channels = []
-    for position, (name, unit) in labels.items():
+    for position, (label, unit) in labels.items():
         samples = timing.runs.spread(columns.values[position])
         step = _sparse_step(samples)
         slower = part(samples, 0, len(samples), step) if step > 1 else samples
-        channels.append(Channel(name, timing.rate_hz / step, slower, unit))
+        channels.append(Channel(label, timing.rate_hz / step, slower, unit))
     marks = [*columns.marks, *marks]
     places = timing.runs.position(np.array([row for row, _ in marks], dtype=np.int64))
     events = [Event(place / timing.rate_hz, text) for place, (_, text) in zip(places, marks, strict=True)]
