@@ -10,6 +10,7 @@ from analysis.coupling.locking import Pair
 from analysis.coupling.pooling import pool_windows
 from analysis.dataset import Dataset, RecordedSession
 from analysis.findings.compared import Compared, compare
+from analysis.findings.coupling_chance import ChanceCell, find_chance
 from analysis.findings.coupling_correlations import WindowCorrelation, correlate_windows
 from analysis.findings.coupling_pools import Stored, cell_pools, cell_values, session_values
 from analysis.findings.coupling_shapes import even_edges, pick_example, sessions_of, window_summary
@@ -75,9 +76,10 @@ class Dominant:
     ratio: Summary
     pairs: tuple[tuple[Pair, int], ...]
     """Each n:m with its number of people, the most common first."""
-    total: Summary
-    chance: Summary
-    """Of `sync_total`, in everybody who was measured."""
+    measured: int
+    """The people, with or without an epoch."""
+    total: ChanceCell
+    """`sync_total` against its chance level."""
 
 
 @dataclass(frozen=True)
@@ -218,6 +220,7 @@ def _dominant(dataset: Dataset) -> dict[CellKey, Dominant]:
     if "sync_dominant_n" not in dataset.measures:
         return {}
     columns, found = _Columns(dataset), {}
+    chances = {each.cell: each for each in find_chance(dataset, "sync_total").cells}
     for cell, totals in cell_values(dataset, "sync_total").items():
         n, m = (columns.of(f"sync_dominant_{letter}", cell, totals) for letter in "nm")
         known = (n > 0) & (m > 0)
@@ -225,8 +228,8 @@ def _dominant(dataset: Dataset) -> dict[CellKey, Dominant]:
         found[cell] = Dominant(
             summarize(n[known] / m[known]),
             tuple(sorted(counts.items(), key=lambda item: (-item[1], item[0][0] / max(item[0][1], 1)))),
-            summarize(list(totals.values())),
-            summarize(columns.of("sync_total_chance", cell, totals)),
+            len(totals),
+            chances[cell],
         )
     return found
 

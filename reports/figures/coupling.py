@@ -136,4 +136,5 @@ def stack(figure: Figure, count: int) -> list[Axes]:
         axes.set_xticks([])
     for axes in panels:
         few_ticks(axes, y=3)
+    few_ticks(panels[-1], x=10, y=0)
     return panels

@@ -39,6 +39,7 @@ class _Plan:
     label: str
     limits: tuple[float, float] | None
     order: slice
+    titles: Sequence[str]
 
 
 def session_labels(context: Context, pool: Pool) -> list[str]:
@@ -54,8 +55,12 @@ def bars_figure(
     *,
     limits: tuple[float, float] | None = None,
     order: slice = slice(None),
+    by_group: bool = False,
 ) -> Figure:
-    """Return a panel for each pool. `label` names the y axis, and `order` can reverse the columns."""
+    """Return a panel for each pool. `label` names the y axis, and `order` can reverse the columns.
+
+    With `by_group`, a panel's title is its group alone.
+    """
     widest = max(len(bars.pool.people) * (len(labels) + 1) for bars, labels in panels)
     fitting = min(_MOST_BARS_ACROSS // widest, 2 if len(panels) == 4 else 3, len(panels))
     as_bars = fitting > 0 and len(panels) <= fitting * _MOST_ROWS
@@ -63,11 +68,13 @@ def bars_figure(
     if not as_bars:
         caption = caption.replace("mean ± SD", "mean")
         caption += " A dot is one participant. Large markers and bars are the mean ± SD across participants."
-    draw = partial(_draw, context, panels, _Plan(columns, as_bars, label, limits, order))
+    pools = [bars.pool for bars, _ in panels]
+    titles = [context.names.group_head(p.group) if by_group else pool_head(context, p) for p in pools]
+    draw = partial(_draw, panels, _Plan(columns, as_bars, label, limits, order, titles))
     return Figure(key, caption, draw, min(1.6 * -(-len(panels) // columns) + 0.35, 8))
 
 
-def _draw(context: Context, shown: Sequence[Panel], plan: _Plan, figure: matplotlib.figure.Figure) -> None:
+def _draw(shown: Sequence[Panel], plan: _Plan, figure: matplotlib.figure.Figure) -> None:
     indices = colour_indices(label for _, labels in shown for label in labels[plan.order])
     characters = style.LINE_CHARACTERS // plan.columns
     panels = style.panels(figure, len(shown), plan.columns, sharey=True)
@@ -81,7 +88,7 @@ def _draw(context: Context, shown: Sequence[Panel], plan: _Plan, figure: matplot
             _draw_dots(axes, bars, colours)
             style.category_ticks(axes, range(len(labels)), labels[plan.order], characters)
         if len(shown) > 1:
-            style.panel_title(axes, index, pool_head(context, bars.pool), characters - 6)
+            style.panel_title(axes, index, plan.titles[index], characters - 6)
         if index % plan.columns == 0:
             axes.set_ylabel(plan.label)
         if plan.limits and plan.limits[0] < 0:

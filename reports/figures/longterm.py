@@ -49,6 +49,7 @@ def draw_phases(session: SessionPhases, figure: Figure) -> None:
     boxes(gamma, steady.start_s / 60, (steady.end_s - steady.start_s) / 60, 0.06, style.GREEN)
     draw_gamma(gamma, session.course)
     gamma.set(xlim=(0, session.course.stages[-1].end_min), xlabel="Time in session (min)")
+    few_ticks(gamma, x=10, y=0)
     for index, axes in enumerate(panels):
         style.panel_title(axes, index)
     figure.align_ylabels()

@@ -36,7 +36,7 @@ MOST_BRACKETS = 6
 MOST_ACROSS = 4
 
 _Histograms = Mapping[CellKey, Histogram]
-_GROUP_GAP, _BRACKET_STEP = 0.5, 0.11
+_GROUP_GAP, _BRACKET_STEP = 0.5, 0.125
 _MOST_NAMED_ROWS = 20
 _SHARE = "Share of windows (%)"
 
@@ -95,7 +95,7 @@ def draw_images(context: Context, images: Sequence[GammaImage], figure: Figure) 
             extent = (0, image.stages[-1].end_min, len(people) + 0.5, 0.5)
             drawn = axes.imshow(image.gamma[key], aspect="auto", extent=extent, vmin=0, vmax=1)
             mark_stages(context, [axes], image.stages, style.LINE_CHARACTERS // 2)
-            title = f"{context.names.group_head(image.pool.group)}: " if len(images) > 1 else ""
+            title = f"{context.names.group_head(image.pool.group)}:" if len(images) > 1 else ""
             style.panel_title(
                 axes, 2 * row + column, style.wrapped(title, 34, 1) + " " * bool(title) + MEASURES[key].label
             )
@@ -183,7 +183,7 @@ def _brackets(
         x = (left + 0.05, left + 0.05, right - 0.05, right - 0.05)
         axes.plot(x, (y - 0.025, y, y, y - 0.025), color=style.INK, lw=0.5)
         stars = "**" if alpha > TWO_STARS and spans[left, right].significant(TWO_STARS) else "*"
-        axes.text((left + right) / 2, y - 0.022, stars, ha="center", va="baseline")
+        axes.text((left + right) / 2, y - 0.01, stars, ha="center", va="baseline")
     return above + _BRACKET_STEP * (len(levels) + 0.7)
 
 

@@ -23,6 +23,9 @@ MODES_SHOWN = 4
 SECONDS = "Time in session (s)"
 PSI_TICKS = ((0, np.pi, 2 * np.pi), ("0", "π", "2π"))
 
+_MATCHED = "#F5CF80"
+"""A wide, pale amber, so that γ still shows where the two coincide."""
+
 
 def draw_modes(excerpt: Excerpt, figure: Figure) -> None:
     trace, time_s = excerpt.trace, excerpt.time_s
@@ -68,9 +71,9 @@ def draw_course(context: Context, course: PhaseCourse, figure: Figure) -> None:
 
 def draw_gamma(axes: Axes, course: PhaseCourse) -> None:
     """γ and matched γ over time, with the chance level of γ."""
-    line(axes, course.matched, style.AMBER, 1.3)
+    line(axes, course.matched, _MATCHED, 2.2)
     line(axes, course.gamma, style.BLUE)
-    handles = {"γ": Line2D([], [], color=style.BLUE), "Matched γ": Line2D([], [], color=style.AMBER, lw=1.3)}
+    handles = {"γ": Line2D([], [], color=style.BLUE), "Matched γ": Line2D([], [], color=_MATCHED, lw=2.2)}
     if np.isfinite(course.chance[1]).any():
         handles["γ by chance"] = axes.plot(*course.chance, **DASHED)[0]
     axes.set(ylabel="γ", ylim=(0, 1.04), yticks=(0, 0.5, 1))

@@ -47,7 +47,7 @@ def draw_fits(rows: Sequence[tuple[str, Classes]], piecewise: bool, figure: Figu
     for index, ((title, classes), panels) in enumerate(zip(rows, grid, strict=True)):
         for axes, each in zip(panels, classes[FAST_FIRST], strict=True):
             _draw_class(axes, each, piecewise)
-        few_ticks(panels[0], x=5)
+        few_ticks(panels[0], x=6)
         panels[0].set(ylabel="RSA (%)", ylim=(0, 1.08 * panels[0].get_ylim()[1]))
         # The row's title runs across all three panels, so it must not widen the first.
         name = style.wrapped(f"{bold(f'({chr(97 + index)})')} {title}", style.LINE_CHARACTERS - 10, 1)

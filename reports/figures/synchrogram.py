@@ -39,7 +39,7 @@ _MOST_RATIOS = 24
 
 def draw_synchrograms(session: SessionSynchrogram, figure: Figure) -> None:
     panels = stack(figure, len(session.psi))
-    size = 0.9 if len(session.time_min) > 600 else 1.5
+    size = 1.15 if len(session.time_min) > 600 else 1.6
     for m, (axes, psi) in enumerate(zip(panels, session.psi, strict=True), 1):
         dots(axes, session.time_min, psi, style.BLUE, size)
         axes.set(xlim=_limits(session), ylim=(0, m), yticks=range(m + 1), ylabel=f"ψ{sub(str(m))} (breaths)")
@@ -66,7 +66,7 @@ def draw_degree(session: SessionSynchrogram, threshold: float, figure: Figure) -
     starts_min, ends_min = np.array([(e.start_s, e.end_s) for e in session.epochs]).reshape(-1, 2).T / 60
     boxes(lower, starts_min, ends_min - starts_min, -0.03 * top, style.INK, bottom=-0.11 * top)
     lower.set(xlim=(start_min, end_min), ylim=(-0.13 * top, 1.03 * top), xlabel=_TIME, ylabel=GAMMA_MAX)
-    few_ticks(lower)
+    few_ticks(lower, x=10)
     for index, axes in enumerate((upper, lower)):
         style.panel_title(axes, index)
     figure.align_ylabels([upper, lower])

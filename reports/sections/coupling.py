@@ -7,12 +7,12 @@ from analysis.findings.compared import Compared, why_missing
 from analysis.findings.phase import GammaFindings
 from analysis.stats.results import CellKey
 from reports.comparison import comparison
-from reports.document import Block, Figure, Heading, Paragraph
+from reports.document import Block, Heading, Paragraph
 from reports.section import Context, Section, combine
 from reports.tables.coupling_chance import CHANCE_ROW, chance_piece
-from reports.text import listed
+from reports.text import counted, listed
 
-_MOST_CELLS_NAMED = 6
+_MOST_CELLS_NAMED = 4
 
 
 def lacking(context: Context, what: str, *keys: str) -> Section:
@@ -44,31 +44,35 @@ def headed(title: str, *parts: Section | Block | None) -> Section:
 
 
 def with_data(found: Sequence[Compared]) -> list[Compared]:
-    """Return a table's rows without the empty chance levels, or none if nothing tested has a value."""
-    rows = [each for each in found if each.tested or each.count]
+    """Return a table's rows without the empty chance levels, or none if nothing tested has a value.
+
+    A note that points to `gamma_matched` gets the name that the report uses.
+    """
+    rows = [
+        replace(
+            each, doubts=tuple((note.replace("gamma_matched", "matched γ"), n) for note, n in each.doubts)
+        )
+        for each in found
+        if each.tested or each.count
+    ]
     return rows if any(each.tested and each.count for each in rows) else []
 
 
-def without_plot(piece: Section) -> Section:
-    return replace(piece, blocks=[block for block in piece.blocks if not isinstance(block, Figure)])
-
-
 def counts_by_cell(context: Context, counts: Mapping[CellKey, tuple[int, int]]) -> str:
-    """Return "5 of 6 in Paced 6 and 1 of 6 in Paced 10", naming only the cells with the greatest shares."""
+    """Return "5 of 6 participants in Paced 6 and 1 of 6 in Paced 10", naming only the greatest shares."""
     worst = sorted(counts, key=lambda cell: -counts[cell][0] / counts[cell][1])[:_MOST_CELLS_NAMED]
-    named = [f"{some} of {of} in {context.names.cell(c)}" for c, (some, of) in counts.items() if c in worst]
+    shown = [(cell, *count) for cell, count in counts.items() if cell in worst]
+    named = [
+        f"{some} of {of if index else counted(of, 'participant')} in {context.names.cell(cell)}"
+        for index, (cell, some, of) in enumerate(shown)
+    ]
     others = sum(some for cell, (some, _) in counts.items() if cell not in worst)
     return listed([*named, *([f"{others} elsewhere"] if others else [])])
 
 
 def gamma_table(context: Context, found: GammaFindings, key: str) -> Section:
     """Return γ and matched γ in each cell, with the warning where the first mode misleads."""
-    rows = [
-        replace(
-            each, doubts=tuple((note.replace("gamma_matched", "matched γ"), n) for note, n in each.doubts)
-        )
-        for each in with_data(found.compared)
-    ]
+    rows = with_data(found.compared)
     notes = ["γ takes the first mode of the heart rate, and matched γ the mode that follows the breathing."]
     chance_rows = {each.measure.key: CHANCE_ROW for each in rows if not each.tested}
     caption = "Degree of phase synchronization, γ, in each session."
@@ -90,12 +94,12 @@ def _first_mode_caution(context: Context, found: GammaFindings) -> Section:
         return Section([] if context.dataset.recorded else [Paragraph(unknown)])
     sessions = sum(some for some, _ in found.first_mode_misses.values())
     text = (
-        f"{why} The first mode missed some or all of the breathing rhythm in "
+        f"{why} The first mode missed some or all of the breathing rhythm for "
         f"{counts_by_cell(context, found.first_mode_misses)}. Where γ and matched γ disagree, matched γ is the "
         "better guide to coupling."
     )
     summary = (
-        f"In {sessions:,} of the sessions the first mode missed the breathing rhythm, so a low γ there need "
+        f"In {counted(sessions, 'session')} the first mode missed part of the breathing rhythm, so a low γ there need "
         "not mean weak coupling."
     )
     return Section([Paragraph(text)], summary=[summary])

@@ -143,6 +143,11 @@ def _adaptive(context: Context, found: LongTermFindings) -> Section:
     return combine(
         replace(piece, summary=own),
         _band_caution(context, found),
+        Paragraph(
+            f"{ref('long-adaptive-windows')} sorts the windows by breathing rate and by how much it varied."
+        )
+        if found.adaptive_windows
+        else None,
         *(_adaptive_figures(context, found.adaptive_windows) if found.adaptive_windows else ()),
         window_correlations(
             context, found.adaptive_correlations, "long-correlations", "adaptive LF/HF", windows

@@ -1,7 +1,6 @@
 """The Phase section: phase synchronization of heart rate and breathing, by the Hilbert–Huang transform."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 
 from analysis.findings.compared import Compared, has_values
@@ -9,7 +8,7 @@ from analysis.findings.phase import Distributions, PhaseFindings, find_person, f
 from analysis.findings.phase_rates import GAMMAS, PersonRates
 from analysis.findings.phase_signals import Excerpt, PhaseCourse
 from reports.comparison import comparison
-from reports.document import Figure, Heading, Paragraph
+from reports.document import Figure, Heading, Paragraph, Table
 from reports.figures import phase as drawings
 from reports.figures import phase_signals
 from reports.figures.coupling_bars import bars_figure, session_labels
@@ -22,13 +21,13 @@ from reports.sections.coupling import (
     lacking,
     lacking_own,
     needs_recordings,
-    without_plot,
 )
 from reports.sections.coupling_methods import describe_phase
+from reports.tables.claims import claims_of
 from reports.tables.coupling import group_phrase, listing
 from reports.tables.coupling_chance import own_chance
 from reports.tables.coupling_thirds import thirds_piece
-from reports.tables.phase import bands_table, counts_table, groups_table, thirds_table
+from reports.tables.phase import band_words, bands_table, counts_table, groups_table, thirds_table
 from reports.text import glued, italic, ref
 
 _THIRDS = ("Slow third", "Medium third", "Fast third")
@@ -116,7 +115,7 @@ def _course_figure(context: Context, course: PhaseCourse, whose: str) -> Figure:
     joined = " The sessions are drawn end to end." if len(course.stages) > 1 else ""
     caption = (
         "(a) The phase difference ψ, unwrapped, (b) γ and (c) the breathing rate over time, and (d) the "
-        f"histogram of ψ, which is narrow where γ is high.{joined} {whose}"
+        f"histogram of ψ, which is narrow where γ is high (0 and 2π are the same phase).{joined} {whose}"
     )
     return Figure("phase-course", caption.rstrip(), partial(phase_signals.draw_course, context, course), 4.9)
 
@@ -174,7 +173,10 @@ def _each_person(context: Context, found: PhaseFindings) -> Section:
     bars = [(each, session_labels(context, each.pool)) for each in found.bars]
     caption = "γ of each participant in each session, as the mean ± SD of their windows."
     return combine(
-        bars_figure(context, "phase-bars", caption, bars, "γ", limits=(0, 1.05)),
+        Paragraph(
+            f"{ref('phase-bars')} and {ref('phase-images')} show each participant, by session and over time."
+        ),
+        bars_figure(context, "phase-bars", caption, bars, "γ", limits=(0, 1.05), by_group=True),
         Figure(
             "phase-images",
             "γ (left) and matched γ (right) over time, with a row per participant. Brighter is higher, and white "
@@ -202,7 +204,8 @@ def _person_tables(context: Context, found: Sequence[PersonRates]) -> list[Secti
 def _by_rate(context: Context, found: PhaseFindings) -> Section:
     words = (
         f"{ref('phase-histograms')} shows the range of the data. {ref('phase-thirds')} divides each participant's "
-        f"windows into thirds by breathing rate. {ref('phase-counts')} and {ref('phase-bands')} use the same "
+        f"windows into thirds by breathing rate, which {ref('phase-third-bars')} draws. "
+        f"{ref('phase-counts')} and {ref('phase-bands')} use the same "
         "bands for everybody. The first mode can lower γ in slow breathing, so matched γ stands beside it."
     )
     thirds, counts, bands = _person_tables(context, found.people)
@@ -227,9 +230,13 @@ def _by_group(context: Context, found: PhaseFindings) -> Section | None:
     histograms = [
         {(g.pool.group, ""): g.histograms[index] for g in found.groups} for index in range(len(bands))
     ]
-    caption = "γ in each band of breathing rate, with one mean per participant who breathed in it."
-    tested = without_plot(comparison(context, found.bands, "phase-band-means", caption, in_summary=False))
+
+    words = (
+        f"{ref('phase-groups')} pools each group's windows in bands of breathing rate. {ref('phase-by-band')} "
+        f"draws the means, and {ref('phase-band-histograms')} the distributions. {band_words(context, found.groups)}"
+    )
     return combine(
+        Paragraph(words.rstrip()),
         groups_table(context, found.groups, "phase-groups", ref("phase-band-means")),
         Figure(
             "phase-by-band",
@@ -243,5 +250,17 @@ def _by_group(context: Context, found: PhaseFindings) -> Section | None:
             partial(drawings.draw_gamma_histograms, context, titles, histograms),
             1.5 * -(-len(bands) // drawings.MOST_ACROSS) + 0.35,
         ),
-        replace(tested, compared=()),
+        _band_tests(context, found.bands),
     )
+
+
+def _band_tests(context: Context, rows: Sequence[Compared]) -> Section:
+    """Return the table without a plot, since the figures before it show the bands."""
+    caption = "γ in each band of breathing rate, with one mean per participant who breathed in it."
+    piece = comparison(context, rows, "phase-band-means", caption)
+    blocks = [block for block in piece.blocks if not isinstance(block, Figure)]
+    tested = any(test.ran for each in rows for test in each.comparison.t_tests)
+    if tested and not any(claims_of(context, each) for each in rows):
+        blocks = [block for block in blocks if isinstance(block, Table)]
+        blocks.append(Paragraph("The groups did not differ significantly in any band that could be tested."))
+    return Section(blocks, appendix=piece.appendix)

@@ -23,7 +23,7 @@ from reports.tables.rsa_fits import (
     segments_in_full,
     segments_table,
 )
-from reports.text import italic, ref
+from reports.text import italic, listed, ref
 
 _MOST_ROWS = 4
 """Of panels in one figure."""
@@ -41,7 +41,12 @@ def build(context: Context) -> Section:
     return combine(
         Section(methods=describe_rsa(dataset.settings)),
         headed("A typical recording", _example(context, found)),
-        headed("RSA in each session", table, _session_bars(context, found)),
+        headed(
+            "RSA in each session",
+            table,
+            Paragraph(f"{ref('rsa-bars')} adds the spread within each participant's sessions."),
+            _session_bars(context, found),
+        ),
         headed(
             "Faster against slower breathing",
             *(
@@ -61,7 +66,7 @@ def build_participant(context: Context, participant: str) -> Section:
     return combine(
         sessions_table(context, found),
         _course_figure(context, found.course, ""),
-        people_table(context, found.fits, "rsa-people"),
+        people_table(context, found.fits, "rsa-person-fits"),
         *_fit_figures(rows, "rsa-own-fits", "", piecewise=False),
     )
 
@@ -95,22 +100,27 @@ def _session_bars(context: Context, found: RsaFindings) -> Figure:
         "RSA of each participant in each session, as the mean ± SD of their windows.",
         [(bars, session_labels(context, bars.pool)) for bars in found.bars],
         "RSA (%)",
+        by_group=True,
     )
 
 
 def _per_person(context: Context, found: RsaFindings) -> Section:
+    shown = found.typical_fits[:_MOST_ROWS]
     rows = [
         (f"{pool_head(context, pool)}: participant {typical.participant}", classes)
-        for typical, pool, classes in found.typical_fits[:_MOST_ROWS]
+        for typical, pool, classes in shown
     ]
-    rule = "Each row is the participant whose RSA is nearest the group's median in its last (paced) session."
+    cells = listed((context.names.cell((each.group, each.session)) for each, _, _ in shown), "and of")
+    rule = f"The rows are the participants whose RSA is nearest the median of {cells}."
     rule = context.names.typical(found.typical_fits[0][0]) if len(rows) == 1 else rule
+    example = f", as in {ref('rsa-typical')}" if rows else ""
     labels = [class_head(each.label) for each in found.groups[0].classes]
     words = (
         "Heart rate also affects RSA, so the windows are divided into a fast, a medium and a slow class of "
-        f"heart rate (HR). {ref('rsa-correlation-bars')} gives each participant's correlation of RSA with "
-        f"breathing rate in each class, and {ref('rsa-people')} lists them. {ref('rsa-correlations')} tests "
-        f"them, beside the correlations of each group's pooled windows ({ref('rsa-pooled')})."
+        f"heart rate (HR){example}. {ref('rsa-correlation-bars')} gives each participant's correlation with "
+        f"breathing rate in each class, and {ref('rsa-person-fits')} lists them. {ref('rsa-correlations')} tests "
+        f"them, beside the correlations of each group's pooled windows ({ref('rsa-pooled')}). "
+        f"{ref('rsa-segments')} fits those in segments."
     )
     bars = bars_figure(
         context,
@@ -123,7 +133,7 @@ def _per_person(context: Context, found: RsaFindings) -> Section:
     )
     return Section(
         [Paragraph(words), *_fit_figures(rows, "rsa-typical", rule, piecewise=False), bars],
-        appendix=[people_table(context, found.people, "rsa-people")],
+        appendix=[people_table(context, found.people, "rsa-person-fits")],
     )
 
 

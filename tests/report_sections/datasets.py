@@ -1,0 +1,134 @@
+"""Simulated datasets whose rhythms are constructed, analysed in memory by the real methods."""
+
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from analysis.dataset import (
+    EPOCH_COLUMNS,
+    PARTICIPANT_COLUMNS,
+    VALUE_COLUMNS,
+    Dataset,
+    RecordedSession,
+    Traces,
+)
+from analysis.layout import Cell, Layout
+from analysis.measures import MEASURES
+from analysis.methods import METHODS
+from analysis.results import MethodResult, Value
+from reports.compose import participant_report, study_report
+from reports.document import Band, Figure, Table
+from reports.settings import ReportSettings
+from reports.text import plain
+from tests.coupling import constructed
+
+SECTIONS = ("synchrogram", "rsa", "phase", "long-term")
+FEW_SURROGATES = constructed.settings_with(surrogates={"count": 19})
+
+
+def driven(seed, duration_s=360, rate=14.0, variation=0.12, amplitude_ms=50.0):
+    """A session in which breathing drives the heart."""
+    breath = constructed.breathing(duration_s, rate, variation, seed=seed)
+    beats = constructed.driven_beats(breath, amplitude_ms, 850 + 23 * (seed % 9), jitter_ms=7, seed=seed)
+    return constructed.session(beats, breath)
+
+
+def analysed(sessions, layout=None, settings=FEW_SURROGATES):
+    """Return the dataset of `sessions`, which are by participant, group and session."""
+    cells = dict.fromkeys(place[1:] for place in sessions)
+    groups, names = (tuple(dict.fromkeys(each)) for each in zip(*cells, strict=True))
+    layout = layout or Layout(groups, names, tuple(Cell(*cell) for cell in cells))
+    rows, epochs, windows, recorded, results = [], [], {}, [], {}
+    for place, signals in sessions.items():
+        if id(signals) not in results:
+            results[id(signals)] = [_run(method, signals, settings) for method in METHODS.values()]
+        for result in results[id(signals)]:
+            rows += [(*place, k, v.value, MEASURES[k].unit, v.note) for k, v in result.values.items()]
+            epochs += [(*place, each.start_s, each.end_s, each.n, each.m) for each in result.epochs]
+            for key, series in result.windows.items():
+                windows.setdefault(key, {})[place[0], place[2]] = series
+        recorded.append(_recorded(place, signals))
+    values = pd.DataFrame(rows, columns=list(VALUE_COLUMNS)).astype({"value": float})
+    people = pd.DataFrame(
+        list(dict.fromkeys(place[:2] for place in sessions)), columns=["participant", "group"]
+    )
+    people = people.reindex(columns=list(PARTICIPANT_COLUMNS)).assign(sex="", education="", excluded="")
+    by_session = {(place[0], place[2]): signals for place, signals in sessions.items()}
+    held = set(values["measure"])
+    return Dataset(
+        title="Simulated study",
+        design="custom",
+        simulated=True,
+        layout=layout,
+        settings=settings,
+        versions={},
+        participants=people,
+        notes={},
+        measures={key: measure for key, measure in MEASURES.items() if key in held},
+        values=values,
+        forms=(),
+        recorded=tuple(recorded),
+        epochs=pd.DataFrame(epochs, columns=list(EPOCH_COLUMNS)),
+        windows=lambda key: windows.get(key, {}),
+        traces=lambda participant, session: Traces(by_session[participant, session], None, None),
+    )
+
+
+def failed(signals):
+    """The same session, from a recording in which nothing was found."""
+    return replace(signals, beats=None, breaths=None)
+
+
+def _run(method, signals, settings):
+    if absent := [name for name in method.needs if getattr(signals, name) is None]:
+        return MethodResult(dict.fromkeys(method.measure_keys, Value(None, f"no {absent[0]} found")))
+    return method.run(signals, settings)
+
+
+def _recorded(place, signals):
+    return RecordedSession(
+        *place,
+        recording="simulated.edf",
+        format="edf",
+        device="",
+        ecg_rate_hz=250.0,
+        resp_rate_hz=None if signals.beats and not signals.breaths else 50.0,
+        start_s=signals.start_s,
+        end_s=signals.end_s,
+        edit_count=0,
+        excluded=(),
+        failure="" if signals.beats else "no heartbeat found",
+        notes="",
+    )
+
+
+class Report:
+    """A composed report, read as plain text."""
+
+    def __init__(self, dataset, *sections, style="paper", participant=None):
+        settings, today = ReportSettings(sections=sections or SECTIONS, style=style), date(2025, 1, 1)
+        if participant is None:
+            self.document = study_report(dataset, settings, today)
+        else:
+            self.document = participant_report(dataset, settings, today, participant)
+        blocks = self.document.blocks
+        self.keys = [block.key for block in blocks if isinstance(block, Table | Figure)]
+        self.text = "\n".join(plain(getattr(block, "text", "")) for block in blocks)
+
+    def block(self, key):
+        return next(block for block in self.document.blocks if getattr(block, "key", None) == key)
+
+    def rows(self, key):
+        """A table's rows, without its subheadings."""
+        return [list(map(plain, row)) for row in self.block(key).rows if not isinstance(row, Band)]
+
+    def notes(self, key):
+        return plain(" ".join(self.block(key).notes))
+
+
+def with_moments(mean, sd, count, seed):
+    """Return values that have exactly this mean and SD."""
+    noise = np.random.default_rng(seed).normal(size=count)
+    return mean + sd * (noise - noise.mean()) / noise.std(ddof=1)
