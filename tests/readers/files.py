@@ -70,7 +70,9 @@ def labchart_mat(version="4", **changes):
         "comtext": np.array(["Meditation", "Rest      "]),
     }
     data = io.BytesIO()
-    scipy.io.savemat(data, variables | changes, format=version)
+    scipy.io.savemat(
+        data, variables | changes, format=version.replace("7", "5"), do_compression=version == "7"
+    )
     return data.getvalue()
 
 

@@ -161,7 +161,7 @@ def test_labchart_text_with_no_header_still_has_blocks_and_comments(recording):
     assert events(first)[0] == (0.4, "Rest")
 
 
-@pytest.mark.parametrize("version", ["4", "5"])
+@pytest.mark.parametrize("version", ["4", "5", "7"])
 def test_labchart_mat(recording, version):
     first, second = recording(files.labchart_mat(version)).blocks
     assert channels(first) == [("ECG", 100, 500), ("Resp", 10, 50)]

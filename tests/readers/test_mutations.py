@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pyreadstat
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 from study.errors import Problems, StudyError
@@ -75,6 +75,7 @@ RECORDINGS = {
     },
     "LabChart": {"a.txt": files.labchart_text()},
     "LabChart MATLAB": {"a.mat": files.labchart_mat(data=np.zeros((1, 750), dtype=np.int16))},
+    "MATLAB 5": {"a.mat": files.labchart_mat("5", data=np.zeros((1, 750), dtype=np.int16))},
     "BioTrace+": {"a.txt": files.biotrace()},
     "AcqKnowledge": {"a.txt": files.acqknowledge_text()},
     "OpenSignals": {"a.txt": files.opensignals()},
@@ -156,7 +157,9 @@ def spss(tmp_path_factory):
     return path.read_bytes()
 
 
+@settings(max_examples=6)  # Each starts a process.
 @given(edits=EDITS)
+@example(edits=[(289, b"\r", None)])  # This one crashes pyreadstat.
 def test_spss_files(spss, edits):
     check_table(mutated(spss, edits))
 
