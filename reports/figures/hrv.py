@@ -65,11 +65,7 @@ def draw_rhythms(rows: Sequence[tuple[str, WindowSignals]], settings: HrvSetting
             right.set_title(f"LF/HF = {number(window.lf_hf, 2)}", loc="right")
         if window.breathing and window.breathing_spectrum:
             _breathing_below(left, window.breathing)
-            frequency_hz, power = window.breathing_spectrum
-            shown = frequency_hz <= right.get_xlim()[1]
-            right.plot(
-                frequency_hz[shown], peak * power[shown] / power[shown].max(), color=style.ORANGE, lw=0.5
-            )
+            _breathing_spectrum(right, window.breathing_spectrum, peak, settings.lf_low_hz)
     grid[-1, 0].set_xlabel(_TIME)
     grid[-1, 1].set_xlabel(_FREQUENCY)
     figure.align_ylabels()
@@ -106,6 +102,14 @@ def _spectrum(axes: Axes, window: WindowSignals, settings: HrvSettings, scale_fr
     axes.set(xlim=(0, top_hz), ylim=(0, _HEADROOM * peak))
     axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
     return peak
+
+
+def _breathing_spectrum(axes: Axes, spectrum: Series, peak: float, scale_from_hz: float) -> None:
+    """Draw it to the given peak. The sensor's slow drift does not set the scale."""
+    frequency_hz, power = spectrum
+    shown = frequency_hz <= axes.get_xlim()[1]
+    highest = power[frequency_hz >= scale_from_hz].max(initial=0) or 1.0
+    axes.plot(frequency_hz[shown], peak * power[shown] / highest, color=style.ORANGE, lw=0.5)
 
 
 def _breathing_below(axes: Axes, breathing: Series) -> None:

@@ -36,8 +36,11 @@ def methods_part(
         ("Software", _software(context)),
     ]
     blocks: list[Block] = []
+    said: set[str] = set()
     for title, paragraphs in topics:
-        blocks += [Heading(title), *map(Paragraph, paragraphs)] if paragraphs else []
+        new = [text for text in paragraphs if text not in said]
+        said.update(new)
+        blocks += [Heading(title), *map(Paragraph, new)] if new else []
     return Section(blocks)
 
 

@@ -24,8 +24,11 @@ def summary_part(
     elif all(section.missing for _, section in sections):
         opening.append("There are no results yet. Add recordings, questionnaires or measures to the study.")
     blocks: list[Block] = [Paragraph(" ".join(opening))]
+    said: set[str | Headline] = set()
     for title, section in sections:
-        if sentences := [section.missing] if section.missing else list(_sentences(section.summary)):
+        new = [each for each in section.summary if each not in said]
+        said.update(new)
+        if sentences := [section.missing] if section.missing else list(_sentences(new)):
             blocks += [Paragraph(bold(title), "lead"), *(Paragraph(text, "bullet") for text in sentences)]
     return Section(blocks)
 

@@ -207,7 +207,8 @@ def _rhythms(context: Context, rows: Sequence[tuple[str, WindowSignals]], suffix
     draw = partial(drawings.draw_rhythms, rows, context.dataset.settings.hrv)
     return Figure(
         f"hrv-rhythms{suffix}",
-        f"{shows} LF and HF are shaded, and a taller VLF peak is cut off. {rule}".rstrip(),
+        f"{shows} LF and HF are shaded, a taller VLF peak is cut off, and LF/HF is that of the window "
+        f"shown. {rule}".rstrip(),
         draw,
         1.15 * len(rows) + 0.55,
     )

@@ -50,10 +50,11 @@ _PARAGRAPH_STYLES = {"body": "Normal", "lead": "Normal", "bullet": "List Bullet"
 
 
 def write_word(document: Document, page: Page, fonts: Fonts, path: Path) -> None:
-    file = docx.Document()
+    # Word finds its own fonts for text, so only the pictures can lack a glyph.
+    file, metrics = docx.Document(), Fonts()
     _set_properties(file, document)
     _set_styles(file)
-    _set_page(file.sections[0], document, page, fonts)
+    _set_page(file.sections[0], document, page, metrics)
     _write(file.add_paragraph(style="Title"), document.title)
     _write(file.add_paragraph(style="Subtitle"), document.subtitle)
     for block in document.blocks:
@@ -64,7 +65,7 @@ def write_word(document: Document, page: Page, fonts: Fonts, path: Path) -> None
             paragraph = _write(file.add_paragraph(style=_PARAGRAPH_STYLES[block.kind]), block.text)
             paragraph.paragraph_format.keep_with_next = block.kind == "lead" or None
         elif isinstance(block, Table):
-            _add_table(file, block, page, fonts)
+            _add_table(file, block, page, metrics)
         else:
             _add_figure(file, block, page, fonts)
     file.save(str(path))
