@@ -10,13 +10,12 @@ from scipy import ndimage
 from analysis.beats.bands import Bands
 from analysis.beats.frames import Wave
 from analysis.beats.running import running_median
-from analysis.beats.shape import SAME_SHAPE, cut_windows, match_usual_beat
+from analysis.beats.shape import HALF_QRS_S, SAME_SHAPE, cut_windows, match_usual_beat
 from analysis.signals import FloatArray
 
 _Index = NDArray[np.intp]
 _Flags = NDArray[np.bool_]
 
-_HALF_QRS_S = 0.075
 _T_WAVE_S = (0.11, 0.42)
 """How long after a QRS complex its T wave usually peaks."""
 _P_WAVE_S = (0.10, 0.29)
@@ -73,11 +72,11 @@ def find_candidates(bands: Bands, readable: _Flags) -> Candidates | None:
     if not sharpest.any():
         return None
     prominent = (size > _SMALL_SIZE) & (after_sharper < _T_WAVE_BLUNTNESS) & (before_taller < _EQUAL)
-    prominent &= height >= _greatest(envelope, index, -2 * _HALF_QRS_S, 2 * _HALF_QRS_S, rate_hz)
+    prominent &= height >= _greatest(envelope, index, -2 * HALF_QRS_S, 2 * HALF_QRS_S, rate_hz)
     contrast = height / _background(envelope, readable, index[prominent | sharpest], rate_hz)[index]
-    models = sharpest & (contrast >= min(_FULL_CONTRAST, np.percentile(contrast[sharpest], 70)))
+    models = sharpest & (contrast >= min(_FULL_CONTRAST, float(np.percentile(contrast[sharpest], 70))))
     aligned, likeness = match_usual_beat(bands, index, models)
-    usual = likeness >= min(SAME_SHAPE, np.median(likeness[models]))
+    usual = likeness >= min(SAME_SHAPE, float(np.median(likeness[models])))
     t_wave = ~usual & (after_sharper > _EQUAL) & _is_usual_t_wave(bands, index, aligned[usual])
     evidence = (
         _PRIOR
@@ -102,7 +101,7 @@ def _humps(bands: Bands, readable: _Flags) -> tuple[_Index, Wave]:
         return index, envelope[index]
     size = envelope[index] / (_level(envelope, readable, index, bands.rate_hz) + _TINY)
     index, size = index[size > _SMALL_SIZE / 3], size[size > _SMALL_SIZE / 3]
-    alone = envelope[index] >= _greatest(envelope, index, -_HALF_QRS_S, _HALF_QRS_S, bands.rate_hz)
+    alone = envelope[index] >= _greatest(envelope, index, -HALF_QRS_S, HALF_QRS_S, bands.rate_hz)
     return index[alone], size[alone]
 
 
@@ -119,7 +118,7 @@ def _level(envelope: Wave, readable: _Flags, index: _Index, rate_hz: float) -> W
 def _background(envelope: Wave, readable: _Flags, beats: _Index, rate_hz: float) -> Wave:
     """Return the running mean of the envelope between the beats, which heart rate does not sway."""
     between = readable.copy()
-    reach = round(_HALF_QRS_S * rate_hz)
+    reach = round(HALF_QRS_S * rate_hz)
     between[np.clip(beats[:, None] + np.arange(-reach, reach + 1), 0, len(between) - 1)] = False
     # The beats keep a slight weight, for where they leave nothing between them.
     weight = np.where(between, np.float32(1), np.float32(0.01))
@@ -143,8 +142,8 @@ def _sharper_neighbours(bands: Bands, index: _Index) -> tuple[Wave, Wave]:
     """Return how many times sharper than each hump the waves are whose T wave and P wave it could be."""
     rate_hz = bands.rate_hz
     curvature = np.diff(bands.shape, 2, prepend=bands.shape[0], append=bands.shape[-1])
-    power = np.maximum(ndimage.uniform_filter1d(curvature**2, _odd(1.2 * _HALF_QRS_S * rate_hz)), _TINY**2)
-    own = _greatest(power, index, -_HALF_QRS_S / 2, _HALF_QRS_S / 2, rate_hz)
+    power = np.maximum(ndimage.uniform_filter1d(curvature**2, _odd(1.2 * HALF_QRS_S * rate_hz)), _TINY**2)
+    own = _greatest(power, index, -HALF_QRS_S / 2, HALF_QRS_S / 2, rate_hz)
     earlier = _greatest(power, index, -_T_WAVE_S[1], -_T_WAVE_S[0], rate_hz)
     return np.sqrt(earlier / own), np.sqrt(_greatest(power, index, *_P_WAVE_S, rate_hz) / own)
 

@@ -9,7 +9,7 @@ from scipy.interpolate import PchipInterpolator
 
 from analysis.beats.edits import apply_edits, marked_spans
 from analysis.beats.lipponen import MEDIAN_BEATS
-from analysis.beats.rhythm import Flags, find_faults, find_miscounts
+from analysis.beats.rhythm import Flags, find_faults, find_miscounts, find_strays
 from analysis.beats.running import running_share
 from analysis.beats.spans import NOISY, SILENT, merge_spans, runs_of, spans_from, without
 from analysis.settings import BeatSettings
@@ -84,7 +84,7 @@ def clean_beats(detection: Detection, edits: Sequence[Edit], settings: BeatSetti
 
 
 def _unverified(spans: Sequence[Exclusion], beats: _Listing, settings: BeatSettings) -> list[Exclusion]:
-    """Take out of the spans that the detector could not read each interval whose two beats a person placed."""
+    """Take out of the detector's unread spans each interval whose two beats a person placed."""
     every = beats.intervals(())
     by_hand = beats.has(every.start_s, Status.MANUAL) & beats.has(every.end_s, Status.MANUAL)
     verified = merge_spans(_spans(every[by_hand & _is_possible(every.length_ms, settings)], ""))
@@ -116,11 +116,14 @@ def _mend_rhythm(
 ) -> tuple[Intervals, Flags]:
     """Mark ectopic beats and interpolate their intervals. Return the intervals, and which to exclude."""
     by_hand = beats.bound_by(nn, Status.MANUAL)
-    faults = find_faults(nn.length_ms, by_hand, settings.min_change_percent / 100)
+    faults = find_faults(nn.length_ms, by_hand, settings)
     ectopic_s = nn.end_s[faults.ends_ectopic & beats.has(nn.end_s, Status.NORMAL)]
     beats.status[beats.at(ectopic_s)] = Status.ECTOPIC
     uneven = faults.uneven & (beats.bound_by(nn, Status.ECTOPIC) | ~by_hand)
     lost = faults.gap | faults.irregular | (uneven & _holds(nn, removed_s))
+    breaks = ~nn.follows_on()
+    at_break = np.append(False, breaks) | np.append(breaks, False)
+    lost |= find_strays(nn.length_ms, uneven | lost, at_break) & ~by_hand
     bad = uneven | lost | nn.corrected
     crowded = running_share(bad, MEDIAN_BEATS) > _CROWDED
     lost |= (_not_isolated(nn, bad, lost) | crowded) & (uneven | ~by_hand)

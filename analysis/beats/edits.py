@@ -19,7 +19,7 @@ def apply_edits(
     time_s = np.array(detection.time_s, dtype=np.float64)
     status = np.full(len(time_s), Status.NORMAL, dtype=np.uint8)
     for edit in edits:
-        if edit.kind not in ("add_beat", "remove_beat") or not 0 <= edit.time_s <= detection.duration_s:
+        if edit.kind not in ("add_beat", "remove_beat"):
             continue
         near = np.arange(*np.searchsorted(time_s, [edit.time_s - tolerance_s, edit.time_s + tolerance_s]))
         distance_s = np.abs(time_s[near] - edit.time_s)

@@ -7,15 +7,16 @@ from scipy import fft
 
 from analysis.beats.bands import Bands
 from analysis.beats.candidates import Candidates
-from analysis.beats.running import running_median, running_share
+from analysis.beats.running import running_median, running_share, shifted
 from analysis.beats.sequence import choose_beats
-from analysis.beats.shape import SAME_SHAPE, cut_windows, recurrence
+from analysis.beats.shape import HALF_QRS_S, SAME_SHAPE, cut_windows, qrs_fit, recurrence
 from analysis.beats.spans import NOISY, SILENT, inside_spans, merge_spans, runs_of, spans_from, without
 from analysis.signals import Exclusion, FloatArray
 
 _PROOF_BEATS, _PROOF_EVIDENCE = 21, 3.5
-"""A frame holds an ECG if the median evidence of this many beats in a row reaches this. Noise stays under 3."""
+"""A frame holds an ECG if this many beats in a row have this median evidence. Noise stays under 3."""
 _SLOWEST_INTERVAL_S = 2.5
+"""Those beats must also come this often, or the rare high peaks of noise would do."""
 
 _NEIGHBOURS = 9
 _NOISE_CONTRAST = 2.7
@@ -28,20 +29,27 @@ _SPIKE_SIZE = 6.0
 """Even a large ventricular beat stays under this many times the usual height."""
 
 _CLEAR_CONTRAST = 8.0
+"""A beat that stands this clear is believed whatever its shape."""
 _RECURS = 0.95
 _STRANGE_SHARE = 0.3
 """A stretch is noisy when more than this share of its beats have a shape that no other beat has."""
 _STRANGE_EVIDENCE = 1.5
 """The most that such a shape counts for in noise, which leaves the rhythm to decide."""
 _BEATLESS_S = 3.5
+"""A shorter pause is left to the cleaning of intervals."""
 _MARGIN_S = 0.3
 _BRIDGE_S = 4.0
 """A lull this short between two bursts of noise is not trusted."""
 
+_BENT, _SWOLLEN = 0.7, 1.7
+"""A QRS complex is distorted below this correlation with the usual one, or this much above both neighbours."""
+_ON_TIME = 0.8
+"""A beat after less than this share of the usual interval is plainly early."""
+
 _SWAMP_BEATS, _SWAMP_SHARE = 31, 0.33
 _SWAMP_S, _SWAMP_STEP_S = 20.0, 0.032
 _SWAMP_UNREST, _SWAMP_RISE = 0.07, 2.5
-"""The median amplitude in heavy noise: over this share of the QRS, and this many times its quiet value."""
+"""In heavy noise the median size is this share of the QRS, and this multiple of its quiet value."""
 
 _FLUTTER_HZ = (2.8, 7.0)
 _FLUTTER_WINDOW_S, _FLUTTER_STEP_S, _FLUTTER_STEPS = 2.0, 0.5, 3
@@ -77,6 +85,25 @@ def judge_beats(
     evidence[barred | artefact] = -np.inf
     evidence[chosen[no_ecg]] = -np.inf
     return choose_beats(time_s, evidence, time_s[chosen]), [*noisy, *silent]
+
+
+def distorted_beats(bands: Bands, found: Candidates, beats: NDArray[np.intp]) -> list[Exclusion]:
+    """Return a span around each beat that an artefact has bent or stands in for, so that its time is unsure.
+
+    Early beats are left to the rhythm's correction, which catches them whatever their shape.
+    """
+    index = found.index[beats]
+    if len(index) < 2:
+        return []
+    interval = np.diff(index).astype(np.float64)
+    on_time = np.append(True, interval > _ON_TIME * running_median(interval, _NEIGHBOURS))
+    bent = on_time & (qrs_fit(bands, index, found.likeness[beats]) < _BENT)
+    if bent.any():
+        bent[bent] = recurrence(bands, index, bent) < _RECURS
+    size = found.size[beats]
+    swollen = on_time & (size > _SWOLLEN * np.maximum(shifted(size, -1), shifted(size, 1)))
+    time_s = index[bent | swollen] / bands.rate_hz
+    return spans_from(time_s - 2 * HALF_QRS_S, time_s + 2 * HALF_QRS_S, NOISY)
 
 
 def _holds_ecg(time_s: FloatArray, evidence: FloatArray) -> bool:
@@ -121,7 +148,7 @@ def _is_artefact(bands: Bands, found: Candidates) -> NDArray[np.bool_]:
     flutter = inside_spans(found.index / bands.rate_hz, _flutter_spans(bands)) & (
         found.contrast < _FLUTTER_CONTRAST
     )
-    return (flutter | (found.size > _SPIKE_SIZE)) & (found.likeness < _ALIKE)
+    return (flutter & (found.likeness < _ALIKE)) | (found.size > _SPIKE_SIZE)
 
 
 def _is_level(found: Candidates, chosen: NDArray[np.intp]) -> NDArray[np.bool_]:

@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from analysis.beats.lipponen import MEDIAN_BEATS, THRESHOLD_BEATS, Kind, classify_intervals
-from analysis.beats.running import running_median, shifted
+from analysis.beats.running import running_median, running_quantile, shifted
+from analysis.beats.spans import runs_of
+from analysis.settings import BeatSettings
 from analysis.signals import FloatArray
 
 Flags = NDArray[np.bool_]
@@ -20,24 +22,30 @@ _PAD = 3
 """The classifier looks this far to either side, so the ends are continued with their local median."""
 _FIT = 0.18
 """How closely a halved or joined interval must match its neighbours."""
-_PAUSE = 1.12
+_PAUSE = 1.1
+"""The pause after ectopic beats is at least this much longer than a normal interval."""
 _SLIVER_MS = 280.0
 """One of the beats that bound so short an interval is seldom real."""
 _LONG = 1.3
 """Breathing does not lengthen one interval by this much over both of its neighbours."""
 _GAP = 1.5
 """An interval this many times its neighbours may hide a beat."""
-_ABRUPT = 1.25
-"""A step by this factor opens or closes a run of abnormal beats."""
+_ABRUPT_MEDIANS, _ABRUPT = 5.0, (1.25, 1.6)
+"""A step that opens or closes an abnormal run is this many times the median one, within these factors."""
 _LONGEST_RUN = 45
 """Half of the beats in the median that a run is compared with."""
 _INTERPOLATED_MS, _INTERPOLATED_DELAY = 350.0, 1.03
 """A real beat between two normal ones lies clear of both refractory periods, and delays the second."""
 
+_STRAY_RANGES = 1.5
+"""Tukey's fences, in interquartile ranges."""
+
 _CHAOS_BEATS = 61
 _CHAOS_CHANGE = 0.1
+"""The median change between intervals, as a share of them. It is about 0.2 in atrial fibrillation."""
 _CHAOS_CORRELATION = 0.4
 _CHAOS_LAGS = range(1, 7)
+"""Breathing correlates an interval with one of these later ones."""
 
 
 @dataclass(frozen=True)
@@ -66,7 +74,7 @@ class Faults:
 
 
 def find_miscounts(length_ms: FloatArray) -> Miscounts:
-    """Find missed and extra beats. The mended interval must fit both neighbours, which a couplet's does not."""
+    """Find missed and extra beats. The mended interval must fit both neighbours."""
     suspect = _suspects(length_ms) & ~_chaotic(length_ms)
     before, after, later = (_neighbour(length_ms, step) for step in (-1, 1, 2))
     missed = suspect & _fits(length_ms / 2, before, after)
@@ -77,7 +85,7 @@ def find_miscounts(length_ms: FloatArray) -> Miscounts:
     extra &= joined_ms < _LONG * median_ms
     # Two ectopic beats in a row can also fill one normal interval, but a pause follows them.
     sliver = np.minimum(length_ms, after) < _SLIVER_MS
-    extra &= sliver | (np.maximum(before, later) < _PAUSE * np.minimum(median_ms, np.minimum(before, later)))
+    extra &= sliver | (np.maximum(before, later) < _PAUSE * np.minimum(joined_ms, _PAUSE * median_ms))
     extra[-1] = False
     # A sliver fits with the interval on either side of it. The better fit tells which beat is extra.
     misfit = np.where(extra, np.abs(2 * joined_ms - before - later), np.inf)
@@ -89,9 +97,10 @@ def find_miscounts(length_ms: FloatArray) -> Miscounts:
     return Miscounts(missed, extra, extra & real)
 
 
-def find_faults(length_ms: FloatArray, by_hand: Flags, min_change: float) -> Faults:
+def find_faults(length_ms: FloatArray, by_hand: Flags, settings: BeatSettings) -> Faults:
     """Judge intervals in which missed and extra beats are already mended. `by_hand` flags trusted ones."""
     suspect = _suspects(length_ms)
+    min_change = settings.min_change_percent / 100
     earlier, before, after = (_neighbour(length_ms, step) for step in (-2, -1, 1))
     short = (suspect | shifted(suspect, 1)) & (length_ms < (1 - min_change) * np.minimum(before, after))
     # An ordinary interval between two long ones is shorter than both, too.
@@ -103,9 +112,30 @@ def find_faults(length_ms: FloatArray, by_hand: Flags, min_change: float) -> Fau
     long = suspect & (stands_out > _LONG)
     too_fast, too_slow = _abrupt_runs(length_ms)
     run = too_fast & ~short & ~by_hand
-    irregular = (run | shifted(run, -1) | _chaotic(length_ms)) & ~by_hand
+    irregular = run | shifted(run, -1)
+    if settings.exclude_fibrillation:
+        irregular |= _chaotic(length_ms)
     gap = (too_slow | (stands_out > _GAP)) & ~paired
-    return Faults(ends_ectopic | run, paired | long, irregular, gap)
+    return Faults(ends_ectopic | run, paired | long, irregular & ~by_hand, gap)
+
+
+def find_strays(length_ms: FloatArray, bad: Flags, at_break: Flags) -> Flags:
+    """Flag the intervals far outside the range of the good ones that adjoin a fault or a break.
+
+    Their neighbours are no guide, so the other checks can pass them.
+    """
+    good = np.flatnonzero(~bad)
+    if len(good) == 0 or not (bad.any() or at_break.any()):
+        return np.zeros(len(bad), dtype=bool)
+    low_ms, high_ms = (running_quantile(length_ms[good], THRESHOLD_BEATS, share) for share in (0.25, 0.75))
+    margin_ms = np.maximum(_STRAY_RANGES * (high_ms - low_ms), _FIT * low_ms)
+    far = np.zeros(len(bad), dtype=bool)
+    far[good] = (length_ms[good] < low_ms - margin_ms) | (length_ms[good] > high_ms + margin_ms)
+    first, stop = runs_of(far)
+    touches = np.add.reduceat(far & (at_break | shifted(bad, 1) | shifted(bad, -1)), first)
+    # A long stretch is a change of heart rate.
+    far[far] = np.repeat((touches > 0) & (stop - first <= MEDIAN_BEATS // 2), stop - first)
+    return far
 
 
 def _suspects(length_ms: FloatArray) -> Flags:
@@ -128,7 +158,8 @@ def _abrupt_runs(length_ms: FloatArray) -> tuple[Flags, Flags]:
     Breathing can slow the heart in one step, but speeds it up again gradually.
     """
     steps = np.diff(np.log(length_ms))
-    cuts = np.flatnonzero(np.abs(steps) > np.log(_ABRUPT))
+    usual = running_median(np.abs(steps), THRESHOLD_BEATS)
+    cuts = np.flatnonzero(np.abs(steps) > np.clip(_ABRUPT_MEDIANS * usual, *np.log(_ABRUPT)))
     firsts = np.concatenate([[0], cuts + 1])
     counts = np.diff(firsts, append=len(length_ms))
     into, out_of = np.concatenate([[0], steps[cuts]]), np.concatenate([steps[cuts], [0]])

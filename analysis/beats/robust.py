@@ -5,7 +5,7 @@ import numpy as np
 from analysis.beats.bands import split_bands
 from analysis.beats.candidates import find_candidates
 from analysis.beats.frames import Frame, read_frames
-from analysis.beats.quality import judge_beats
+from analysis.beats.quality import distorted_beats, judge_beats
 from analysis.beats.sequence import REFRACTORY_S
 from analysis.beats.spans import NOISY, inside_spans, merge_spans, without
 from analysis.beats.timing import time_beats
@@ -40,6 +40,7 @@ def _read_frame(frame: Frame, polarity: int) -> tuple[FloatArray, list[Exclusion
     if found is not None:
         beats, unread = judge_beats(bands, found, frame.gaps)
         if len(beats):
+            unread += distorted_beats(bands, found, beats)
             time_s, polarity = time_beats(frame, bands, found.index[beats], found.likeness[beats], polarity)
             time_s.sort()
             whole = (time_s > _EDGE_S) & (time_s < frame.duration_s - _EDGE_S)

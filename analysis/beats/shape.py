@@ -13,6 +13,7 @@ _SLACK_S = 0.032
 """How far the envelope's peak wanders within a QRS complex."""
 _MOST_MODELS = 128
 _REPEATS = 3
+HALF_QRS_S = 0.075
 SAME_SHAPE = 0.8
 """The correlation from which two beats count as the same shape."""
 
@@ -30,6 +31,18 @@ def match_usual_beat(
     correlation = slide(wide, usual) / np.maximum(length, np.finfo(np.float32).tiny)
     aligned = np.clip(index + correlation.argmax(axis=1) - slack, 0, len(bands.shape) - 1)
     return aligned, np.minimum(correlation.max(axis=1), 1)
+
+
+def qrs_fit(bands: Bands, index: NDArray[np.intp], likeness: Wave) -> Wave:
+    """Return how well the slopes of each QRS complex alone correlate with the usual ones."""
+    reach = round(HALF_QRS_S * bands.rate_hz)
+    slopes = _unit(np.diff(cut_windows(bands.shape, index, reach, reach), axis=1))
+    return slopes @ _unit(slopes[is_usual(likeness)].mean(axis=0))
+
+
+def is_usual(likeness: Wave) -> NDArray[np.bool_]:
+    """Flag the beats of the usual shape, or the better half if few have it."""
+    return likeness >= min(SAME_SHAPE, float(np.median(likeness)))
 
 
 def recurrence(bands: Bands, index: NDArray[np.intp], asked: NDArray[np.bool_]) -> Wave:

@@ -5,10 +5,9 @@ from numpy.typing import NDArray
 
 from analysis.beats.bands import MAINS_HZ, Bands
 from analysis.beats.frames import Frame, Wave
-from analysis.beats.shape import SAME_SHAPE, cut_windows, slide
+from analysis.beats.shape import HALF_QRS_S, cut_windows, is_usual, slide
 from analysis.signals import FloatArray
 
-_HALF_QRS_S = 0.064
 _SWITCH_RATIO = 2.0
 """The other polarity takes over only when it is this much larger, or R and S of one size would alternate."""
 _SIGMAS_S = (0.011, 0.02)
@@ -23,11 +22,11 @@ def time_beats(
     frame: Frame, bands: Bands, index: NDArray[np.intp], likeness: Wave, polarity: int
 ) -> tuple[FloatArray, int]:
     """Return the beats' times in the frame, and the polarity to pass for the next frame (0 for the first)."""
-    reach = round(_HALF_QRS_S * bands.rate_hz)
+    reach = round(HALF_QRS_S * bands.rate_hz)
     kernel = _kernel(bands.rate_hz)
     wide = reach + len(kernel) // 2
     complexes = slide(cut_windows(bands.shape, index, wide, wide), kernel)
-    usual = complexes[likeness >= min(SAME_SHAPE, np.median(likeness))].mean(axis=0)
+    usual = complexes[is_usual(likeness)].mean(axis=0)
     polarity = polarity or (1 if usual.max() >= -usual.min() else -1)
     complexes[likeness >= _UNLIKE] = usual
     upright = complexes * polarity

@@ -51,7 +51,7 @@ def fill_gaps(series: FloatArray, order: int) -> tuple[FloatArray, list[Gap]]:
 
 
 def unknown_power(gaps: list[Gap], taper: FloatArray) -> FloatArray:
-    """Return what the variance left in the gaps adds to the squared Fourier transform of the tapered series."""
+    """Return what the variance left in the gaps adds to the tapered series' squared Fourier transform."""
     by_lag = np.zeros(len(taper))
     for gap in gaps:
         lag = (gap.index[:, None] - gap.index) % len(taper)
@@ -63,7 +63,7 @@ def unknown_power(gaps: list[Gap], taper: FloatArray) -> FloatArray:
 def _burg(series: FloatArray, order: int) -> tuple[FloatArray, float]:
     """Return the model's coefficients and innovation variance, by Burg's method for segments.
 
-    The method is that of de Waele and Broersen (2000). A prediction error that touches a gap is NaN, and drops out.
+    A prediction error that touches a gap is NaN, and drops out.
     """
     coefficients = np.zeros(order + 1)
     coefficients[0] = 1
@@ -75,7 +75,7 @@ def _burg(series: FloatArray, order: int) -> tuple[FloatArray, float]:
         ahead, behind = forward[known], backward[known]
         if len(ahead) < 2 * order or variance == 0:
             break
-        reflection = (
+        reflection = float(
             -2 * (ahead @ behind) / (ahead @ ahead + behind @ behind + 2 * _DAMPING * variance * len(ahead))
         )
         coefficients[: stage + 1] += reflection * coefficients[stage::-1].copy()

@@ -19,7 +19,7 @@ _CORRECTED = (Status.ECTOPIC, Status.INSERTED, Status.REJECTED)
 
 
 def measure_hrv(session: SessionSignals, settings: Settings) -> MethodResult:
-    """Return every HRV measure. The two measures of quality describe the whole session, not only what counts."""
+    """Return every HRV measure. The two of quality describe the whole session, not only what counts."""
     beats = session.beats
     if beats is None:
         raise ValueError("HRV needs beats")

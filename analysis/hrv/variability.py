@@ -18,7 +18,7 @@ _FEWEST_BOXES = 4
 
 
 def time_domain(nn: Intervals, settings: HrvSettings) -> dict[str, float]:
-    """Return SDNN, RMSSD and pNN50 (Task Force 1996), and the Poincaré plot's SD1 and SD2."""
+    """Return SDNN, RMSSD and pNN50, and the Poincaré plot's SD1 and SD2."""
     follows = nn.follows_on()
     first_ms, second_ms = nn.length_ms[:-1][follows], nn.length_ms[1:][follows]
     values = {"sdnn": _sd(nn.length_ms)}
@@ -34,7 +34,7 @@ def time_domain(nn: Intervals, settings: HrvSettings) -> dict[str, float]:
 
 
 def sample_entropy(nn: Intervals, settings: HrvSettings) -> float:
-    """Return the sample entropy (Richman and Moorman 2000), from neurokit2's counts of matching templates."""
+    """Return the sample entropy, from neurokit2's counts of matching templates."""
     dimension = settings.entropy_dimension
     tolerance_ms = settings.entropy_tolerance * _sd(nn.length_ms)
     runs_ms = [run.length_ms for run in nn.runs() if len(run) > dimension]
@@ -50,7 +50,7 @@ def sample_entropy(nn: Intervals, settings: HrvSettings) -> float:
 
 
 def dfa_alpha1(nn: Intervals, settings: HrvSettings) -> float:
-    """Return the short-term exponent of detrended fluctuation analysis (Peng et al. 1995).
+    """Return the short-term exponent of detrended fluctuation analysis.
 
     Boxes overlap by half, as in neurokit2's `fractal_dfa`, and each lies within one unbroken run.
     """

@@ -67,7 +67,8 @@ def _window(every: Intervals, start_s: float, end_s: float, full_s: float, setti
     if full_s < hrv.min_session_s - TIME_TOLERANCE_S:
         reason = f"too short for HRV: {_floor(full_s)} s, and {hrv.min_session_s:g} s are needed"
     elif usable_s < full_s * needed_percent / 100 - TIME_TOLERANCE_S:
-        reason = f"only {_floor(100 * usable_s / full_s)} % of the time is usable, and {needed_percent:g} % is needed"
+        percent = _floor(100 * usable_s / full_s)
+        reason = f"only {percent} % of the time is usable, and {needed_percent:g} % is needed"
     elif len(nn) < _MIN_INTERVALS:
         reason = "too few beats"
     lf_reason = reason

@@ -22,6 +22,9 @@ class BeatSettings(Section):
         le=30,
         description="An interval is corrected only if it differs from both neighbours by more than this.",
     )
+    exclude_fibrillation: bool = Field(
+        True, description="When correcting, exclude stretches of large changes with no pattern."
+    )
     min_interval_ms: float = Field(250.0, gt=0, description="A shorter interval is excluded as impossible.")
     max_interval_ms: float = Field(2500.0, gt=0, description="A longer interval is excluded as a gap.")
     edit_tolerance_s: float = Field(

@@ -49,7 +49,7 @@ class HrvSettings(Section):
     )
     dfa_min_beats: int = Field(4, ge=4, description="The smallest box of DFA α1.")
     dfa_max_beats: int = Field(
-        11, le=64, description="The largest box of DFA α1. neurokit2 uses 11; Peng et al. used 16."
+        11, le=64, description="The largest box of DFA α1. neurokit2 uses 11; other tools often use 16."
     )
 
     @model_validator(mode="after")

@@ -1,4 +1,4 @@
-"""Score detected beats against labelled ones, as ANSI/AAMI EC57 does: one to one, within a tolerance."""
+"""Score detected beats against labelled ones: one to one, within a tolerance."""
 
 import warnings
 from contextlib import contextmanager
@@ -26,7 +26,7 @@ class Score:
         return 200 * self.hits / max(1, 2 * self.hits + self.false + self.missed)
 
     def jitter_ms(self, where=slice(None)):
-        """Return the SD of the timing error over the chosen labelled beats. A constant offset is no jitter."""
+        """Return the SD of the timing error over the chosen labelled beats. An offset is no jitter."""
         return float(np.nanstd(self.error_ms[where]))
 
 

@@ -88,6 +88,11 @@ def test_a_fault_at_either_end_does_not_reach_the_intervals(fault, place):
     assert_steady(clean_list([*STEADY[:place], *fault, *STEADY[place:]]))
 
 
+@pytest.mark.parametrize("fault", [[560, 370, 1000], [610, 430, 850], [5000, 500], [350, 340, 280, 430]])
+def test_an_odd_interval_cannot_shelter_beside_a_worse_one(fault):
+    assert_steady(clean_list(with_fault(*fault)))
+
+
 def test_frequent_ectopic_beats_do_not_hide_behind_their_own_spread():
     beats = clean_list([800, 810, 790, 560, 1040] * 60 + [800] * 3)
     assert_steady(beats)
@@ -100,6 +105,7 @@ def test_fibrillation_is_excluded_and_its_beats_stay_listed():
     beats = clean_list(with_fault(*chaos))
     assert len(beats.nn.within(AT_S, AT_S + chaos.sum() / 1000)) < 40
     assert len(seen_times(beats)) == 601
+    assert len(clean_list(with_fault(*chaos), exclude_fibrillation=False).nn) > len(beats.nn) + 100
 
 
 @pytest.mark.parametrize(

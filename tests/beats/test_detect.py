@@ -153,6 +153,16 @@ def test_an_unreadable_stretch_is_excluded_with_its_reason(chosen, kind, reason)
     assert (span.start_s, span.end_s) == pytest.approx((150, 160), abs=2 if kind == "noise" else 0.01)
 
 
+@pytest.mark.parametrize("height", [3, 30])
+@pytest.mark.parametrize("delay_s", [-0.15, -0.06, 0.04, 0.1, 0.25, 0.55])
+def test_a_spike_anywhere_in_the_cycle_leaves_no_wrong_interval(height, delay_s):
+    samples = ecg(TRUTH, 120) + waves([TRUTH[70] + delay_s], 120, 250, [(0, height, 0.008)])
+    nn = clean_beats(detect(samples), [], ROBUST).nn
+    kept = nn[~nn.corrected]
+    assert kept.length_ms == pytest.approx(np.interp(kept.end_s, TRUTH[1:], 1000 * np.diff(TRUTH)), abs=5)
+    assert len(nn) >= len(TRUTH) - 5
+
+
 def test_single_missing_samples_are_bridged():
     samples = ecg(TRUTH, 120, 1000)
     samples[::97] = np.nan
