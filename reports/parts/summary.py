@@ -8,7 +8,7 @@ from reports.document import Block, Paragraph
 from reports.names import in_sentence
 from reports.parts.participants import count_sentence
 from reports.section import Context, Headline, Section
-from reports.text import bold, listed
+from reports.text import bold, listed, ref
 
 
 def summary_part(
@@ -21,6 +21,8 @@ def summary_part(
     if any(isinstance(each, Headline) for _, section in sections for each in section.summary):
         level = context.notation.level(context.notation.alpha)
         opening.append(f"An effect is named here if {level}, before any adjustment for the number of tests.")
+    elif all(section.missing for _, section in sections) and context.dataset.recorded:
+        opening.append(f"There are no results to print. {ref('recordings')} shows how each recording fared.")
     elif all(section.missing for _, section in sections):
         opening.append("There are no results yet. Add recordings, questionnaires or measures to the study.")
     blocks: list[Block] = [Paragraph(" ".join(opening))]
