@@ -42,7 +42,7 @@ _BRIDGE_S = 4.0
 """A lull this short between two bursts of noise is not trusted."""
 
 _BENT, _SWOLLEN = 0.7, 1.7
-"""A QRS complex is distorted below this correlation with the usual one, or this much above both neighbours."""
+"""A QRS is distorted below this correlation with the usual one, or this far above both neighbours."""
 _ON_TIME = 0.8
 """A beat after less than this share of the usual interval is plainly early."""
 
