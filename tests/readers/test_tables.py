@@ -9,6 +9,7 @@ from datetime import date, datetime
 import pandas as pd
 import pyreadstat
 import pytest
+import xlsxwriter
 
 from study.errors import Problems, StudyError
 from study.readers.tables import grid
@@ -243,6 +244,23 @@ def test_time_cells_that_a_spreadsheet_may_have_changed_are_refused(table):
     typed_7_and_25_minutes = [["P1", (7 / 24, "h:mm")], ["P2", (25 / 24, "[h]:mm:ss")]]
     with pytest.raises(StudyError, match="2 problems"):
         converted(table(workbook({"a": [["id", "x"], *typed_7_and_25_minutes]})), "seconds")
+
+
+def test_merged_cells_fill_down_and_what_a_spreadsheet_hides_is_noted(table, tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row("A1", ["id", "group", "x"])
+        sheet.write_column("A2", [7, 8], book.add_format({"num_format": "000"}))
+        sheet.merge_range("B2:B3", "Zen")
+        sheet.write_formula("C2", "=1/0", None, "#DIV/0!")
+    found = table(tmp_path / "a.xlsx")
+    assert found.rows == (("7", "Zen", ""), ("8", "Zen", ""))
+    assert "#DIV/0!" in found.notes[0] and "leading zeros" in found.notes[1]
+
+
+@pytest.mark.parametrize("above", ["", "People of the spring study\n\n"])
+def test_one_column(table, above):
+    assert table(f"{above}Participant ID\nP 1\nP 2\n", ["participant id"]).rows == (("P 1",), ("P 2",))
 
 
 def test_sheets(table):

@@ -61,6 +61,8 @@ SAME = {
     "ISO": timed(clock(86_399, "2026-03-0{d}T{h:02}:{m:02}:{s:06.3f}+08:00")),
     "month first": timed(clock(86_399, "03/0{d}/2026 {h:02}:{m:02}:{s:06.3f}")),
     "month name": timed(clock(86_399, "{d} Mar 2026 {h:02}:{m:02}:{s:06.3f}")),
+    "PhysioNet": "'Elapsed time','ECG','Resp'\n'hh:mm:ss.mmm','mV','V'\n"
+    + lines(clock(0, "'{m}:{s:06.3f}'"), ECG, RESP),
     "stated rate": "# Sampling rate: 250 Hz\nECG,Resp\n" + lines(ECG, RESP),
 }
 
@@ -279,3 +281,18 @@ def test_converter_counts_of_the_size_of_intervals_are_a_signal(recording):
 def test_an_rr_column_beside_an_ecg_does_not_hide_it(recording):
     block = recording("ECG,RR\n" + lines(ECG, [800] * 500), 250).blocks[0]
     assert [channel.name for channel in block.channels] == ["ECG", "RR"]
+
+
+def test_a_slow_breath_in_the_first_column_is_not_a_time(recording):
+    breath = np.sin(0.2 * np.pi * np.arange(8000) / 2000)
+    block = recording(lines(breath, np.resize(ECG, 8000)), 2000).blocks[0]
+    assert [channel.name for channel in block.channels] == ["1", "2"]
+
+
+def test_a_sample_counter_needs_the_rate_and_shows_lost_rows(recording):
+    text = "sample #,ECG\n" + lines(np.r_[0:200, 210:510], ECG)
+    with pytest.raises(StudyError, match="`rate`"):
+        recording(text)
+    (channel,) = recording(text, 360).blocks[0].channels
+    assert channel.rate_hz == 360
+    assert_allclose(channel.samples[:], np.insert(ECG, 200, [np.nan] * 10), rtol=1e-6)

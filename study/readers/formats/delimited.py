@@ -139,7 +139,10 @@ def _rises_evenly(values: FloatArray) -> bool:
         return False
     usual = np.median(rising)
     if len(rising) > 0.9 * len(steps):
-        return bool(np.mean((rising > 0.45 * usual) & (rising < 2.2 * usual)) > 0.9)
+        is_usual = (rising > 0.45 * usual) & (rising < 2.2 * usual)
+        # One slow breath in rises for seconds too, but not at one pace.
+        paces = [np.mean(part) for part in np.array_split(rising[is_usual], 4) if len(part) >= 100]
+        return bool(np.mean(is_usual) > 0.9 and (not paces or np.ptp(paces) < 0.1 * usual))
     # Stamps too coarse to tell rows apart change after equal numbers of rows, unlike a slowly rising signal.
     held = np.diff(np.flatnonzero(steps))
     return bool(np.ptp(held) <= 1 and np.allclose(rising, usual, rtol=0.01))

@@ -30,16 +30,23 @@ def read_workbook(path: Path, options: TableOptions, expect: Sequence[str]) -> G
     from python_calamine import CalamineWorkbook
 
     with library_call(path.name, "a spreadsheet"), path.open("rb") as file:
-        speller = _Speller(_check_archive(path) if file.read(2) == b"PK" else set())
+        formats, has_errors = _check_archive(path) if file.read(2) == b"PK" else (set(), False)
+        speller = _Speller({code for code in formats if ":" in code and not re.search("[dy]", code)})
         file.seek(0)
         book = CalamineWorkbook.from_filelike(file)
         sheet, notes = _choose_sheet(book, path.name, options.sheet, expect)
         rows, row_numbers = [], []
-        for number, cells in enumerate(sheet.to_python(skip_empty_area=False), 1):
+        for number, cells in enumerate(_cells(sheet), 1):
             row = tuple(map(speller.spell, cells))
             if any(row):
                 rows.append(row)
                 row_numbers.append(number)
+    if has_errors:
+        notes.append(f"{path.name} has cells with an error, such as #DIV/0!. They were read as empty.")
+    if any(re.fullmatch("00+", code) for code in formats):
+        notes.append(
+            f"{path.name} shows some numbers with leading zeros that it does not store: 007 reads as 7."
+        )
     return Grid(
         rows,
         row_numbers,
@@ -49,8 +56,20 @@ def read_workbook(path: Path, options: TableOptions, expect: Sequence[str]) -> G
     )
 
 
-def _check_archive(path: Path) -> set[str]:
-    """Refuse what would exhaust memory in calamine, and return the time formats that the cells use."""
+def _cells(sheet: Any) -> list[list[Any]]:
+    """A cell merged over several rows, such as a group's name, counts for each of them."""
+    cells = sheet.to_python(skip_empty_area=False)
+    for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
+        for row in cells[top + 1 : bottom + 1]:
+            row[column : column + 1] = cells[top][column : column + 1]
+    return cells
+
+
+def _check_archive(path: Path) -> tuple[set[str], bool]:
+    """Refuse what would exhaust memory in calamine, and find what it does not tell.
+
+    Returns the number formats that the cells use, and whether any cell holds an error.
+    """
     with zipfile.ZipFile(path) as archive:
         unpacked = sum(member.file_size for member in archive.infolist())
         if unpacked > MAX_TABLE_BYTES or unpacks_without_end(path.stat().st_size, unpacked):
@@ -62,12 +81,14 @@ def _check_archive(path: Path) -> set[str]:
             raise StudyError(
                 f"{path.name} is an archive or a document, not a table. Name a CSV or xlsx file."
             )
+        has_errors = False
         for member in archive.infolist():
             # Reading to the end also proves the stated size, through the checksum.
-            check_size(path.name, *_extent(_chunks(archive, member)))
-        if "xl/styles.xml" not in archive.namelist():
-            return set()
-        return _time_formats(archive.read("xl/styles.xml").decode("utf-8", "replace"))
+            rows, columns, found = _survey(_chunks(archive, member))
+            check_size(path.name, rows, columns)
+            has_errors |= found
+        styles = archive.read("xl/styles.xml") if "xl/styles.xml" in archive.namelist() else b""
+        return _number_formats(styles.decode("utf-8", "replace")), has_errors
 
 
 def _chunks(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
@@ -78,24 +99,24 @@ def _chunks(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes
             overlap = chunk[-200:]
 
 
-def _extent(chunks: Iterator[bytes]) -> tuple[int, int]:
-    """Return the last row and column in use. calamine holds the whole rectangle up to them."""
-    rows = columns = 0
+def _survey(chunks: Iterator[bytes]) -> tuple[int, int, bool]:
+    """Return the last row and column in use, up to which calamine holds every cell, and any error's sign."""
+    rows, columns, has_errors = 0, 0, False
     for chunk in chunks:
+        has_errors |= b' t="e"' in chunk
         cells = _FILLED_CELL.findall(chunk)
         rows = max([rows, *map(int, {digits for _, digits in cells})])
         for letters in {letters.upper() for letters, _ in cells}:
             columns = max(columns, sum((code - 64) * 26**at for at, code in enumerate(letters[::-1])))
-    return rows, columns
+    return rows, columns, has_errors
 
 
-def _time_formats(styles: str) -> set[str]:
+def _number_formats(styles: str) -> set[str]:
     formats = dict(_BUILT_IN_TIME_FORMATS)
     for attributes in re.findall(r"<(?:\w+:)?numFmt ([^>]*)>", styles):
         values = dict(re.findall(r'(\w+)="([^"]*)"', attributes))
         code = re.sub(r"\[\$[^]]*]|&quot;.*?&quot;", "", values.get("formatCode", "")).casefold()
-        if ":" in code and not re.search("[dy]", code):
-            formats[values.get("numFmtId", "")] = code
+        formats[values.get("numFmtId", "")] = code
     used = re.findall(r'<(?:\w+:)?xf [^>]*?numFmtId="(\d+)"', styles)
     return {formats[key] for key in used if key in formats}
 

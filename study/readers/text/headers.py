@@ -34,13 +34,15 @@ _TIME_WORDS = frozenset(
         "時間",
     ]
 )
-_COUNTER = re.compile(r"(sample|frame|row|beat)s?( ?(no|nr|num|number|index|count))?|index|idx|n|no|nr|#|")
+_COUNTER = re.compile(r"(sample|frame|row|beat)s?( ?(no|nr|num|number|index|count|#))?|index|idx|n|no|nr|#|")
 _MARKER = re.compile(
     r"\b(events?|markers?|marks?|comments?|annotations?|labels?|triggers?|notes?|phase|condition|session|"
     r"stage|task|ereignisse?)\b"
 )
 _INTERVAL = re.compile(r"\b(rri?s?|r r|nni?s?|ibis?|rrintervals?|inter ?beat|intervals?|heart period)\b")
-_UNIT = re.compile(r"[(\[].*[)\]]|[mµμuk]?(v|s)|volts?|a\.?u\.?|n\.?u\.?|units?|%|-|bpm|mmhg|adc|raw|text")
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|[mµμuk]?(v|s)|volts?|a\.?u\.?|n\.?u\.?|units?|%|-|bpm|mmhg|adc|raw|text|h*:?mm:ss.*"
+)
 _PERSONAL = re.compile(r"\b(name|patient|client|subject|participant|born|birth\w*|dob|proband|klient)\b")
 
 
