@@ -93,6 +93,12 @@ def cell_values(dataset: Dataset, key: str) -> dict[CellKey, dict[str, float]]:
     return {cell: values for cell, values in cells.items() if values}
 
 
+def from_recordings(dataset: Dataset, *keys: str) -> bool:
+    """Return whether any value of these measures was computed here, and not imported."""
+    recorded = {(each.participant, each.session) for each in dataset.recorded}
+    return any(recorded & session_values(dataset, key).keys() for key in keys)
+
+
 def _by_group(cells: Iterable[Pool]) -> list[list[Pool]]:
     groups: dict[str, list[Pool]] = {}
     for cell in cells:

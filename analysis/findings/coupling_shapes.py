@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.coupling.session import true_runs
 from analysis.dataset import Dataset, RecordedSession
 from analysis.findings.coupling_pools import Pool, Stored
 from analysis.findings.typical import Typical, find_typical
@@ -67,12 +68,13 @@ class Bars:
 def pick_example(dataset: Dataset, keys: Sequence[str], *, paced_first: bool = False) -> Typical | None:
     """Return the typical person of the study's last cell that has one, where the intervention usually is.
 
-    With `paced_first`, a cell with paced breathing goes before the others.
+    With `paced_first`, a cell with paced breathing goes before the others. A value of 0, as of a session with
+    no epoch, would show nothing, so it is the last choice.
     """
     cells = dataset.layout.cells[::-1]
     ordered = sorted(cells, key=lambda cell: not cell.paced_breathing_rate) if paced_first else cells
-    found = (find_typical(dataset, (cell.group, cell.session), keys) for cell in ordered)
-    return next(filter(None, found), None)
+    found = [each for cell in ordered if (each := find_typical(dataset, (cell.group, cell.session), keys))]
+    return min(found, key=lambda typical: typical.value == 0, default=None)
 
 
 def sessions_of(dataset: Dataset, participant: str) -> list[RecordedSession]:
@@ -107,9 +109,10 @@ def join_series(pieces: Iterable[Series]) -> Series:
 
 
 def middle_stretch(time_s: FloatArray, usable: NDArray[np.bool_], length_s: float) -> slice:
-    """Return the samples within `length_s` about the middle usable one, or all if they span no more."""
-    known_s = time_s[usable] if usable.any() else time_s
-    start_s = max(min(known_s[len(known_s) // 2] - length_s / 2, time_s[-1] - length_s), time_s[0])
+    """Return the samples within `length_s` about the middle of the longest usable run."""
+    first, stop = true_runs(usable) if usable.any() else (np.array([0]), np.array([len(time_s)]))
+    middle_s = time_s[(first + stop)[np.argmax(stop - first)] // 2]
+    start_s = max(min(middle_s - length_s / 2, time_s[-1] - length_s), time_s[0])
     return slice(
         int(np.searchsorted(time_s, start_s)), int(np.searchsorted(time_s, start_s + length_s, "right"))
     )

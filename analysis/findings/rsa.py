@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from analysis.coupling.pooling import SessionKey
 from analysis.dataset import Dataset
 from analysis.findings.compared import Compared, compare
-from analysis.findings.coupling_pools import Pool, Stored, group_pools, person_pools, pools_of
+from analysis.findings.coupling_pools import Pool, Stored, cell_values, group_pools, person_pools, pools_of
 from analysis.findings.coupling_shapes import (
     Bars,
     Series,
@@ -24,7 +25,7 @@ from analysis.findings.coupling_shapes import (
 from analysis.findings.rsa_fits import Classes, MeanCorrelation, PersonFits, RsaWindows, mean_correlations
 from analysis.findings.typical import Typical, find_typical
 from analysis.stats.describe import summarize
-from analysis.stats.results import StatTest, Summary, TwoSamples
+from analysis.stats.results import CellKey, StatTest, Summary, TwoSamples
 from analysis.stats.samples import compare_independent
 
 RSA = ("rsa", "rsa_ms")
@@ -47,6 +48,7 @@ class RateContrast:
 
     group: str
     sessions: tuple[str, str]
+    """In the study's order, like the other pairs."""
     rates: tuple[float, float]
     """In breaths/min: the pace where the session has one, and otherwise the measured mean."""
     paced: tuple[bool, bool]
@@ -176,30 +178,33 @@ def _contrasts(
         for pool in groups
     ]
     chosen = [(pool, own) for pool, own in zip(groups, paces, strict=True) if len(set(own.values())) > 1]
+    rsa = [each for each in compared if each.has_sessions]
+    measured = cell_values(dataset, "respiration_rate")
     chosen = chosen or [
-        (pool, _measured_rates(pool, windows.breathing_rate) | own)
-        for pool, own in zip(groups, paces, strict=True)
-        if len(pool.sessions) > 1
+        (pool, _measured_rates(pool, measured) | own) for pool, own in zip(groups, paces, strict=True)
     ]
-    return tuple(_contrast(dataset, pool, rates, windows.rsa, compared[0]) for pool, rates in chosen)
+    return tuple(
+        _contrast(dataset, pool, rates, windows.rsa, rsa[0]) for pool, rates in chosen if len(rates) > 1
+    )
 
 
-def _measured_rates(pool: Pool, rates: Stored) -> dict[str, float]:
-    means = session_bars(pool, rates).across_people
-    return {session: each.mean or 0.0 for session, each in zip(pool.sessions, means, strict=True)}
+def _measured_rates(pool: Pool, rates: Mapping[CellKey, Mapping[str, float]]) -> dict[str, float]:
+    means = {each: summarize(list(rates.get((pool.group, each), {}).values())).mean for each in pool.sessions}
+    return {session: mean for session, mean in means.items() if mean is not None}
 
 
 def _contrast(
     dataset: Dataset, pool: Pool, rates: Mapping[str, float], stored: Stored, rsa: Compared
 ) -> RateContrast:
-    faster, *_, slower = sorted(rates, key=lambda session: -rates[session])
+    slowest, *_, fastest = sorted(rates, key=rates.__getitem__)
+    earlier, later = sorted((slowest, fastest), key=pool.sessions.index)
 
-    def values(key: SessionKey) -> Sequence[float] | np.ndarray:
+    def values(key: SessionKey) -> ArrayLike:
         return stored[key].value if key in stored else ()
 
     people = {
         person: compare_independent(
-            values((person, faster)), values((person, slower)), dataset.settings.stats
+            values((person, earlier)), values((person, later)), dataset.settings.stats
         )
         for person in pool.people
     }
@@ -207,10 +212,10 @@ def _contrast(
     first, second = np.array(both, dtype=float).reshape(-1, 2).T
     return RateContrast(
         group=pool.group,
-        sessions=(faster, slower),
-        rates=(rates[faster], rates[slower]),
-        paced=(bool(_pace(dataset, pool.group, faster)), bool(_pace(dataset, pool.group, slower))),
+        sessions=(earlier, later),
+        rates=(rates[earlier], rates[later]),
+        paced=(bool(_pace(dataset, pool.group, earlier)), bool(_pace(dataset, pool.group, later))),
         people=people,
         means=(summarize(first), summarize(second)),
-        test=rsa.comparison.pair((pool.group, faster), (pool.group, slower)),
+        test=rsa.comparison.pair((pool.group, earlier), (pool.group, later)),
     )

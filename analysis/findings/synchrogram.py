@@ -107,10 +107,7 @@ def find_synchrogram(dataset: Dataset) -> SynchrogramFindings:
         (pool.group, pool.session): pool_windows(minutes, sessions=pool.everyone)[0]
         for pool in cell_pools(dataset, minutes)
     }
-    measured = {
-        cell: [(epochs.get((person, cell[1]), []), covered_s) for person, covered_s in covered.items()]
-        for cell, covered in cell_values(dataset, "sync_covered").items()
-    }
+    measured = _measured(dataset, epochs)
     of_cell = {cell: [each for own, _ in sessions for each in own] for cell, sessions in measured.items()}
     lengths_s = {cell: np.array([each.end_s - each.start_s for each in own]) for cell, own in of_cell.items()}
     typical = pick_example(dataset, ("sync_total", DEGREE))
@@ -145,6 +142,18 @@ def epochs_by_session(dataset: Dataset) -> dict[SessionKey, list[Epoch]]:
     for participant, session, *epoch in zip(*(dataset.epochs[name].tolist() for name in names), strict=True):
         found.setdefault((participant, session), []).append(Epoch(*epoch))
     return found
+
+
+def _measured(
+    dataset: Dataset, epochs: Mapping[SessionKey, list[Epoch]]
+) -> dict[CellKey, list[tuple[list[Epoch], float]]]:
+    """Return each cell's sessions as their epochs and covered time. An imported value has no epochs."""
+    recorded = {(each.participant, each.session) for each in dataset.recorded}
+    cells = {
+        cell: [(epochs.get((p, cell[1]), []), s) for p, s in covered_s.items() if (p, cell[1]) in recorded]
+        for cell, covered_s in cell_values(dataset, "sync_covered").items()
+    }
+    return {cell: sessions for cell, sessions in cells.items() if sessions}
 
 
 def _trace(

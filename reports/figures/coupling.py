@@ -68,7 +68,7 @@ def dots(axes: Axes, x: ArrayLike, y: ArrayLike, colour: str, size: float, **opt
 
 
 def strokes(axes: Axes, x: Sequence[ArrayLike], y: Sequence[ArrayLike], **options: Any) -> None:
-    """Draw many separate polylines as one line. `x` and `y` list their first points, their second, and so on."""
+    """Draw many separate polylines as one. `x` and `y` list their first points, then their second."""
     points = np.broadcast_arrays(*x, *y, np.nan)
     xs, ys = ([*part, points[-1]] for part in (points[: len(x)], points[len(x) : -1]))
     axes.plot(np.column_stack(xs).ravel(), np.column_stack(ys).ravel(), **options)
@@ -114,8 +114,9 @@ def patch_legend(figure: Figure, indices: Mapping[str, int]) -> None:
 
 def mark_stages(
     context: Context, panels: Sequence[Axes], stages: Sequence[Stage], characters: int = style.LINE_CHARACTERS
-) -> None:
-    """Rule off the sessions in panels that share a time axis, and name them above the first."""
+) -> int:
+    """Rule off the sessions, name them above the first panel, and return how many lines the names take."""
+    lines = 0
     total_min = stages[-1].end_min
     for axes in panels:
         axes.set_xlim(0, total_min)
@@ -127,6 +128,8 @@ def mark_stages(
             name = style.wrapped(session_label(context, stage.cell), room, 2)
             middle, above = (stage.start_min + stage.end_min) / 2, panels[0].get_xaxis_transform()
             panels[0].text(middle, 1.02, name, ha="center", va="bottom", size=7.5, transform=above)
+            lines = max(lines, name.count("\n") + 1)
+    return lines
 
 
 def stack(figure: Figure, count: int) -> list[Axes]:

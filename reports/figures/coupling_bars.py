@@ -93,7 +93,7 @@ def _draw(shown: Sequence[Panel], plan: _Plan, figure: matplotlib.figure.Figure)
             axes.set_ylabel(plan.label)
         if plan.limits and plan.limits[0] < 0:
             axes.axhline(0, color=style.INK, lw=0.5)
-    panels[0].set_ylim(plan.limits or (0, None))
+    panels[0].set_ylim(*(plan.limits or (0, None)))
     few_ticks(panels[0], y=5)
     if plan.as_bars:
         patch_legend(figure, indices)

@@ -38,6 +38,8 @@ MOST_ACROSS = 4
 _Histograms = Mapping[CellKey, Histogram]
 _GROUP_GAP, _BRACKET_STEP = 0.5, 0.125
 _MOST_NAMED_ROWS = 20
+_MARGINS_IN = 0.75
+"""Above and below an image, for its title and ticks."""
 _SHARE = "Share of windows (%)"
 
 
@@ -82,24 +84,24 @@ def session_columns(context: Context, rows: Sequence[Compared]) -> int:
 
 
 def image_height_in(image: GammaImage) -> float:
-    return float(np.clip(0.115 * len(image.pool.people), 0.4, 1.5 if _unnamed(image) else 2.3)) + 0.7
+    return float(np.clip(0.115 * len(image.pool.people), 0.4, 1.5 if _unnamed(image) else 2.3)) + _MARGINS_IN
 
 
 def draw_images(context: Context, images: Sequence[GammaImage], figure: Figure) -> None:
     """A row per group, with γ on the left and matched γ on the right."""
-    heights = [image_height_in(image) - 0.7 for image in images]
+    heights = [image_height_in(image) - _MARGINS_IN for image in images]
     grid = figure.subplots(len(images), len(GAMMAS), squeeze=False, height_ratios=heights)
     for row, (image, panels) in enumerate(zip(images, grid, strict=True)):
         people = image.pool.people
         for column, (axes, key) in enumerate(zip(panels, GAMMAS, strict=True)):
             extent = (0, image.stages[-1].end_min, len(people) + 0.5, 0.5)
             drawn = axes.imshow(image.gamma[key], aspect="auto", extent=extent, vmin=0, vmax=1)
-            mark_stages(context, [axes], image.stages, style.LINE_CHARACTERS // 2)
+            lines = mark_stages(context, [axes], image.stages, style.LINE_CHARACTERS // 2)
             title = f"{context.names.group_head(image.pool.group)}:" if len(images) > 1 else ""
             style.panel_title(
                 axes, 2 * row + column, style.wrapped(title, 34, 1) + " " * bool(title) + MEASURES[key].label
             )
-            axes.set_title(axes.get_title("left"), pad=20)
+            axes.set_title(axes.get_title("left"), pad=6 + 10 * lines)
             axes.set(xlabel=TIME if row == len(images) - 1 else "", yticks=[])
             few_ticks(axes, x=6, y=0)
         if _unnamed(image):

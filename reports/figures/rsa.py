@@ -48,7 +48,7 @@ def draw_fits(rows: Sequence[tuple[str, Classes]], piecewise: bool, figure: Figu
         for axes, each in zip(panels, classes[FAST_FIRST], strict=True):
             _draw_class(axes, each, piecewise)
         few_ticks(panels[0], x=6)
-        panels[0].set(ylabel="RSA (%)", ylim=(0, 1.08 * panels[0].get_ylim()[1]))
+        panels[0].set(ylabel="RSA (%)", ylim=(0, 1.15 * panels[0].get_ylim()[1]))
         # The row's title runs across all three panels, so it must not widen the first.
         name = style.wrapped(f"{bold(f'({chr(97 + index)})')} {title}", style.LINE_CHARACTERS - 10, 1)
         panels[0].set_title(f"{name}\n{panels[0].get_title('left')}")
@@ -70,7 +70,8 @@ def _draw_class(axes: Axes, found: HeartRateClass, piecewise: bool) -> None:
     for segment in found.segments if piecewise else ():
         _draw_trend(axes, segment, _SEGMENTS)
     axes.plot(found.whole_rate, found.mean_rsa, **_MEANS)
-    rates = f", {span(found.low, found.high, 0)} beats/min" if len(shown) else ": no window"
+    decimals = 0 if (found.high or 0) - (found.low or 0) >= 2 else 1
+    rates = f", {span(found.low, found.high, decimals)} beats/min" if len(shown) else ": no window"
     axes.set_title(class_head(found.label) + rates, size=8)
     if found.trend.r is not None:
         text = f"{italic('r')} = {number(found.trend.r, 2)}"

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from analysis.findings.compared import Compared, why_missing
+from analysis.findings.coupling_pools import from_recordings
 from analysis.findings.phase import GammaFindings
 from analysis.stats.results import CellKey
 from reports.comparison import comparison
@@ -91,15 +92,15 @@ def _first_mode_caution(context: Context, found: GammaFindings) -> Section:
     )
     if not found.first_mode_misses:
         unknown = f"{why} Imported values do not show where that happened."
-        return Section([] if context.dataset.recorded else [Paragraph(unknown)])
+        return Section([] if from_recordings(context.dataset, "gamma") else [Paragraph(unknown)])
     sessions = sum(some for some, _ in found.first_mode_misses.values())
     text = (
         f"{why} The first mode missed some or all of the breathing rhythm for "
-        f"{counts_by_cell(context, found.first_mode_misses)}. Where γ and matched γ disagree, matched γ is the "
-        "better guide to coupling."
+        f"{counts_by_cell(context, found.first_mode_misses)}. Where γ and matched γ disagree, matched γ is "
+        "the better guide to coupling."
     )
     summary = (
-        f"In {counted(sessions, 'session')} the first mode missed part of the breathing rhythm, so a low γ there need "
-        "not mean weak coupling."
+        f"In {counted(sessions, 'session')} the first mode missed part of the breathing rhythm, so a low γ "
+        "there need not mean weak coupling."
     )
     return Section([Paragraph(text)], summary=[summary])

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from analysis.findings.compared import has_values, why_missing
+from analysis.findings.coupling_pools import from_recordings
 from analysis.findings.longterm import (
     ADAPTIVE,
     STEADY,
@@ -15,7 +16,7 @@ from analysis.findings.longterm import (
 )
 from analysis.findings.phase_rates import GAMMAS
 from reports.comparison import comparison
-from reports.document import Figure, Heading, Paragraph
+from reports.document import Block, Figure, Heading, Paragraph
 from reports.figures import longterm as drawings
 from reports.numbers import duration, quantity
 from reports.section import Context, Section, combine
@@ -48,10 +49,11 @@ def build(context: Context) -> Section:
     if not has_values(dataset, *_KEYS):
         return lacking(context, "γ or adaptive LF/HF", *_KEYS)
     found = find_long_term(dataset)
+    recorded = from_recordings(dataset, *_KEYS)
     methods = describe_long_term(dataset.settings, adaptive=has_values(dataset, ADAPTIVE))
     return combine(
-        Section(methods=methods if dataset.recorded else ()),
-        None if dataset.recorded else needs_recordings("Time courses and results by breathing rate"),
+        Section(methods=methods if recorded else ()),
+        None if recorded else needs_recordings("Time courses and results by breathing rate"),
         headed("A typical session", _example(context, found)),
         headed("Breathing rate and heart rate", _rates(context, found)),
         headed(
@@ -61,10 +63,7 @@ def build(context: Context) -> Section:
         ),
         headed("γ by breathing rate", thirds_piece(context, found.thirds, "long-thirds")),
         headed("γ in steady breathing", _steady(context, found)),
-        headed(
-            "Dominant ratio",
-            dominant_table(context, found.dominant, "long-dominant") if found.dominant else None,
-        ),
+        headed("Dominant ratio", _dominant(context, found)),
         headed("Adaptive LF/HF", _adaptive(context, found)),
     )
 
@@ -78,7 +77,7 @@ def build_participant(context: Context, participant: str) -> Section:
         name = context.names.session(session.excerpt.cell)
         words = own_chance(context, participant, session.excerpt.cell[1], "gamma")
         figure = _phases_figure(session, f"-{index}", f"The session is {name}.")
-        pieces.append(combine(Heading(name), Paragraph(words) if words else None, figure))
+        pieces.append(combine(Heading(name), figure, Paragraph(words) if words else None))
     return combine(
         stretches_table(context, sessions),
         *(_adaptive_figures(context, adaptive) if adaptive else ()),
@@ -99,8 +98,8 @@ def _example(context: Context, found: LongTermFindings) -> Section | None:
 
 def _phases_figure(session: SessionPhases, suffix: str, whose: str) -> Figure:
     caption = (
-        "The analytic signals of (a) the heart rate's first mode and (b) breathing, (c) their phases and (d) the "
-        "phase difference, in the middle of a session. (e) γ over the whole session, with that excerpt shaded. "
+        "The analytic signals of (a) the heart rate's first mode and (b) breathing, (c) their phases and "
+        "(d) the phase difference, in an excerpt. (e) γ over the whole session, with that excerpt shaded. "
         f"Green bars mark any steady breathing. {whose}"
     )
     return Figure(f"long-phases{suffix}", caption, partial(drawings.draw_phases, session), 5.2)
@@ -123,11 +122,21 @@ def _steady(context: Context, found: LongTermFindings) -> Section:
     if not rows:
         reason = why_missing(context.dataset, STEADY[0])
         return Section([Paragraph(f"No session has γ in steady breathing: {reason}.")] if reason else [])
+    # A comparison of the few who happened to breathe steadily would say little about their groups.
+    sessions = sum(each.whole.gamma.n for each in found.steady.values())
+    rows = [each for each in rows if 2 * each.count >= sessions]
     caption = "γ in steady breathing, compared between groups and sessions."
     return combine(
         steady_piece(context, found.steady, "long-steady"),
         comparison(context, rows, "long-steady-gamma", caption, in_summary=False),
     )
+
+
+def _dominant(context: Context, found: LongTermFindings) -> Block | None:
+    if any(each.pairs for each in found.dominant.values()):
+        return dominant_table(context, found.dominant, "long-dominant")
+    reason = why_missing(context.dataset, "sync_dominant_n")
+    return Paragraph(f"No session has a dominant ratio: {reason}.") if reason else None
 
 
 def _adaptive(context: Context, found: LongTermFindings) -> Section:
@@ -161,15 +170,17 @@ def _band_caution(context: Context, found: LongTermFindings) -> Paragraph | None
     hrv = context.dataset.settings.hrv
     band = f"{60 * hrv.hf_low_hz:g}–{quantity(60 * hrv.hf_high_hz, 'breaths/min')}"
     return Paragraph(
-        f"Breathing lay outside the fixed HF band, {band}, for {counts_by_cell(context, found.outside_band)}. "
-        "Plain LF/HF misleads there, because HF misses the respiratory peak, and slow breathing moves it into LF."
+        f"Breathing lay outside the fixed HF band, {band}, for "
+        f"{counts_by_cell(context, found.outside_band)}. Plain LF/HF misleads there, because HF misses the "
+        "respiratory peak, and slow breathing moves it into LF."
     )
 
 
 def _adaptive_figures(context: Context, found: AdaptiveWindows) -> list[Figure]:
     caption = (
-        "Adaptive LF/HF by breathing rate and its SD. Each column is a range of the breathing rate, and within it "
-        f"the SD rises from left to right. A dot is one window of {duration(context.dataset.settings.hrv.window_s)}."
+        "Adaptive LF/HF by breathing rate and its SD. Each column is a range of the breathing rate, and "
+        "within it the SD rises from left to right. A dot is one window of "
+        f"{duration(context.dataset.settings.hrv.window_s)}."
     )
     cells = list(found.cells)
     return [

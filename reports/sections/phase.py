@@ -31,6 +31,8 @@ from reports.tables.phase import band_words, bands_table, counts_table, groups_t
 from reports.text import glued, italic, ref
 
 _THIRDS = ("Slow third", "Medium third", "Fast third")
+_MOST_PEAKS = 4
+"""More sentences than this on each group's highest session are left to the figure."""
 
 
 def build(context: Context) -> Section:
@@ -61,8 +63,8 @@ def build_participant(context: Context, participant: str) -> Section:
     pieces = [
         combine(
             Heading(name := context.names.session(cell)),
-            Paragraph(words) if (words := _own_values(context, participant, cell[1])) else None,
             _modes_figure(excerpt, f"-{index}", f"The session is {name}."),
+            Paragraph(words) if (words := _own_values(context, participant, cell[1])) else None,
         )
         for index, (cell, excerpt) in enumerate(found.course.excerpts.items(), 1)
     ]
@@ -91,8 +93,8 @@ def _example(context: Context, found: PhaseFindings) -> Section | None:
     typical, course = found.example
     excerpt = course.excerpts.get((typical.group, typical.session)) or next(iter(course.excerpts.values()))
     words = (
-        f"The heart rate is split into modes, from the fastest to the slowest ({ref('phase-modes')}). While the "
-        "first mode keeps step with breathing, their phase difference ψ stays level and γ is near 1 "
+        f"The heart rate is split into modes, from the fastest to the slowest ({ref('phase-modes')}). While "
+        "the first mode keeps step with breathing, their phase difference ψ stays level and γ is near 1 "
         f"({ref('phase-course')})."
     )
     whose = context.names.typical(typical)
@@ -104,7 +106,7 @@ def _example(context: Context, found: PhaseFindings) -> Section | None:
 def _modes_figure(excerpt: Excerpt, suffix: str, whose: str) -> Figure:
     return Figure(
         f"phase-modes{suffix}",
-        "Heart rate and its first modes in the middle of a session. Breathing is drawn behind each mode, in "
+        "Heart rate and its first modes in an excerpt of a session. Breathing is drawn behind each mode, in "
         f"arbitrary units, to show which one follows it. {whose}",
         partial(phase_signals.draw_modes, excerpt),
         0.68 * (1 + min(len(excerpt.trace.modes), phase_signals.MODES_SHOWN)) + 0.55,
@@ -130,14 +132,16 @@ def _paired_tests(context: Context, found: Sequence[Compared]) -> Section | None
     if notation.alpha > drawings.TWO_STARS:
         marks += f", {glued('** ')}{notation.level(drawings.TWO_STARS)}"
     caption = (
-        "Mean ± SD of γ in each session. Black lines mark any chance levels. Brackets join the sessions that "
+        "Mean ± SD of γ in each session. Black lines mark any chance levels. Brackets join any sessions that "
         f"differ by the paired {italic('t')}-test, at most {drawings.MOST_BRACKETS} per group: {marks}."
     )
-    words = " ".join(
-        filter(None, (_peak(context, row, group) for row in rows for group in row.comparison.groups))
-    )
+    peaks = [text for row in rows for group in row.comparison.groups if (text := _peak(context, row, group))]
+    words = [
+        f"{ref('phase-sessions')} marks the paired tests.",
+        *(peaks if len(peaks) <= _MOST_PEAKS else ()),
+    ]
     return combine(
-        Paragraph(f"{ref('phase-sessions')} marks the paired tests. {words}") if words else None,
+        Paragraph(" ".join(words)),
         Figure(
             "phase-sessions",
             caption,
@@ -179,8 +183,8 @@ def _each_person(context: Context, found: PhaseFindings) -> Section:
         bars_figure(context, "phase-bars", caption, bars, "γ", limits=(0, 1.05), by_group=True),
         Figure(
             "phase-images",
-            "γ (left) and matched γ (right) over time, with a row per participant. Brighter is higher, and white "
-            "has no window.",
+            "γ (left) and matched γ (right) over time, with a row per participant. Brighter is higher, and "
+            "white has no window.",
             partial(drawings.draw_images, context, found.images),
             min(sum(map(drawings.image_height_in, found.images)) + 0.3, 8),
         ),
@@ -191,7 +195,8 @@ def _distributions_figure(context: Context, found: Distributions) -> Figure:
     settings = context.dataset.settings
     caption = (
         "Histograms of the breathing rate and γ in the windows of γ, and of the heart rate in means over "
-        f"{duration(settings.synchrogram.average_s)}. Left of the dashed line, a window counts as not synchronized."
+        f"{duration(settings.synchrogram.average_s)}. Left of the dashed line, a window counts as not "
+        "synchronized."
     )
     return Figure("phase-histograms", caption, partial(drawings.draw_distributions, context, found), 2.0)
 
@@ -203,10 +208,10 @@ def _person_tables(context: Context, found: Sequence[PersonRates]) -> list[Secti
 
 def _by_rate(context: Context, found: PhaseFindings) -> Section:
     words = (
-        f"{ref('phase-histograms')} shows the range of the data. {ref('phase-thirds')} divides each participant's "
-        f"windows into thirds by breathing rate, which {ref('phase-third-bars')} draws. "
-        f"{ref('phase-counts')} and {ref('phase-bands')} use the same "
-        "bands for everybody. The first mode can lower γ in slow breathing, so matched γ stands beside it."
+        f"{ref('phase-histograms')} shows the range of the data. {ref('phase-thirds')} divides each "
+        f"participant's windows into thirds by breathing rate, which {ref('phase-third-bars')} draws. "
+        f"{ref('phase-counts')} and {ref('phase-bands')} use the same bands for everybody. The first mode "
+        "can lower γ in slow breathing, so matched γ stands beside it."
     )
     thirds, counts, bands = _person_tables(context, found.people)
     caption = "γ in each participant's thirds of the breathing rate, as the mean ± SD of their windows."
@@ -232,8 +237,9 @@ def _by_group(context: Context, found: PhaseFindings) -> Section | None:
     ]
 
     words = (
-        f"{ref('phase-groups')} pools each group's windows in bands of breathing rate. {ref('phase-by-band')} "
-        f"draws the means, and {ref('phase-band-histograms')} the distributions. {band_words(context, found.groups)}"
+        f"{ref('phase-groups')} pools each group's windows in bands of breathing rate. "
+        f"{ref('phase-by-band')} draws the means, and {ref('phase-band-histograms')} the distributions. "
+        f"{band_words(context, found.groups)}"
     )
     return combine(
         Paragraph(words.rstrip()),

@@ -118,8 +118,8 @@ def _per_person(context: Context, found: RsaFindings) -> Section:
     words = (
         "Heart rate also affects RSA, so the windows are divided into a fast, a medium and a slow class of "
         f"heart rate (HR){example}. {ref('rsa-correlation-bars')} gives each participant's correlation with "
-        f"breathing rate in each class, and {ref('rsa-person-fits')} lists them. {ref('rsa-correlations')} tests "
-        f"them, beside the correlations of each group's pooled windows ({ref('rsa-pooled')}). "
+        f"breathing rate in each class, and {ref('rsa-person-fits')} lists them. {ref('rsa-correlations')} "
+        f"tests them, beside the correlations of each group's pooled windows ({ref('rsa-pooled')}). "
         f"{ref('rsa-segments')} fits those in segments."
     )
     bars = bars_figure(

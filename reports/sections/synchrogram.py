@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from analysis.findings.compared import has_values
+from analysis.findings.coupling_pools import from_recordings
 from analysis.findings.synchrogram import (
     DEGREE,
     EPOCHS,
@@ -42,10 +43,11 @@ def build(context: Context) -> Section:
     if not has_values(dataset, *_KEYS):
         return lacking(context, "a synchrogram", *_KEYS)
     found = find_synchrogram(dataset)
+    recorded = from_recordings(dataset, *_KEYS)
     means = f"means over {duration(dataset.settings.synchrogram.average_s)}"
     return combine(
-        Section(methods=describe_synchrogram(dataset.settings) if dataset.recorded else ()),
-        None if dataset.recorded else needs_recordings("Synchrograms, histograms and correlations"),
+        Section(methods=describe_synchrogram(dataset.settings) if recorded else ()),
+        None if recorded else needs_recordings("Synchrograms, histograms and correlations"),
         headed("A typical synchrogram", _example(context, found)),
         headed("Rates and frequency ratio", _rates(context, found)),
         headed(
@@ -75,11 +77,8 @@ def build_participant(context: Context, participant: str) -> Section:
     for index, session in enumerate(sessions, 1):
         name = context.names.session(session.cell)
         words = own_chance(context, participant, session.cell[1], "sync_total")
-        blocks += [
-            Heading(name),
-            Paragraph(words or "Too little of this session has whole windows for an epoch."),
-        ]
-        blocks += _session_figures(context, session, f"-{index}", f"The session is {name}.")
+        first, *others = _session_figures(context, session, f"-{index}", f"The session is {name}.")
+        blocks += [Heading(name), first, *others, *([Paragraph(words)] if words else [])]
     return Section(blocks)
 
 
@@ -99,7 +98,7 @@ def _example(context: Context, found: SynchrogramFindings) -> Section | None:
 
 def _session_figures(context: Context, session: SessionSynchrogram, suffix: str, whose: str) -> list[Figure]:
     settings, key = context.dataset.settings, f"sync-synchrograms{suffix}"
-    excerpt = f" Only the middle {duration(LONGEST_SHOWN_S)} is drawn." if session.is_excerpt else ""
+    excerpt = f" An excerpt of {duration(LONGEST_SHOWN_S)} is drawn." if session.is_excerpt else ""
     synchrograms = Figure(
         key,
         f"Synchrograms: the breathing phase at each heartbeat, in cycles of {italic('m')} breaths. "
@@ -175,8 +174,8 @@ def _threshold(context: Context, found: SynchrogramFindings) -> Section | None:
         Paragraph(f"{ref('sync-degrees')} shows the degree. {threshold_words(context, found.threshold)}"),
         Figure(
             "sync-degrees",
-            f"Histograms of the means of {GAMMA_MAX} over {duration(settings.synchrogram.average_s)}. The dashed "
-            "line is the threshold of an epoch.",
+            f"Histograms of the means of {GAMMA_MAX} over {duration(settings.synchrogram.average_s)}. The "
+            "dashed line is the threshold of an epoch.",
             partial(drawings.draw_degrees, context, found.degree_histograms, settings.epochs.threshold),
             panel_rows_in(len(by_group(found.degree_histograms))),
         ),

@@ -1,6 +1,6 @@
 """Names, notes and listings that the tables of the four coupling sections share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from analysis.findings.coupling_pools import Pool
@@ -35,7 +35,7 @@ def pool_phrase(context: Context, pool: Pool) -> str:
 
 
 def group_phrase(context: Context, group: str) -> str:
-    return context.names.group(group) if len(context.dataset.layout.groups) > 1 else "the whole sample"
+    return context.names.group(group) if len(context.dataset.layout.groups) > 1 else "the sample"
 
 
 def listing(table: Table) -> Section:
@@ -49,6 +49,26 @@ def banded(blocks: Iterable[tuple[str, Sequence[Row]]]) -> list[Row]:
     """Return the rows under their subheadings. A lone block needs none."""
     every = list(blocks)
     return [row for title, rows in every for row in ([Band(title), *rows] if len(every) > 1 else rows)]
+
+
+def person_rows(
+    context: Context, pools: Sequence[tuple[Pool, Mapping[str, Sequence[str]]]]
+) -> tuple[Column, list[Row]]:
+    """Return the first column and the rows, from each pool's cells by participant.
+
+    If all are one person's, as in a participant's own report, the pools name the rows.
+    """
+    if len({person for _, people in pools for person in people}) == 1:
+        own = [(pool, cells) for pool, people in pools for cells in people.values()]
+        rows: list[Row] = [
+            [context.names.session((pool.group, pool.session)) or "All sessions", *cells]
+            for pool, cells in own
+        ]
+        return Column("Session", align="left"), rows
+    return PARTICIPANT, banded(
+        (pool_head(context, pool), [[person, *cells] for person, cells in people.items()])
+        for pool, people in pools
+    )
 
 
 def span(low: float | None, high: float | None, decimals: int) -> str:

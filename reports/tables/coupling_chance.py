@@ -129,7 +129,7 @@ def _where(context: Context, cells: Sequence[ChanceCell], tested: Sequence[Chanc
     others = [f"in {context.names.cell(each.cell)}" for each in tested if each not in cells]
     if len(cells) > 1 and not others:
         return "wherever it was tested"
-    if len(others) < min(len(cells), _MOST_NAMED):
+    if 0 < len(others) < min(len(cells), _MOST_NAMED):
         return f"wherever it was tested, except {listed(others)}"
     if len(cells) > _MOST_NAMED:
         return f"in {len(cells)} of the {len(tested)} tests"

@@ -18,8 +18,8 @@ _Found = Mapping[str, WindowCorrelation]
 def window_correlations(context: Context, found: _Found, key: str, subject: str, windows: str) -> Section:
     """Return the table, its sentences and its tests in full.
 
-    `found` is by the other variable's name. `subject` is "synchronization degree", and `windows` is "windows of
-    5 min".
+    `found` is by the other variable's name. `subject` and `windows` are phrases such as "adaptive LF/HF" and
+    "windows of 5 min".
     """
     if not any(each.pooled.ran for each in found.values()):
         return Section()
@@ -33,7 +33,10 @@ def window_correlations(context: Context, found: _Found, key: str, subject: str,
             ("One mean per participant", [each.between, each.between_ranks]),
         ]
     title, note = f"Tests of {ref(key)}. {caption}", "Pooled windows are not independent."
-    said = [_words(context, name, each) for name, each in found.items() if each.pooled.ran]
+    of_name = {name: _words(context, name, each) for name, each in found.items() if each.pooled.ran}
+    said = list(filter(None, of_name.values()))
+    if unrelated := [f"the {name}" for name, words in of_name.items() if not words]:
+        said.append(f"was not significantly correlated with {listed(unrelated, 'or')}.")
     words = f"{_capital(subject)} {' It '.join(said)}"
     return Section(
         blocks=[_table(context, found, key, caption), Paragraph(words)],
@@ -80,7 +83,7 @@ def _direction(found: Correlation) -> str:
 
 
 def _words(context: Context, name: str, found: WindowCorrelation) -> str:
-    """Return a sentence without its subject. The tests by person decide it."""
+    """Return a sentence without its subject, or "" if no test is significant."""
     notation, sound = context.notation, {"within": found.within, "between": found.between}
     clauses = [
         f"{_direction(each)} with the {name} {where} participants, {notation.correlation(each)}"
@@ -94,7 +97,7 @@ def _words(context: Context, name: str, found: WindowCorrelation) -> str:
             f"{_direction(found.pooled)} with the {name} only when the windows were pooled, "
             f"{notation.correlation(found.pooled)}, which is weak evidence."
         )
-    return f"was not significantly correlated with the {name}."
+    return ""
 
 
 def _summary(context: Context, found: _Found, subject: str) -> list[str]:

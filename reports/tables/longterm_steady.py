@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from analysis.findings.longterm import Condition, SessionPhases, Steady, SteadyCell
 from analysis.stats.results import CellKey
-from reports.document import Band, Column, Paragraph, Row, Table
+from reports.document import Column, Paragraph, Row, Table
 from reports.numbers import MISSING, P, duration, mean_sd, number, quantity
 from reports.section import Context, Section
 from reports.tables.coupling import banded, effect_note, tested_cell
@@ -80,7 +80,8 @@ def _pair(condition: Condition) -> list[str]:
 
 
 def _means_table(context: Context, found: _Cells, lengths: Sequence[_OfLength], key: str) -> Table:
-    labels = ["Whole session", *map(_name, lengths), "Whole session, by chance"]
+    conditions = ["Whole session", *map(_name, lengths)]
+    has_chance = any(each.chance.n for each in found.values())
     of_cell = {
         context.names.cell_head(cell): [
             _pair(each.whole),
@@ -89,18 +90,18 @@ def _means_table(context: Context, found: _Cells, lengths: Sequence[_OfLength], 
         ]
         for cell, each in found.items()
     }
-    labels = labels if any(each.chance.n for each in found.values()) else labels[:-1]
+    labels = [*conditions, "Whole session, by chance"] if has_chance else conditions
     columns, rows = [Column("", align="left")], list[Row]()
     if len(found) <= _MOST_CELLS_ACROSS:
         columns += [Column(head, (cell,)) for cell in of_cell for head in ("γ", _RATE)]
         rows += [[label, *(v for own in of_cell.values() for v in own[i])] for i, label in enumerate(labels)]
     else:
-        columns += [Column("γ"), Column(_RATE)]
-        for cell, own in of_cell.items():
-            rows += [Band(cell), *([label, *pair] for label, pair in zip(labels, own, strict=False))]
+        columns += [Column(head, (label,)) for label in conditions for head in ("γ", _RATE)]
+        columns += [Column("γ by\nchance")] if has_chance else []
+        rows += [[cell, *(v for pair in own for v in pair)][: len(columns)] for cell, own in of_cell.items()]
     tolerance = quantity(context.dataset.settings.phase.steady_tolerance, "breath/min")
     notes = [
-        f"Values are means ± SD across participants. Steady breathing stays within ±{tolerance}. Its rows "
+        f"Values are means ± SD across participants. Steady breathing stays within ±{tolerance}. Its values "
         f"hold only those who had such a stretch, whom {ref(f'{key}-paired')} counts."
     ]
     return Table(

@@ -12,7 +12,7 @@ from reports.document import Band, Column, Row, Table
 from reports.names import in_sentence
 from reports.numbers import MISSING, mean_sd, number
 from reports.section import Context
-from reports.tables.coupling import PARTICIPANT, banded, group_phrase, pool_head, span
+from reports.tables.coupling import group_phrase, person_rows, span
 from reports.text import glued
 
 RATE = "Breathing rate (breaths/min)"
@@ -22,7 +22,7 @@ _NO_WINDOW = f"{MISSING} = too few windows."
 
 def thirds_table(context: Context, found: Sequence[PersonRates], key: str) -> Table:
     """Return the range of each person's slow, medium and fast third, with γ in each."""
-    columns = [PARTICIPANT, *(Column(name.capitalize(), (RATE,), "center") for name in CLASS_NAMES)]
+    columns = [Column(name.capitalize(), (RATE,), "center") for name in CLASS_NAMES]
     columns += [Column(name.capitalize(), (MEASURES[each].label,)) for each in GAMMAS for name in CLASS_NAMES]
 
     def cells(own: Both) -> list[str]:
@@ -31,34 +31,37 @@ def thirds_table(context: Context, found: Sequence[PersonRates], key: str) -> Ta
             *(mean_sd(Summary(t.count, t.mean, t.sd, None), 2) for each in GAMMAS for t in own[each].thirds),
         ]
 
-    caption = "Each participant's slow, medium and fast third of the breathing rate, with γ in each."
+    caption = "The slow, medium and fast third of the breathing rate per participant, with γ in each."
     note = "The thirds hold equal numbers of windows. Values of γ are means ± SD over the windows."
-    return Table(key, caption, columns, _rows(context, found, cells), [note])
+    stub, rows = _rows(context, found, cells)
+    return Table(key, caption, [stub, *columns], rows, [note])
 
 
 def counts_table(context: Context, found: Sequence[PersonRates], key: str) -> Table:
     bands = _bands(found)
-    columns = [PARTICIPANT, *(Column(band.label, (RATE,)) for band in bands), Column("At any rate")]
+    columns = [*(Column(band.label, (RATE,)) for band in bands), Column("At any rate")]
 
     def cells(own: Both) -> list[str]:
         return [*(str(band.count) for band in own["gamma"].bands), str(own["gamma"].count)]
 
-    caption = "Number of each participant's windows in each band of breathing rate."
-    return Table(key, caption, columns, _rows(context, found, cells), [_edge_note(bands)])
+    caption = "Number of windows per participant in each band of breathing rate."
+    stub, rows = _rows(context, found, cells)
+    return Table(key, caption, [stub, *columns], rows, [_edge_note(bands)])
 
 
 def bands_table(context: Context, found: Sequence[PersonRates], key: str) -> Table:
     bands = _bands(found)
-    columns = [PARTICIPANT]
+    columns: list[Column] = []
     for each in GAMMAS:
         columns += _mean_sd_columns(f"{MEASURES[each].label}, by breathing rate (breaths/min)", bands)
 
     def cells(own: Both) -> list[str]:
         return [cell for each in GAMMAS for cell in _mean_sd_cells(own[each].bands)]
 
-    caption = "Each participant's γ in each band of breathing rate."
+    caption = "γ per participant in each band of breathing rate."
     notes = ["Means and SDs are over the windows.", _edge_note(bands), _NO_WINDOW]
-    return Table(key, caption, columns, _rows(context, found, cells), notes)
+    stub, rows = _rows(context, found, cells)
+    return Table(key, caption, [stub, *columns], rows, notes)
 
 
 def groups_table(context: Context, groups: Sequence[GroupRates], key: str, tested_in: str) -> Table:
@@ -113,11 +116,11 @@ def _edge_note(bands: Sequence[GammaClass]) -> str:
     return f"{bands[0].label} means {glued(f'{bands[0].low:g} ≤ rate < {bands[0].high:g}')}."
 
 
-def _rows(context: Context, found: Sequence[PersonRates], cells: Callable[[Both], list[str]]) -> list[Row]:
-    return banded(
-        (pool_head(context, each.pool), [[person, *cells(own)] for person, own in each.people.items()])
-        for each in found
-    )
+def _rows(
+    context: Context, found: Sequence[PersonRates], cells: Callable[[Both], list[str]]
+) -> tuple[Column, list[Row]]:
+    pools = [(each.pool, {person: cells(own) for person, own in each.people.items()}) for each in found]
+    return person_rows(context, pools)
 
 
 def _mean_sd_columns(over: str, bands: Sequence[GammaClass]) -> list[Column]:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from analysis.findings.rsa import PersonRsa, RateContrast
-from analysis.stats.results import Summary
+from analysis.stats.results import StatTest, Summary
 from reports.document import Column, Paragraph, Row, Table
 from reports.names import size
 from reports.numbers import P, mean_sd, number, quantity
@@ -19,14 +19,14 @@ _T = italic("t")
 
 def contrast_piece(context: Context, found: RateContrast, key: str) -> Section:
     """Return the table, its sentences and each person's test in full."""
-    faster, slower = (_rate(found, index) for index in (0, 1))
-    caption = f"RSA (%) of each participant in {group_phrase(context, found.group)} at {faster} and {slower}."
+    first, second = (_when(context, found, index) for index in (0, 1))
+    caption = f"RSA (%) of each participant of {group_phrase(context, found.group)}, {first} and {second}."
     tests = [
         replace(each.preferred, effect=person)
         for person, each in found.people.items()
         if _both(each.first, each.second)
     ]
-    band = (f"RSA (%) at {faster} vs {slower}", _DECIMALS, tests)
+    band = (f"RSA (%) {first} vs {second}", _DECIMALS, tests)
     in_full = tests_table(
         context, [band], f"{key}-tests", f"Tests of {ref(key)}. {caption}", [f"{NOT_INDEPENDENT}."]
     )
@@ -78,9 +78,12 @@ def _table(context: Context, found: RateContrast, key: str, caption: str) -> Tab
         test = tested_cell(context, found.test, footnotes)
         rows.append([f"All ({size(found.means[0].n)}){mark}", *cells(*found.means), test])
     measured = (
-        "These are the sessions of fastest and slowest breathing, and a rate with a decimal is the mean."
+        "These are the sessions of fastest and slowest breathing, with the mean rate where none was paced."
     )
-    sizes = f"In parentheses is Hedges' {italic('g')}, or {italic('d' + sub('z'))} in the paired test."
+    sizes = (
+        f"In parentheses is Hedges' {italic('g')}, or {italic('d' + sub('z'))} in the paired test, first "
+        "minus second."
+    )
     notes = [
         "Means and SDs are over each participant's windows.",
         *([] if all(found.paced) else [measured]),
@@ -91,38 +94,43 @@ def _table(context: Context, found: RateContrast, key: str, caption: str) -> Tab
     return Table(key, caption, columns, rows, notes)
 
 
-def _changes(found: RateContrast) -> tuple[int, int]:
-    """Return how many people's RSA is higher in the slower session, and how many have both sessions."""
-    both = [each for each in found.people.values() if _both(each.first, each.second)]
-    return sum((each.second.mean or 0.0) > (each.first.mean or 0.0) for each in both), len(both)
+def _when(context: Context, found: RateContrast, index: int) -> str:
+    """Name a paced session by its pace. A free one differs in more than its rate, so it keeps its name."""
+    if found.paced[index]:
+        return f"at {_rate(found, index)}"
+    return f"in {context.names.during((found.group, found.sessions[index]))}"
+
+
+def _claim(context: Context, found: RateContrast, level: str) -> str:
+    return f"RSA was {level} {_when(context, found, 1)} than {_when(context, found, 0)}"
 
 
 def _words(context: Context, found: RateContrast, key: str) -> str:
-    higher, count = _changes(found)
-    if not count:
+    changes = [
+        (each.second.mean or 0.0) - (each.first.mean or 0.0)
+        for each in found.people.values()
+        if _both(each.first, each.second)
+    ]
+    if not changes:
         return f"Nobody has RSA in both sessions of {ref(key)}."
-    words = (
-        f"RSA was higher at {_rate(found, 1)} than at {_rate(found, 0)} in {higher} of "
-        f"{counted(count, 'participant')} ({ref(key)})."
-    )
+    counts = {"higher": sum(each > 0 for each in changes), "lower": sum(each < 0 for each in changes)}
+    level = max(counts, key=counts.__getitem__)
+    people = counted(len(changes), "participant")
+    words = f"{_claim(context, found, level)} in {counts[level]} of {people} ({ref(key)})."
     if not found.test or not found.test.ran:
         return words
     verdict = "did not differ significantly"
     if found.test.significant(context.notation.alpha):
-        verdict = f"was {_level_when_slower(found)} at the slower rate"
+        verdict = f"was significantly {_level(found.test)}"
     return f"{words} With one mean per participant, it {verdict}, {context.notation.result(found.test)}."
 
 
-def _level_when_slower(found: RateContrast) -> str:
-    first_is_higher = found.test is not None and (found.test.difference or 0.0) > 0
-    first_is_slower = found.test is not None and found.test.cells[0][1] == found.sessions[1]
-    return "higher" if first_is_higher == first_is_slower else "lower"
+def _level(test: StatTest) -> str:
+    return "higher" if (test.difference or 0.0) < 0 else "lower"
 
 
 def _summary(context: Context, found: RateContrast) -> list[str]:
-    if not found.test or not found.test.significant(context.notation.alpha):
+    """Free sessions are summed up with the table of all sessions."""
+    if not all(found.paced) or not found.test or not found.test.significant(context.notation.alpha):
         return []
-    return [
-        f"RSA was {_level_when_slower(found)} at {_rate(found, 1)} than at {_rate(found, 0)} in "
-        f"{group_phrase(context, found.group)}."
-    ]
+    return [f"{_claim(context, found, _level(found.test))} in {group_phrase(context, found.group)}."]

@@ -7,17 +7,16 @@ from itertools import pairwise
 from analysis.coupling.pooling import CLASS_NAMES
 from analysis.coupling.rsa_by_rate import HeartRateClass, Trend
 from analysis.findings.rsa import GroupFit
-from analysis.findings.rsa_fits import MeanCorrelation, PersonFits
+from analysis.findings.rsa_fits import Classes, MeanCorrelation, PersonFits
 from reports.document import Column, Paragraph, Row, Table
 from reports.numbers import MISSING, P, number
 from reports.section import Context, Section
 from reports.tables.coupling import (
     NOT_INDEPENDENT,
-    PARTICIPANT,
     banded,
     effect_note,
     group_phrase,
-    pool_head,
+    person_rows,
     span,
     star_note,
     tested_cell,
@@ -113,30 +112,22 @@ def people_table(context: Context, found: Sequence[PersonFits], key: str) -> Tab
     """Return each person's correlation and slope in each class."""
     footnotes = Footnotes()
     heads = ("Windows", _R, P + footnotes.mark(NOT_INDEPENDENT), "Slope")
-    columns = [PARTICIPANT]
-    columns += [Column(head, (class_head(label),)) for label in CLASS_NAMES[FAST_FIRST] for head in heads]
-    rows = banded(
-        (
-            pool_head(context, fits.pool),
-            [
-                [
-                    person,
-                    *(cell for each in classes[FAST_FIRST] for cell in _trend_cells(context, each.trend)),
-                ]
-                for person, classes in fits.classes.items()
-            ],
-        )
-        for fits in found
-    )
-    caption = "Each participant's correlation of RSA with breathing rate, in their own classes of heart rate."
+    columns = [Column(head, (class_head(label),)) for label in CLASS_NAMES[FAST_FIRST] for head in heads]
+
+    def cells(classes: Classes) -> list[str]:
+        return [cell for each in classes[FAST_FIRST] for cell in _trend_cells(context, each.trend)]
+
+    pools = [(each.pool, {person: cells(own) for person, own in each.classes.items()}) for each in found]
+    stub, rows = person_rows(context, pools)
+    caption = "Correlation of RSA with breathing rate per participant, in their own classes of heart rate."
     gaps = f"{MISSING} = too few windows, or too little range of breathing rate."
     notes = [_SLOPE, gaps, star_note(context), *footnotes.notes]
-    return Table(key, caption, columns, rows, notes, small=True)
+    return Table(key, caption, [stub, *columns], rows, notes, small=True)
 
 
-def _trend_cells(context: Context, trend: Trend) -> list[str]:
+def _trend_cells(context: Context, trend: Trend, *, exact: bool = True) -> list[str]:
     notation = context.notation
-    p = notation.exact_p(trend.p) + notation.star(trend.p)
+    p = notation.exact_p(trend.p) + notation.star(trend.p) if exact else notation.p_cell(trend.p)
     return [str(trend.count), notation.bounded(trend.r, 2), p, number(trend.slope, 2)]
 
 
@@ -161,7 +152,7 @@ def _group_table(context: Context, groups: Sequence[GroupFit], key: str, caption
         return [
             class_head(windows.label),
             span(windows.low, windows.high, 0),
-            *_trend_cells(context, windows.trend),
+            *_trend_cells(context, windows.trend, exact=False),
             f"{people.negative} of {people.n}" if people.n else MISSING,
             notation.bounded(people.r, 2),
             tested_cell(context, people.test, footnotes),
@@ -196,5 +187,5 @@ def _words(context: Context, fit: GroupFit, *, in_full: bool) -> str:
             clauses.append(f"{verb} with faster breathing {classes}")
         elif own:
             clauses.append(f"{verb} with faster breathing at {listed(e.label for e in own)} heart rate")
-    verdict = ", and ".join(clauses) or "had no consistent relation to the breathing rate"
+    verdict = ", and ".join(clauses) or "was not significantly related to the breathing rate"
     return f"In {group_phrase(context, fit.pool.group)}, RSA {verdict}." if tested else ""

@@ -50,10 +50,11 @@ _TEXT = {*_KEYS, "heart_rate_class", "fit", "direction", "measure", "division", 
 def rsa_fits(snapshot: Snapshot) -> Exported:
     dataset, rows = snapshot.dataset, []
     windows = RsaWindows(dataset)
+    whole_range: tuple[float | None, float | None] = (None, None)
     segments = list(pairwise((None, *dataset.settings.by_rate.rsa_breakpoints, None)))
     for place, sessions in _places(dataset, windows.rsa):
         for each in windows.fit(sessions):
-            fits = [("linear", (None, None), each.trend)]
+            fits = [("linear", whole_range, each.trend)]
             if not place[0]:
                 fits += [("segment", *pair) for pair in zip(segments, each.segments, strict=True)]
             for name, edges, trend in fits:

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from datetime import date
 
-import numpy as np
 import pandas as pd
 
 from analysis.dataset import (
@@ -126,9 +125,3 @@ class Report:
 
     def notes(self, key):
         return plain(" ".join(self.block(key).notes))
-
-
-def with_moments(mean, sd, count, seed):
-    """Return values that have exactly this mean and SD."""
-    noise = np.random.default_rng(seed).normal(size=count)
-    return mean + sd * (noise - noise.mean()) / noise.std(ddof=1)
