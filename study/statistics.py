@@ -53,12 +53,13 @@ def run_tests(store: Store, names: Sequence[str], all_tests: bool) -> Statistics
 def run_correlation(store: Store, x: str, y: str) -> Statistics:
     from reports.terminal.stats import correlation_renderables
 
-    dataset = _load(store, (x, y)).dataset
+    snapshot = _load(store, (x, y))
+    dataset, style = snapshot.dataset, snapshot.config.report
     first, second = (
         _resolve(name, list_variables(dataset), "measure or numeric covariate") for name in (x, y)
     )
     found = correlate(dataset, first, second)
-    return Statistics(correlations_table(found), lambda: correlation_renderables(dataset, found))
+    return Statistics(correlations_table(found), lambda: correlation_renderables(dataset, found, style))
 
 
 def _load(store: Store, names: Sequence[str]) -> Snapshot:

@@ -11,7 +11,6 @@ from analysis.dataset import Dataset
 from analysis.layout import NO_SESSION
 from analysis.measures import MEASURES, Measure
 from analysis.stats.compare import OUTSIDE_SESSIONS, compare_measures
-from analysis.stats.holm import adjust_across
 from analysis.stats.results import GROUP, CellKey, Comparison, StatTest, Summary
 
 
@@ -86,7 +85,7 @@ def why_missing(dataset: Dataset, *keys: str) -> str:
 def compare(dataset: Dataset, keys: Sequence[str], *, untested: Collection[str] = ()) -> tuple[Compared, ...]:
     """Compare the measures of one table. Those of `keys` that the dataset has no rows of are left out.
 
-    Those also in `untested` are only described. Holm's adjustment runs across the others.
+    Those also in `untested` are only described.
     """
     measures = [dataset.measures[key] for key in keys if key in dataset.measures]
     return compare_values(dataset, dataset.values, measures, untested=untested)
@@ -97,9 +96,8 @@ def compare_values(
 ) -> tuple[Compared, ...]:
     """Do as `compare` does for any table in the form of `Dataset.values`, such as one of derived values."""
     keys = [measure.key for measure in measures]
-    values = values[values["measure"].isin(keys)]
     comparisons = compare_measures(values, dataset.layout, dataset.settings.stats, keys)
-    tested = adjust_across({key: found for key, found in comparisons.items() if key not in untested})
+    tested = {key: found for key, found in comparisons.items() if key not in untested}
     described = {
         key: replace(comparisons[key], tests=(), dropped=(), note="") for key in keys if key in untested
     }

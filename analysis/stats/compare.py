@@ -27,11 +27,11 @@ def compare_measures(
 ) -> dict[str, Comparison]:
     """Test the measures `keys` of a table in the form of `Dataset.values`.
 
-    `p_holm` is adjusted across all the measures in `values` that share a method and a role, whether or not
-    they are among `keys`. Imported measures form one such family. `holm.adjust_across` takes any other.
+    `p_holm` is adjusted across all the measures in `values` that share a `Measure.family`, whether or not
+    they are among `keys`. Imported measures form one such family.
     """
     rows_of = values.groupby("measure", sort=False, observed=True).indices
-    families: dict[tuple[str, str], dict[str, Comparison]] = {_family(key): {} for key in keys}
+    families: dict[str, dict[str, Comparison]] = {_family(key): {} for key in keys}
     for key in dict.fromkeys([*keys, *rows_of]):
         if _family(key) in families:
             rows = values.iloc[rows_of.get(key, [])]
@@ -40,9 +40,9 @@ def compare_measures(
     return {key: adjusted[_family(key)][key] for key in keys}
 
 
-def _family(key: str) -> tuple[str, str]:
+def _family(key: str) -> str:
     measure = MEASURES.get(key)
-    return (measure.method, measure.role) if measure else ("", "outcome")
+    return (measure.family or f"{key} alone") if measure else "imported"
 
 
 def _compare_measure(key: str, rows: pd.DataFrame, layout: Layout, settings: StatsSettings) -> Comparison:

@@ -42,6 +42,7 @@ def adjust_across(comparisons: Mapping[str, Comparison]) -> dict[str, Comparison
     return {
         key: replace(
             comparison,
+            family=tuple(comparisons),
             tests=tuple(replace(t, p_holm=adjusted.get((_family(t), key))) for t in comparison.tests),
         )
         for key, comparison in comparisons.items()

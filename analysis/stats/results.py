@@ -119,6 +119,8 @@ class Comparison:
     """Empty, `ln(x)` or `ln(1 + x)`."""
     tests: tuple[StatTest, ...]
     note: str
+    family: tuple[str, ...] = ()
+    """The measures that `p_holm` is adjusted across, this one included."""
 
     def find(self, test: str, effect: str, at: str = "") -> StatTest | None:
         """Return the one test of that name, if the design has it."""

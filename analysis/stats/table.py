@@ -25,7 +25,7 @@ COLUMN_LABELS = {
     "difference_high": "Difference, upper confidence limit",
     "epsilon": "Greenhouse–Geisser epsilon",
     "p_reported": "The p to print: p_gg where the correction applies, otherwise p",
-    "p_holm": "p_reported after Holm's adjustment across the method's measures",
+    "p_holm": "p_reported after Holm's adjustment across the measure's family",
     "preferred": "Whether this is the test to print",
     "statistic_name": "Name of the test statistic",
     "n": "People tested",

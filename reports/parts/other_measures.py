@@ -20,7 +20,8 @@ def other_measures_part(context: Context, covered: Collection[str]) -> Section:
         each.key for each in left if not each.method or (each.method != "dass" and not dataset.recorded)
     ]
     pieces = [comparison(context, compare(dataset, scores), "scores", "DASS scores.")] if scores else []
-    for number, first in enumerate(range(0, len(imported), _MOST_ROWS)):
-        found = compare(dataset, imported[first : first + _MOST_ROWS])
+    rows = compare(dataset, imported)
+    for number, first in enumerate(range(0, len(rows), _MOST_ROWS)):
+        found = rows[first : first + _MOST_ROWS]
         pieces.append(comparison(context, found, f"imported-{number + 1}", "Imported measures."))
     return combine(*pieces)

@@ -116,5 +116,5 @@ def _checks(tested: Sequence[Compared], ran: set[str]) -> Iterator[str]:
         )
     yield (
         f"The tables and text give unadjusted {italic('p')}. The appendix adds Holm's adjustment across the "
-        "measures of each table."
+        "families of related measures that its footnotes name."
     )

@@ -32,36 +32,43 @@ _RANK_TESTS = ("mann_whitney", "wilcoxon", "kruskal", "friedman")
 _EFFECT_NAMES = {GROUP: "Group", SESSION: "Session", INTERACTION: "Group × session", "residuals": "Residuals"}
 _METHOD_NAMES = {"pearson": "Pearson", "spearman": "Spearman", "repeated_measures": "Repeated measures"}
 _SET_ASIDE = "†"
+_MOST_NAMED = 8
 
 TestBand = tuple[str, int, Sequence[StatTest]]
 """A subheading, the decimals of its differences, and its tests."""
 
 
-def comparison_tests(
-    context: Context, found: Sequence[Compared], key: str, caption: str, family: str = ""
-) -> list[Table]:
-    """Return the tests of a table's measures, if any.
-
-    `family` names what Holm's p is adjusted across, if that is more than these measures.
-    """
+def comparison_tests(context: Context, found: Sequence[Compared], key: str, caption: str) -> list[Table]:
+    """Return the tests of a table's measures, if any."""
     bands: list[TestBand] = []
     for each in found:
         transform = each.comparison.transform
         tests = [test for test in each.comparison.tests if test.preferred or test.test not in _RANK_TESTS]
-        if len(found) == 1 and not family:
+        if len(each.comparison.family) < 2:
             tests = [replace(test, p_holm=None) for test in tests]
         title = with_unit(each.measure) + (f", tested as {transform}" if transform else "")
         if each.tested and each.comparison.design != "none":
             bands.append((title, 3 if transform else each.measure.decimals, tests))
-    notes = [
-        *(
-            [f"{P}{sub('Holm')} is adjusted across {family or 'these measures'}."]
-            if family or len(found) > 1
-            else []
-        ),
-        "Rank tests are listed where the residuals depart from normality.",
-    ]
+    notes = [*_holm_note(context, found), "Rank tests are listed where the residuals depart from normality."]
     return [tests_table(context, bands, key, caption, notes)] if bands else []
+
+
+def _holm_note(context: Context, found: Sequence[Compared]) -> list[str]:
+    families = [
+        family for family in dict.fromkeys(each.comparison.family for each in found) if len(family) > 1
+    ]
+    if not families:
+        return []
+    measures = {**context.dataset.measures, **{each.measure.key: each.measure for each in found}}
+    listed = "; and across ".join(
+        ", ".join(measures[key].label for key in family)
+        if len(family) <= _MOST_NAMED
+        else f"all {len(family)} imported measures"
+        for family in families
+    )
+    if len(families) == 1 and set(families[0]) == {each.measure.key for each in found if each.tested}:
+        listed = "these measures"
+    return [f"{P}{sub('Holm')} is adjusted across {listed}."]
 
 
 def tests_table(

@@ -32,7 +32,6 @@ _TITLES = {
     "dass": "DASS scores",
 }
 """By a measure's method."""
-_HOLM_FAMILY = "all the study's measures of this kind, as in the export"
 _BASES = {"person": "One value each", "person means": "Each person's mean", "within people": "Within people"}
 _DEFAULTS = ReportSettings()
 
@@ -93,7 +92,7 @@ def _table(context: Context, method: str, rows: Sequence[Compared], full: bool) 
 
 
 def _tests(context: Context, rows: Sequence[Compared], title: str, full: bool) -> Sequence[Block]:
-    return comparison_tests(context, rows, "tests", f"{title}: every test", _HOLM_FAMILY) if full else []
+    return comparison_tests(context, rows, "tests", f"{title}: every test") if full else []
 
 
 def _survey(context: Context, found: SessionSurvey, asked: set[str], full: bool) -> list[Block]:

@@ -39,9 +39,9 @@ def measures_page():
         "only when named. A *window* measure appears only in `study export windows`.",
         "`make docs` writes this page.",
         "",
-        _row("Key", "Measure", "Unit", "Step", "Role"),
-        "|---|---|---|---|---|",
-        *(_row(f"`{m.key}`", m.label, m.unit, m.method, m.role) for m in MEASURES.values()),
+        _row("Key", "Measure", "Unit", "Step", "Role", "Family for Holm's adjustment"),
+        "|---|---|---|---|---|---|",
+        *(_row(f"`{m.key}`", m.label, m.unit, m.method, m.role, m.family) for m in MEASURES.values()),
     ]
     return "\n".join(lines) + "\n"
 

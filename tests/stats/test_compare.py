@@ -201,14 +201,14 @@ def test_two_values_for_one_session_are_not_averaged():
     assert "g10 has two values in s1" in result.find("anova", "group").note
 
 
-def test_holm_spans_a_methods_measures_whichever_are_asked_for():
-    keys = ["sdnn", "rmssd", "rsa", "usable_time", "cortisol"]
+def test_holm_spans_a_familys_measures_whichever_are_asked_for():
+    keys = ["sdnn", "rmssd", "lf", "usable_time", "cortisol"]
     values = pd.concat(long_values(random_cells([8, 8], 2, seed), key) for seed, key in enumerate(keys))
     every = compare_measures(values, crossed(values), StatsSettings(), keys)
     first = min(keys[:2], key=lambda key: every[key].find("anova", "session").p)
 
     assert compare_measures(values, crossed(values), StatsSettings(), [first]) == {first: every[first]}
-    for key, members in [(first, 2), ("rsa", 1), ("usable_time", 1), ("cortisol", 1)]:
+    for key, members in [(first, 2), ("lf", 1), ("usable_time", 1), ("cortisol", 1)]:
         test = every[key].find("anova", "session")
         assert test.p_holm == pytest.approx(members * test.p)
     least = min((each.find("anova", "session") for each in adjust_across(every).values()), key=lambda t: t.p)
