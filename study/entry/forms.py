@@ -133,7 +133,7 @@ class Forms:
         filled_on: date | str | None = None,
         overwrite: bool = False,
     ) -> None:
-        """Store a form and drop its draft. A different form already there is refused unless `overwrite`."""
+        """Store a form and drop its drafts. A different form already there is refused unless `overwrite`."""
         form = FilledForm(instrument, tuple(answers), checked_date(filled_on, "The form's date"))
         if all(answer is None for answer in answers):
             raise StudyError("The form has no answers. Enter at least one.")
@@ -142,7 +142,8 @@ class Forms:
             stored = _stored(*place, instrument)
             hint = None if overwrite else "Settle the differences, then save again."
             put_form(roster, person, session_id, form, stored, hint)
-            _drop_draft(*place, instrument)
+            for key in rivals(instrument):
+                _drop_draft(*place, key)
 
     def remove(self, participant: str, session: str = "", instrument: str = "dass42") -> None:
         """Delete a form. The audit trail keeps its answers."""

@@ -14,7 +14,7 @@ from textual.app import App
 from textual.binding import Binding, BindingType
 
 from study.api import Study
-from study.errors import StudyWarning
+from study.errors import StudyError, StudyWarning
 from study.store.folder import NoStudyError
 from study.tui.analysis_run import AnalysisRun
 from study.tui.dialogs.ask import error_dialog
@@ -33,6 +33,8 @@ _WARNING_SHOWN_S = 12
 
 def run_tui(directory: Path | None) -> None:
     """Run the interface on a study, by default the nearest from the current folder upward."""
+    if not sys.stdin.isatty():
+        raise StudyError("`study tui` needs a terminal. In a script, use the commands in `study --help`.")
     app = StudyApp(directory)
     app.run()
     if app.return_code:
@@ -124,7 +126,9 @@ class StudyApp(App[None]):
             self.flows.start(partial(self.show_error, error))
 
     async def show_error(self, error: Exception) -> None:
-        await self.flows.ask(error_dialog(error))
+        """While starting afresh, further errors are only the first one's wake."""
+        if not self._recovering:
+            await self.flows.ask(error_dialog(error))
 
     async def typing_paused(self) -> None:
         """Wait until a dialog from the background would not land in the middle of someone's typing."""
@@ -143,7 +147,7 @@ class StudyApp(App[None]):
         self.typeahead.hold_back_answers()
         while len(self.screen_stack) > 1:
             self.pop_screen()
-        await self.show_error(error)
+        await self.flows.ask(error_dialog(error))
         self._recovering = False
         await self.push_screen(OverviewScreen())
 
@@ -154,6 +158,9 @@ class StudyApp(App[None]):
     def _show_warning(self, message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
         if issubclass(category, StudyWarning):
             self.notify(str(message), severity="warning", timeout=_WARNING_SHOWN_S)
+
+    def action_help_quit(self) -> None:
+        self.notify("Press Ctrl+Q to quit.")
 
     @flow
     async def action_help(self) -> None:

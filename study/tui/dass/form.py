@@ -91,7 +91,38 @@ def _short_form(form: OpenForm) -> Ask:
     return Ask("The form is short", message, {"y": "Save, the rest unanswered"}, "Back to the form")
 
 
-async def choose_wording(app: "StudyApp", form: OpenForm) -> None:
+async def offer_more(app: "StudyApp", form: OpenForm) -> str | None:
+    """Offer what is seldom needed, do it to `form`, and return the key chosen."""
+    place, stored, instrument = form.place, form.stored, form.sheet.instrument
+    options = {"c": "Clear what is typed", "w": "Choose the wording file"}
+    if stored and stored.instrument == place.instrument:
+        options["l"] = "Load the stored form, to correct it"
+    if stored:
+        options["r"] = "Remove the stored form"
+    about = "A wording file is plain text in any language, with one item per line. The study remembers it."
+    key = await app.flows.ask(Ask(f"The form of {place.participant}", about, options))
+    if key == "w":
+        await _choose_wording(app, form)
+    elif key == "c":
+        form.sheet, form.refused = Sheet(instrument), ""
+    elif key == "l" and stored:
+        form.sheet = Sheet(instrument, stored.answers, instrument.item_count)
+        form.sheet.move_to(0)
+    elif key == "r":
+        await _remove_stored(app, form)
+    return key
+
+
+async def _remove_stored(app: "StudyApp", form: OpenForm) -> None:
+    place, message = form.place, "The audit trail keeps its answers."
+    if await app.flows.ask(Ask(f"Remove the form of {place.participant}?", message, {"y": "Remove"})):
+        await app.flows.call(
+            partial(app.study.forms.remove, place.participant, place.session, place.instrument)
+        )
+        form.stored = None
+
+
+async def _choose_wording(app: "StudyApp", form: OpenForm) -> None:
     """Let the user pick the wording file, and store the choice once the file has been read."""
     instrument, study = form.sheet.instrument, app.study
     picked = await app.flows.ask(FilePicker(f"The wording of the {instrument.name}: one item per line"))

@@ -50,7 +50,6 @@ class Items(ScrollView, can_focus=False):
 
     def on_resize(self) -> None:
         self._lay_out()
-        self._follow_cursor()
 
     def _lay_out(self) -> None:
         count, width = len(self._sheet.answers) if self._sheet else 0, self.size.width - 2
@@ -66,13 +65,14 @@ class Items(ScrollView, can_focus=False):
                 self._lines += [[]] * (spaced and row > 0)
                 self._lines.append([(index, None, True) for index in range(row, count, rows)])
         self.virtual_size = Size(0, len(self._lines))
+        self.call_after_refresh(self._follow_cursor)
 
     def _follow_cursor(self) -> None:
         if self._sheet and self._lines:
             index = min(self._sheet.cursor, len(self._sheet.answers) - 1)
             rows = [y for y, line in enumerate(self._lines) if any(each[0] == index for each in line)]
             around = Region(0, max(rows[0] - 2, 0), 1, len(rows) + 4)
-            self.scroll_to_region(around, animate=False, immediate=True)
+            self.scroll_to_region(around, animate=False, immediate=True, force=True)
         self.refresh()
 
     def render_line(self, y: int) -> Strip:

@@ -10,12 +10,11 @@ from study.tui.text import counted
 _EMPTY = "_"
 """Stands for an empty cell."""
 _FEWEST_TO_BE_A_FORM = 18
-"""No participant's code is this many digits long, and the shorter DASS has only three more."""
+"""No usual code has this many digits from 0 to 3, and the shorter DASS has only three more."""
 
 
-def looks_like_answers(text: str) -> bool:
-    text = unicodedata.normalize("NFKC", text)
-    return not re.search(r"[^\d\s,;.-]", text) and len(re.findall(r"\d", text)) >= _FEWEST_TO_BE_A_FORM
+def holds_a_form(text: str) -> bool:
+    return len(re.findall("[0-3]", unicodedata.normalize("NFKC", text))) >= _FEWEST_TO_BE_A_FORM
 
 
 def keys_for_paste(text: str, sheet: Sheet) -> str:
@@ -24,11 +23,19 @@ def keys_for_paste(text: str, sheet: Sheet) -> str:
     An empty cell is a skipped item, and several forms may follow one another, but in both cases only if
     every form comes out exactly full. Otherwise one lost digit would shift all that follow.
     """
-    text = unicodedata.normalize("NFKC", text)
+    text = re.sub(r"[,;] +\n", ",\n", unicodedata.normalize("NFKC", text))
     if stray := next((each for each in text if each not in f"{sheet.digits}{SKIP}{SEPARATORS}\n"), None):
         raise StudyError(
             f"It holds {stray!r}. Answers run from 0 to {sheet.digits[-1]}, and - skips an item."
         )
+    try:
+        return _keys(text, sheet)
+    except StudyError:
+        # A comma at the end of a line may close an empty cell, or only lead on to the next line.
+        return _keys(re.sub("[,;]\n", "\n", text), sheet)
+
+
+def _keys(text: str, sheet: Sheet) -> str:
     forms, room = [""], sheet.room
     for line in _lines(text):
         if len(forms[-1]) == room > 0:

@@ -1,6 +1,7 @@
 """The screen on which forms are typed, one key per item."""
 
 import unicodedata
+from collections.abc import Awaitable
 from dataclasses import replace
 from functools import partial
 from typing import ClassVar
@@ -14,7 +15,7 @@ from textual.widgets import Static
 from analysis.questionnaires.instruments import INSTRUMENTS
 from study.errors import StudyError
 from study.queries.status import Status
-from study.tui.dass.form import OpenForm, choose_wording, load_form, save_form
+from study.tui.dass.form import OpenForm, load_form, offer_more, save_form
 from study.tui.dass.items import Items, scores
 from study.tui.dass.pasted import keys_for_paste
 from study.tui.dass.pile import DraftKeeper, Pile, Place
@@ -94,18 +95,26 @@ class DassScreen(Page):
     @flow
     async def on_mount(self) -> None:
         self.set_interval(_POLL_S, self._poll)
-        first, person = self._first, self._pile.find(self._first.participant)
+        await self._leave_unless(self._open_first())
+
+    async def _leave_unless(self, opening: Awaitable[bool]) -> None:
+        """With no form to type into, the screen closes."""
         try:
-            if self._resume:
-                await self._open(self._resume, announced=True)
-            elif person and len(self._pile.layout.sessions) == 1:
-                await self._open(first)
-            else:
-                cells = self._pile.layout.cells_of(person.group) if person else ()
-                await self._ask_who(replace(first, session=cells[0].session) if cells else first)
-        finally:
-            if self.form is None:
-                self.dismiss()
+            opened = await opening
+        except Exception:
+            self.dismiss()
+            raise
+        if not opened:
+            self.dismiss()
+
+    async def _open_first(self) -> bool:
+        first, person = self._first, self._pile.find(self._first.participant)
+        if self._resume:
+            return await self._open(self._resume, announced=True)
+        if person and len(self._pile.layout.sessions) == 1:
+            return await self._open(first)
+        cells = self._pile.layout.cells_of(person.group) if person else ()
+        return await self._ask_who(replace(first, session=cells[0].session) if cells else first)
 
     async def _open(self, place: Place, said: str = "", *, announced: bool = False) -> bool:
         """Open a form. Digits meant for item 1 must not run on from a draft, so that takes a question."""
@@ -248,18 +257,16 @@ class DassScreen(Page):
         if (said := await save_form(self.app, form)) is None:
             self._show()
             return
-        place, following = form.place, self._pile.after(form.place, entered=form.stored is not None)
-        self._pile.entered.add((place.participant, place.session))
-        opened = False
-        try:
-            if following:
-                opened = await self._open(replace(place, participant=following), said)
-            if not opened:
-                offer = self._pile.new_code_after(place.participant) if self._adding else ""
-                opened = await self._ask_who(replace(place, participant=offer), said)
-        finally:
-            if not opened:
-                self.dismiss()
+        self._pile.entered.add((form.place.participant, form.place.session))
+        await self._leave_unless(self._open_next(form, said))
+
+    async def _open_next(self, saved: OpenForm, said: str) -> bool:
+        """A second entry is followed by the next person who has a form, and a first by the next with none."""
+        place, following = saved.place, self._pile.after(saved.place, entered=saved.stored is not None)
+        if following and await self._open(replace(place, participant=following), said):
+            return True
+        offer = self._pile.new_code_after(place.participant) if self._adding else ""
+        return await self._ask_who(replace(place, participant=offer), said)
 
     @flow
     async def action_who(self) -> None:
@@ -295,28 +302,9 @@ class DassScreen(Page):
     async def action_more(self) -> None:
         if (form := self.form) is None:
             return
-        options = {"c": "Clear what is typed", "w": "Choose the wording file"}
-        if form.stored and form.stored.instrument == form.place.instrument:
-            options["l"] = "Load the stored form, to correct it"
-        if form.stored:
-            options["r"] = "Remove the stored form"
-        key = await self.app.flows.ask(Ask(f"The form of {self.code}", "", options))
-        if key == "w":
-            await choose_wording(self.app, form)
-        elif key == "c":
-            form.sheet, form.refused = Sheet(form.sheet.instrument), ""
-            self._changed(form)
-        elif key == "l" and form.stored:
-            form.sheet = Sheet(form.sheet.instrument, form.stored.answers, len(form.stored.answers))
-            form.sheet.move_to(0)
-        elif key == "r":
-            await self._remove(form)
+        key = await offer_more(self.app, form)
+        if key == "c":
+            self._keeper.keep(form.place, form.sheet)
+        elif key == "r" and form.stored is None:
+            self._pile.entered.discard((form.place.participant, form.place.session))
         self._show()
-
-    async def _remove(self, form: OpenForm) -> None:
-        place, message = form.place, "The audit trail keeps its answers."
-        if await self.app.flows.ask(Ask(f"Remove the form of {self.code}?", message, {"y": "Remove"})):
-            remove = partial(self.app.study.forms.remove, place.participant, place.session, place.instrument)
-            await self.app.flows.call(remove)
-            self._pile.entered.discard((place.participant, place.session))
-            form.stored = None

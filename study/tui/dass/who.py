@@ -12,7 +12,7 @@ from study.api import Study
 from study.entry.details import checked_date
 from study.entry.names import checked_name, fold
 from study.errors import StudyError
-from study.tui.dass.pasted import looks_like_answers
+from study.tui.dass.pasted import holds_a_form
 from study.tui.dass.pile import Pile, Place
 from study.tui.dialogs.fields import Field, FieldsDialog, Hint, Values, named
 from study.tui.text import WARN, plain
@@ -52,6 +52,8 @@ class WhoDialog(FieldsDialog[Chosen]):
         group = person.group if person else values["group"]
         if not self._pile.attends(group, session):
             raise StudyError(f"Group '{group}' does not attend '{session}'. Choose another session.")
+        if person is None and holds_a_form(code):
+            raise StudyError("These look like answers. Type the participant's code and Enter first.")
         if person is None:
             alike = [each.code for key, each in self._pile.people.items() if fold(code) in key]
             known = f" Known: {', '.join(alike[:4])}{', …' * (len(alike) > 4)}" if alike else ""
@@ -63,9 +65,9 @@ class WhoDialog(FieldsDialog[Chosen]):
     def take(self, event: Typed) -> bool:
         code, text = self.controls["code"], typed_text(event)
         assert isinstance(code, Input)
-        if isinstance(event, Paste) and looks_like_answers(text):
+        if isinstance(event, Paste) and self._is_form(text):
             self._hold_back(text)
-        elif text == "\n" and looks_like_answers(code.value):
+        elif text == "\n" and self._is_form(code.value):
             self._hold_back(f"{code.value}\n")
             with code.prevent(Input.Changed):
                 code.value = self._offered
@@ -74,21 +76,22 @@ class WhoDialog(FieldsDialog[Chosen]):
             return super().take(event)
         return True
 
+    def _is_form(self, text: str) -> bool:
+        return holds_a_form(text) and self._pile.find(text) is None
+
     def _hold_back(self, text: str) -> None:
         self.app.typeahead.held_back += text
         self.app.bell()
         self.say(plain("Those were answers, and are held back. First say whose they are.", WARN))
 
     def action_cancel(self) -> None:
-        if looks_like_answers(typed := self.values["code"]):
+        if self._is_form(typed := self.values["code"]):
             self.app.typeahead.held_back += typed
         super().action_cancel()
 
     def _choose(self, values: Values) -> Chosen:
         code = checked_name(values["code"], "participant's code")
         if (person := self._pile.find(code)) is None:
-            if looks_like_answers(code):
-                raise StudyError(f"'{code}' looks like answers. Type the participant's code first.")
             self._pile.add(*self._added(code, values["group"]))
         known = self._pile.people[fold(code)].code
         place = Place(known, values["session"], values["form"])

@@ -141,7 +141,9 @@ class RecordingsScreen(Page):
 
         intro = _contents(recording)
         if taken := [session for each in self._rows.items if each is not recording for session in each.spans]:
-            intro = plain(f"A span for {', '.join(taken)} replaces that in another file.\n", WARN) + intro
+            intro = Text.assemble(
+                plain(f"A span for {', '.join(taken)} replaces that in another file.\n", WARN), intro
+            )
         title = f"Sessions in {recording.name}, which lasts {clock(recording.duration_s)}"
         dialog = FieldsDialog(title, spans.fields(recording.spans), save, intro=intro)
         for warning in await self.app.flows.ask(dialog) or ():

@@ -60,7 +60,7 @@ def _backdrop(window: Window, marks: Marks, pointer: Pointer) -> Text:
 def _lane(rows: Sequence[Text], labels: Mapping[int, Text], backdrop: Text) -> list[Text]:
     for row in rows:
         row.spans.extend(backdrop.spans)
-    return [fitted(labels.get(index, Text()), GUTTER) + row for index, row in enumerate(rows)]
+    return [Text.assemble(fitted(labels.get(index, Text()), GUTTER), row) for index, row in enumerate(rows)]
 
 
 def _range(line: Envelope, least: float) -> tuple[float, float] | None:
@@ -151,4 +151,4 @@ def whole_recording(
         cells[column] = "!", f"bold {WARN}"
     line = Text.assemble(*cells)
     _shade(line, whole, pointer.close_up.start_s, pointer.close_up.end_s, CURSOR)
-    return fitted(plain(" File", "bold"), GUTTER) + line
+    return Text.assemble(fitted(plain(" File", "bold"), GUTTER), line)

@@ -125,8 +125,13 @@ def _odd_cycles(cycles: Intervals) -> dict[float, str]:
 def _with_spans(
     doubts: dict[float, str], excluded: Sequence[Exclusion], edits: Sequence[Edit]
 ) -> dict[float, str]:
-    """Add the start of each excluded span, and drop all that a person has excluded."""
-    starts = {float(span.start_s): f"excluded from here: {span.reason}" for span in excluded}
+    """Add the start of each excluded span, and drop what a person has excluded or brought about."""
+    removed_s = [edit.time_s for edit in edits if edit.kind.startswith("remove")]
+    starts = {
+        float(span.start_s): f"excluded from here: {span.reason}"
+        for span in excluded
+        if not any(span.start_s < time_s < span.end_s for time_s in removed_s)
+    }
     by_hand = [(edit.time_s, edit.end_s) for edit in edits if edit.end_s is not None]
     every = sorted((starts | doubts).items())
     return {at_s: why for at_s, why in every if not any(start <= at_s <= end for start, end in by_hand)}

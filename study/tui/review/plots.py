@@ -125,7 +125,7 @@ class Plots(Widget):
     def render_line(self, y: int) -> Strip:
         self._drawn = self._drawn or self._draw()
         line = self._drawn[y][0] if y < len(self._drawn) else Text()
-        strip = Strip((Text() + line).render(self.app.console)).apply_style(self.rich_style)
+        strip = Strip(Text.assemble(line).render(self.app.console)).apply_style(self.rich_style)
         return strip.crop_extend(0, self.size.width, self.rich_style)
 
     def on_click(self, event: events.Click) -> None:

@@ -102,7 +102,7 @@ class OverviewScreen(people.PeopleScreen):
             parts += [f"recording {state.recording}"] * bool(state.recording)
             parts += ["imported measures"] * state.outside_values
             remarks = plain("; ".join(state.remarks), WARN)
-            said = Text(": ").join(part for part in (plain(", ".join(parts)), remarks) if part)
+            said = Text(" · ").join(part for part in (plain(", ".join(parts)), remarks) if part)
             lines.append(Text.assemble(one_line(session or "No session", "bold"), "  ", said))
         lines += [Text.assemble(("Notes  ", "bold"), plain(person.notes))] if person.notes else []
         return Text("\n").join(lines) or plain(f"Nothing is entered for {person.code} yet.", FAINT)

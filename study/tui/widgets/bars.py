@@ -8,6 +8,7 @@ from rich.text import Text
 from textual import events
 from textual.binding import Binding
 from textual.geometry import Size
+from textual.screen import Screen
 from textual.widget import Widget
 
 from study.tui.text import WARN, fitted, one_line
@@ -75,7 +76,8 @@ class KeyBar(Widget):
         for active in self.screen.active_bindings.values():
             if active.binding.show and active.node is self.screen:
                 shown.setdefault(active.binding.action, active.binding)
-        if (keys := list(shown.values())) != self._keys:
+        order = [each.action for each in self.screen.BINDINGS if isinstance(each, Binding)]
+        if (keys := [shown[action] for action in dict.fromkeys(order) if action in shown]) != self._keys:
             self._keys = keys
             self.refresh(layout=True)
 
@@ -97,4 +99,9 @@ class KeyBar(Widget):
 
     def on_click(self, event: events.Click) -> None:
         if action := event.style.meta.get("action"):
-            self.app.call_later(self.app.run_action, action, self.screen)
+            self.app.call_later(self._run, action, self.screen)
+
+    async def _run(self, action: str, screen: Screen) -> None:
+        """The second click of a double click may find its screen closed."""
+        if screen is self.app.screen:
+            await self.app.run_action(action, screen)
