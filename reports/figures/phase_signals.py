@@ -23,8 +23,8 @@ MODES_SHOWN = 4
 SECONDS = "Time in session (s)"
 PSI_TICKS = ((0, np.pi, 2 * np.pi), ("0", "π", "2π"))
 
-_MATCHED = "#F5CF80"
-"""A wide, pale amber, so that γ still shows where the two coincide."""
+_MATCHED = "#F6BE98"
+"""A wide, pale orange, so that γ still shows where the two coincide."""
 
 
 def draw_modes(excerpt: Excerpt, figure: Figure) -> None:

@@ -1,11 +1,16 @@
 """The coupling sections' paragraphs of Methods, from the settings that ran."""
 
+from analysis.findings.coupling_pools import SHORTEST_ALONE_S
 from analysis.settings import Settings
 from reports.numbers import P, duration, number, quantity
 from reports.tables.synchrogram import GAMMA_MAX, N_TO_M, ordinal
 from reports.text import glued, italic, listed, sub
 
 _N, _M, _T = italic("n"), italic("m"), italic("t")
+_JOINED = (
+    "For results per participant, a group's sessions were joined if one of them was paced or shorter than "
+    f"{duration(SHORTEST_ALONE_S)}."
+)
 
 
 def describe_synchrogram(settings: Settings) -> list[str]:
@@ -42,8 +47,8 @@ def describe_rsa(settings: Settings) -> list[str]:
         "To relate RSA to breathing rate, the windows were sorted by heart rate into three classes of "
         f"equal count. In each, Pearson's {italic('r')} was computed, and a line was fitted to the mean RSA "
         "at each whole breathing rate, per participant and pooled per "
-        f"group.{pieces if breakpoints else ''} Since windows overlap, conclusions rest on tests with one "
-        f"value per participant: the paired {_T}-test between sessions, and the {_T}-test of the "
+        f"group.{pieces if breakpoints else ''} {_JOINED} Since windows overlap, conclusions rest on tests "
+        f"with one value per participant: the paired {_T}-test between sessions, and the {_T}-test of the "
         "participants' Fisher-transformed correlations against 0.",
     ]
 
@@ -57,7 +62,7 @@ def describe_phase(settings: Settings) -> list[str]:
         f"{describe_surrogates(settings, 'γ and matched γ')} The breathing rate was averaged over the same "
         "windows as γ. Each participant's windows were divided by it into thirds of equal count, and into "
         f"bands of {bands} breaths/min. Each group's windows were divided at {edges} breaths/min. A band "
-        "includes its lower edge. Thirds and bands were tested with one mean per participant.",
+        f"includes its lower edge. {_JOINED} Thirds and bands were tested with one mean per participant.",
     ]
 
 

@@ -144,7 +144,10 @@ def _adaptive(context: Context, found: LongTermFindings) -> Section:
     if not has_values(dataset, ADAPTIVE):
         reason = why_missing(dataset, ADAPTIVE)
         return Section([Paragraph(f"No session has adaptive LF/HF: {reason}.")] if reason else [])
-    note = "The adaptive bands follow each window's breathing frequency. Plain LF/HF has fixed bands."
+    note = (
+        "The adaptive bands follow each window's breathing frequency. The adaptive LF band narrows as "
+        "breathing slows, which itself lowers the ratio. Plain LF/HF has fixed bands."
+    )
     caption = "LF/HF in adaptive and in fixed bands."
     piece = comparison(context, found.adaptive, "long-adaptive", caption, notes=[note])
     own = [each for each in piece.summary if isinstance(each, str) or each.measure.key == ADAPTIVE]

@@ -12,7 +12,8 @@ from reports.tables.footnotes import Footnotes
 from reports.text import glued
 
 PARTICIPANT = Column("Participant", align="left")
-NOT_INDEPENDENT = "As published. Windows of one person are not independent, so this overstates the evidence"
+NOT_INDEPENDENT = "Windows of one person are not independent, so this overstates the evidence"
+AS_PUBLISHED = f"As published. {NOT_INDEPENDENT}"
 
 _MOST_ROWS_IN_BODY = 48
 """A listing of people that would fill more than a page goes to the appendix."""

@@ -19,6 +19,7 @@ METRONOME = (
 )
 CHANCE_ROW = f"The same measure with breathing shifted against the heart; not tested. {METRONOME}"
 
+_PACED = "Pacing raises the chance level, so a high value in a paced session need not mean strong coupling."
 _MOST_NAMED = 4
 """More cells than this are counted in a sentence, and not named."""
 
@@ -44,9 +45,11 @@ def chance_piece(context: Context, found: Sequence[Chance], key: str, caption: s
         )
         for each in known
     ]
+    paced = [_PACED] if any(cell.paced and cell.chance.n for each in known for cell in each.cells) else []
+    words = " ".join([*(_words(context, each) for each in known), *paced])
     return Section(
-        blocks=[_table(context, known, key, caption), Paragraph(" ".join(_words(context, e) for e in known))],
-        summary=[_count(each) for each in known if each.ranked],
+        blocks=[_table(context, known, key, caption), Paragraph(words)],
+        summary=[*(_count(each) for each in known if each.ranked), *paced],
         appendix=[tests_table(context, bands, f"{key}-tests", f"Tests of {ref(key)}. {caption}")],
     )
 

@@ -12,7 +12,7 @@ from reports.document import Column, Paragraph, Row, Table
 from reports.numbers import MISSING, P, number
 from reports.section import Context, Section
 from reports.tables.coupling import (
-    NOT_INDEPENDENT,
+    AS_PUBLISHED,
     banded,
     effect_note,
     group_phrase,
@@ -104,14 +104,14 @@ def segments_in_full(context: Context, groups: Sequence[GroupFit], key: str) -> 
     columns = [Column("", align="left"), Column("Segment (breaths/min)", align="left")]
     columns += map(Column, ("Windows", _R, P, "Slope", "Intercept (%)"))
     every = banded((context.names.group_head(fit.pool.group), rows(fit)) for fit in groups)
-    notes = [_SLOPE, star_note(context), f"{P}: {NOT_INDEPENDENT}."]
+    notes = [_SLOPE, star_note(context), f"{AS_PUBLISHED}."]
     return Table(f"{key}-tests", f"The segments of {ref(key)} in full.", columns, every, notes, 2, small=True)
 
 
 def people_table(context: Context, found: Sequence[PersonFits], key: str) -> Table:
     """Return each person's correlation and slope in each class."""
     footnotes = Footnotes()
-    heads = ("Windows", _R, P + footnotes.mark(NOT_INDEPENDENT), "Slope")
+    heads = ("Windows", _R, P + footnotes.mark(AS_PUBLISHED), "Slope")
     columns = [Column(head, (class_head(label),)) for label in CLASS_NAMES[FAST_FIRST] for head in heads]
 
     def cells(classes: Classes) -> list[str]:
@@ -142,7 +142,7 @@ def _segment(trend: Trend, footnotes: Footnotes) -> str:
 
 def _group_table(context: Context, groups: Sequence[GroupFit], key: str, caption: str) -> Table:
     notation, footnotes = context.notation, Footnotes()
-    pooled = "Windows pooled" + footnotes.mark(NOT_INDEPENDENT)
+    pooled = "Windows pooled" + footnotes.mark(AS_PUBLISHED)
     by_person = "One value per participant" + footnotes.mark(
         f"Each participant's own {_R} in their own class, averaged as Fisher's {italic('z')} and tested "
         f"against 0 by {italic('t')}-test"
