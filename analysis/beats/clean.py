@@ -9,9 +9,9 @@ from scipy.interpolate import PchipInterpolator
 
 from analysis.beats.edits import apply_edits, marked_spans
 from analysis.beats.lipponen import MEDIAN_BEATS
+from analysis.beats.reasons import NOISY, SILENT
 from analysis.beats.rhythm import Flags, find_faults, find_miscounts, find_strays
 from analysis.beats.running import running_share
-from analysis.beats.spans import NOISY, SILENT, merge_spans, runs_of, spans_from, without
 from analysis.settings import BeatSettings
 from analysis.signals import (
     TIME_TOLERANCE_S,
@@ -23,6 +23,7 @@ from analysis.signals import (
     Intervals,
     Status,
 )
+from analysis.spans import merge_spans, spans_from, true_runs, without
 
 _IMPOSSIBLE = "impossible interval"
 _IRREGULAR = "irregular beats"
@@ -137,7 +138,7 @@ def _mend_rhythm(
 
 def _not_isolated(nn: Intervals, bad: Flags, lost: Flags) -> Flags:
     """Flag each run of bad intervals that is too long, holds a lost one, or lacks a neighbour on one side."""
-    first, stop = runs_of(bad)
+    first, stop = true_runs(bad)
     breaks = np.cumsum(np.concatenate([[0, 1], ~nn.follows_on(), [1]]))
     losses = np.cumsum(np.concatenate([[0], lost]))
     hopeless = (stop - first > _LONGEST_CORRECTION) | (losses[stop] > losses[first])

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from analysis.beats.reasons import FLAT, MISSING
 from analysis.beats.robust import detect_robust
-from analysis.beats.spans import FLAT, MISSING, inside_spans, merge_spans, spans_from
 from analysis.settings import BeatSettings
 from analysis.signals import Detection, FloatArray, Intervals, NoSignalError, Signal
+from analysis.spans import inside_spans, merge_spans, spans_from
 
 _LEAST_RATE_HZ = 50.0
 _LEAST_DURATION_S = 3.0

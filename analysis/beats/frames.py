@@ -7,8 +7,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.beats.spans import FLAT, MISSING, runs_of, spans_from
+from analysis.beats.reasons import FLAT, MISSING
 from analysis.signals import Exclusion, Signal
+from analysis.spans import spans_from, true_runs
 
 Wave = NDArray[np.float32]
 
@@ -59,7 +60,7 @@ def read_frames(ecg: Signal, unit_s: float = 0.0) -> Iterator[Frame]:
 
 def _prepare(raw: NDArray[np.floating], rate_hz: float) -> tuple[Wave, list[Exclusion]]:
     unread = ~np.isfinite(raw)
-    first, stop = runs_of(unread)
+    first, stop = true_runs(unread)
     long = stop - first > max(1, _BRIDGED_S * rate_hz)
     gaps = spans_from(first[long] / rate_hz, stop[long] / rate_hz, MISSING)
     first, stop = _flat_runs(raw, round(_FLAT_S * rate_hz))
@@ -82,6 +83,6 @@ def _flat_runs(raw: NDArray[np.floating], shortest: int) -> tuple[NDArray[np.int
     block = shortest // 2
     if not same[: len(same) // block * block].reshape(-1, block).all(axis=1).any():
         same = same[:0]
-    first, stop = runs_of(same)
+    first, stop = true_runs(same)
     long = stop + 1 - first >= shortest
     return first[long], stop[long] + 1

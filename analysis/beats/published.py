@@ -6,9 +6,9 @@ import numpy as np
 from scipy import signal
 
 from analysis.beats.frames import Frame, read_frames
-from analysis.beats.spans import runs_of
 from analysis.settings import BeatSettings
 from analysis.signals import FloatArray, NoSignalError, Signal
+from analysis.spans import true_runs
 
 _FILTER_ORDER = 2
 """The papers name no filter. This is a Butterworth, run forward and backward so that it delays nothing."""
@@ -40,7 +40,7 @@ def _peaks_s(frame: Frame, settings: BeatSettings) -> FloatArray:
     greatest = np.repeat(np.maximum.reduceat(strengthened, firsts), np.diff(firsts, append=len(band)))
     above = strengthened > settings.published_threshold * np.maximum(greatest, 0)
     peaks = np.array(
-        [a + strengthened[a:b].argmax() for a, b in zip(*runs_of(above), strict=True)], dtype=np.intp
+        [a + strengthened[a:b].argmax() for a, b in zip(*true_runs(above), strict=True)], dtype=np.intp
     )
     own = (from_start_s[peaks] >= 0) & (from_start_s[peaks] < frame.end_s - frame.start_s)
     return peaks[own] / rate_hz

@@ -7,11 +7,12 @@ from scipy import fft
 
 from analysis.beats.bands import Bands
 from analysis.beats.candidates import Candidates
+from analysis.beats.reasons import NOISY, SILENT
 from analysis.beats.running import running_median, running_share, shifted
 from analysis.beats.sequence import choose_beats
 from analysis.beats.shape import HALF_QRS_S, SAME_SHAPE, cut_windows, qrs_fit, recurrence
-from analysis.beats.spans import NOISY, SILENT, inside_spans, merge_spans, runs_of, spans_from, without
 from analysis.signals import Exclusion, FloatArray
+from analysis.spans import inside_spans, merge_spans, spans_from, true_runs, without
 
 _PROOF_BEATS, _PROOF_EVIDENCE = 21, 3.5
 """A frame holds an ECG if this many beats in a row have this median evidence. Noise stays under 3."""
@@ -177,7 +178,7 @@ def _flutter_spans(bands: Bands) -> list[Exclusion]:
     power = np.abs(fft.rfft(sliding_window_view(wave, width)[::step], size)) ** 2
     low, high = (round(edge_hz * size / rate_hz) for edge_hz in _FLUTTER_HZ)
     peak = (power[:, low - 1 : high] + power[:, low : high + 1] + power[:, low + 1 : high + 2]).max(axis=1)
-    first, stop = runs_of(peak > _FLUTTER_SHARE * power.sum(axis=1))
+    first, stop = true_runs(peak > _FLUTTER_SHARE * power.sum(axis=1))
     lasting = stop - first >= _FLUTTER_STEPS
     return spans_from(first[lasting] * step / rate_hz, ((stop[lasting] - 1) * step + width) / rate_hz, NOISY)
 

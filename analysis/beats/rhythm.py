@@ -12,9 +12,9 @@ from scipy import ndimage
 
 from analysis.beats.lipponen import MEDIAN_BEATS, THRESHOLD_BEATS, Kind, classify_intervals
 from analysis.beats.running import running_median, running_quantile, shifted
-from analysis.beats.spans import runs_of
 from analysis.settings import BeatSettings
 from analysis.signals import FloatArray
+from analysis.spans import true_runs
 
 Flags = NDArray[np.bool_]
 
@@ -131,7 +131,7 @@ def find_strays(length_ms: FloatArray, bad: Flags, at_break: Flags) -> Flags:
     margin_ms = np.maximum(_STRAY_RANGES * (high_ms - low_ms), _FIT * low_ms)
     far = np.zeros(len(bad), dtype=bool)
     far[good] = (length_ms[good] < low_ms - margin_ms) | (length_ms[good] > high_ms + margin_ms)
-    first, stop = runs_of(far)
+    first, stop = true_runs(far)
     touches = np.add.reduceat(far & (at_break | shifted(bad, 1) | shifted(bad, -1)), first)
     # A long stretch is a change of heart rate.
     far[far] = np.repeat((touches > 0) & (stop - first <= MEDIAN_BEATS // 2), stop - first)

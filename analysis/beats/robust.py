@@ -6,10 +6,11 @@ from analysis.beats.bands import split_bands
 from analysis.beats.candidates import find_candidates
 from analysis.beats.frames import Frame, read_frames
 from analysis.beats.quality import distorted_beats, judge_beats
+from analysis.beats.reasons import NOISY
 from analysis.beats.sequence import REFRACTORY_S
-from analysis.beats.spans import NOISY, inside_spans, merge_spans, without
 from analysis.beats.timing import time_beats
 from analysis.signals import Detection, Exclusion, FloatArray, Signal
+from analysis.spans import inside_spans, merge_spans, without
 
 _EDGE_S = 0.05
 """A QRS complex this close to a gap or an end is cut off, so its time cannot be trusted."""

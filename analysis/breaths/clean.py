@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.breaths.spans import covered_s
 from analysis.settings.breaths import BreathSettings
 from analysis.signals import Breaths, Detection, Edit, Exclusion, FloatArray, Intervals, Signal, Status
+from analysis.spans import covered_s
 
 
 def clean_breaths(

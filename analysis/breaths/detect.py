@@ -5,10 +5,10 @@ import numpy as np
 from analysis.breaths.published import find_published_peaks
 from analysis.breaths.quality import find_unreadable
 from analysis.breaths.robust import find_robust_peaks
-from analysis.breaths.spans import spans_of
 from analysis.breaths.volume import Volume, low_pass, read_volume
 from analysis.settings.breaths import BreathSettings
 from analysis.signals import TRACE_RATE_HZ, Detection, FloatArray, NoSignalError, Signal
+from analysis.spans import spans_of
 
 _MIN_DURATION_S = 5.0
 _MIN_RATE_HZ = 0.9

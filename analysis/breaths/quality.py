@@ -4,9 +4,9 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from analysis.breaths.robust import Peaks, running_median
-from analysis.breaths.spans import Mask, find_runs, keep_long_runs
 from analysis.breaths.volume import Volume, low_pass
 from analysis.signals import FloatArray
+from analysis.spans import Mask, keep_long_runs, true_runs
 
 _DRIFT_HZ = 0.04
 _ABOVE_BAND = (1.2, 4.0)
@@ -39,7 +39,7 @@ def find_unreadable(volume: Volume, peaks: Peaks) -> tuple[Mask, Mask]:
     if contrast is not None:
         noisy = (contrast < _WHITE_CONTRAST) | (noisy & (contrast < _BROADBAND_CONTRAST))
     # A stretch with no peak in it is a pause, where the ripple is all that is left.
-    for first, stop in find_runs(noisy):
+    for first, stop in zip(*true_runs(noisy), strict=True):
         noisy[first:stop] = np.ptp(np.searchsorted(peaks.time_s, [first / rate_hz, stop / rate_hz])) > 0
     if noisy.any():
         noisy = ~keep_long_runs(~noisy, min(_ISLAND_S * rate_hz, len(noisy) / 2))

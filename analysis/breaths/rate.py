@@ -1,8 +1,8 @@
 """A session's breathing rate."""
 
-from analysis.breaths.spans import covered_s
 from analysis.results import MethodResult, SessionSignals, Value
 from analysis.settings import Settings
+from analysis.spans import covered_s
 
 _MIN_CYCLES = 2
 """As many as one minute holds at 3 breaths/min."""

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.signal import butter, sosfiltfilt
 
-from analysis.breaths.spans import Mask, keep_long_runs
 from analysis.settings.breaths import BreathSettings
 from analysis.signals import FloatArray, NoSignalError, Samples, Signal
+from analysis.spans import Mask, keep_long_runs
 
 WORKING_RATE_HZ = 20.0
 """Thirty samples in the fastest breath, and a whole multiple of the trace's rate."""

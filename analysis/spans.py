@@ -7,16 +7,27 @@ from numpy.typing import NDArray
 
 from analysis.signals import Exclusion, FloatArray
 
-MISSING = "missing samples"
-FLAT = "flat signal"
-NOISY = "noisy signal"
-SILENT = "no heartbeat"
+Mask = NDArray[np.bool_]
 
 
-def runs_of(flags: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+def true_runs(flags: Mask) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """Return the first index of each run of true values, and the index after its last."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
     return edges[::2], edges[1::2]
+
+
+def keep_long_runs(flags: Mask, min_samples: float) -> Mask:
+    """Return the flags without their runs of fewer than `min_samples`."""
+    first, stop = true_runs(flags)
+    kept = flags.copy()
+    kept[flags] = np.repeat(stop - first >= min_samples, stop - first)
+    return kept
+
+
+def spans_of(flags: Mask, rate_hz: float, duration_s: float, reason: str) -> list[Exclusion]:
+    """Return each run of true samples as a span."""
+    first, stop = true_runs(flags)
+    return spans_from(first / rate_hz, np.minimum(stop / rate_hz, duration_s), reason)
 
 
 def spans_from(start_s: FloatArray, end_s: FloatArray, reason: str) -> list[Exclusion]:
@@ -35,7 +46,7 @@ def merge_spans(spans: Iterable[Exclusion], bridge_s: float = 0.0) -> tuple[Excl
     return tuple(sorted(merged))
 
 
-def inside_spans(time_s: FloatArray, spans: Iterable[Exclusion], margin_s: float = 0.0) -> NDArray[np.bool_]:
+def inside_spans(time_s: FloatArray, spans: Iterable[Exclusion], margin_s: float = 0.0) -> Mask:
     """For each sorted time: whether it lies strictly inside a span that is widened by the margin."""
     inside = np.zeros(len(time_s), dtype=bool)
     for span in spans:
@@ -51,3 +62,13 @@ def without(span: Exclusion, holes: Iterable[Exclusion]) -> list[Exclusion]:
         parts.append((start_s, min(hole.start_s, span.end_s)))
         start_s = max(start_s, hole.end_s)
     return [Exclusion(a, b, span.reason) for a, b in [*parts, (start_s, span.end_s)] if a < b]
+
+
+def covered_s(spans: Iterable[Exclusion], start_s: float, end_s: float) -> float:
+    """Return the time between the bounds that lies in at least one span."""
+    total_s, reached_s = 0.0, start_s
+    for span in sorted(spans):
+        until_s = min(span.end_s, end_s)
+        total_s += max(until_s - max(span.start_s, reached_s), 0)
+        reached_s = max(reached_s, until_s)
+    return total_s

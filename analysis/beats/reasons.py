@@ -1,0 +1,6 @@
+"""Why a span of an ECG cannot be read."""
+
+MISSING = "missing samples"
+FLAT = "flat signal"
+NOISY = "noisy signal"
+SILENT = "no heartbeat"
