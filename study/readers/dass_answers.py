@@ -15,7 +15,7 @@ Answers = tuple[int | None, ...]
 
 _LOWEST = {"0-3": 0, "1-4": 1}
 _OTHER_CODING: dict[tuple[str, int | None], str] = {("0-3", 4): "1-4", ("1-4", 0): "0-3"}
-_LEADING_DIGIT = re.compile(r"[(\[]?([0-9]{1,9})(?:[.,]0+|[.)\]]|\D*[^\W\d_]\D*)?")
+_LEADING_DIGIT = re.compile(r"[(\[]?([0-9]{1,9})(?:(?:[.,]0+)?[Ee][+-]?0+|[.,]0+|[.)\]]|\D*[^\W\d_]\D*)?")
 """A whole number, alone or before words. It takes neither 1.5 nor "1 or 2"."""
 _RAREST_EVIDENCE = 0.001
 """A 0 or a 4 in a smaller share of the answers is more likely a slip than a sign of the coding."""

@@ -156,7 +156,8 @@ def test_a_wrong_range_is_refused(items, message):
 
 
 @pytest.mark.parametrize(
-    "spell", ["{}.0", "{},0", "{} - Applied to me", "{}=often", "{}. Often", "({}) often", "{}有時"]
+    "spell",
+    ["{}.0", "{},0", "{}.0E+00", "{} - Applied to me", "{}=often", "{}. Often", "({}) often", "{}有時"],
 )
 def test_text_that_starts_with_the_digit(spell):
     assert read(unnumbered(spell.format)).answers == forms()
