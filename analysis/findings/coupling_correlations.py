@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.stats import rankdata
 
 from analysis.coupling.pooling import pool_windows
 from analysis.dataset import Dataset
@@ -19,6 +20,8 @@ class WindowCorrelation:
     pooled_ranks: Correlation
     within: Correlation
     """The repeated-measures correlation."""
+    within_ranks: Correlation
+    """The same on ranks, which one extreme window cannot carry."""
     between: Correlation
     """Of each person's means over their windows."""
     between_ranks: Correlation
@@ -40,6 +43,7 @@ def correlate_windows(dataset: Dataset, x: Stored, y: Stored, names: tuple[str, 
         pooled=pearson(all_x, all_y, confidence, names),
         pooled_ranks=spearman(all_x, all_y, confidence, names),
         within=repeated_measures(all_x, all_y, whose, confidence, names),
+        within_ranks=repeated_measures(rankdata(all_x), rankdata(all_y), whose, confidence, names),
         between=pearson(mean_x, mean_y, confidence, names),
         between_ranks=spearman(mean_x, mean_y, confidence, names),
     )

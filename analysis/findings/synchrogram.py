@@ -40,6 +40,8 @@ _CORRELATES = {
     "frequency_ratio": "frequency ratio",
 }
 _DEGREE_BIN, _LENGTH_BIN_S = 0.025, 10.0
+_LEAST_BEATS_MAPPED = 10
+"""A map of fewer beats would look empty."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ class SessionSynchrogram:
 
     @property
     def has_degree(self) -> bool:
-        return bool(np.isfinite(self.gamma_max).any())
+        return bool(np.isfinite(self.gamma_max).sum() >= _LEAST_BEATS_MAPPED)
 
     @property
     def ratios(self) -> tuple[RatioLength, ...]:

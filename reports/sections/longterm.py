@@ -151,7 +151,7 @@ def _adaptive(context: Context, found: LongTermFindings) -> Section:
     caption = "LF/HF in adaptive and in fixed bands."
     piece = comparison(context, found.adaptive, "long-adaptive", caption, notes=[note])
     own = [each for each in piece.summary if isinstance(each, str) or each.measure.key == ADAPTIVE]
-    windows = f"windows of {duration(dataset.settings.hrv.window_s)}"
+    windows = f"windows of up to {duration(dataset.settings.hrv.window_s)}"
     return combine(
         replace(piece, summary=own),
         _band_caution(context, found),
@@ -182,7 +182,7 @@ def _band_caution(context: Context, found: LongTermFindings) -> Paragraph | None
 def _adaptive_figures(context: Context, found: AdaptiveWindows) -> list[Figure]:
     caption = (
         "Adaptive LF/HF by breathing rate and its SD. Each column is a range of the breathing rate, and "
-        "within it the SD rises from left to right. A dot is one window of "
+        "within it the SD rises from left to right. A dot is one window of up to "
         f"{duration(context.dataset.settings.hrv.window_s)}."
     )
     cells = list(found.cells)

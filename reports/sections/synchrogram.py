@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from analysis.findings.compared import has_values
+from analysis.findings.compared import has_values, why_missing
 from analysis.findings.coupling_pools import from_recordings
 from analysis.findings.synchrogram import (
     DEGREE,
@@ -129,7 +129,8 @@ def _epochs(context: Context, found: SynchrogramFindings) -> Section:
     """The table also repeats the frequency ratio, as the source's paper does. Its tests are given once."""
     rows = with_data(found.epochs)
     if not rows:
-        return Section()
+        reason = why_missing(context.dataset, "sync_total")
+        return Section([Paragraph(f"Epochs could not be measured: {reason}.")] if reason else [])
     ratio = [each for each in found.rates if each.measure.key == _RATIO and each.count]
     caption, row_notes = "Frequency ratio and synchronized epochs.", {"sync_total_chance": CHANCE_ROW}
     caption = caption if ratio else "Synchronized epochs."

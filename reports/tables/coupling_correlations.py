@@ -13,6 +13,7 @@ from reports.tables.tests import correlations_table
 from reports.text import italic, listed, ref, sub
 
 _Found = Mapping[str, WindowCorrelation]
+_UNCONFIRMED = "(but not on ranks)"
 
 
 def window_correlations(context: Context, found: _Found, key: str, subject: str, windows: str) -> Section:
@@ -30,6 +31,7 @@ def window_correlations(context: Context, found: _Found, key: str, subject: str,
             Band(_capital(name)),
             ("Windows pooled", [each.pooled, each.pooled_ranks]),
             ("Within participants", [each.within]),
+            ("Within participants, on ranks", [each.within_ranks]),
             ("One mean per participant", [each.between, each.between_ranks]),
         ]
     title, note = f"Tests of {ref(key)}. {caption}", "Pooled windows are not independent."
@@ -38,6 +40,8 @@ def window_correlations(context: Context, found: _Found, key: str, subject: str,
     if unrelated := [f"the {name}" for name, words in of_name.items() if not words]:
         said.append(f"was not significantly correlated with {listed(unrelated, 'or')}.")
     words = f"{_capital(subject)} {' It '.join(said)}"
+    if _UNCONFIRMED in words:
+        words += " A correlation that fails on ranks may rest on a few extreme values."
     return Section(
         blocks=[_table(context, found, key, caption), Paragraph(words)],
         summary=_summary(context, found, subject),
@@ -82,12 +86,19 @@ def _direction(found: Correlation) -> str:
     return "rose" if (found.r or 0.0) > 0 else "fell"
 
 
+def _confirmed(context: Context, found: Correlation, ranks: Correlation) -> bool:
+    both = all(each.significant(context.notation.alpha) for each in (found, ranks))
+    return both and _direction(found) == _direction(ranks)
+
+
 def _words(context: Context, name: str, found: WindowCorrelation) -> str:
     """Return a sentence without its subject, or "" if no test is significant."""
-    notation, sound = context.notation, {"within": found.within, "between": found.between}
+    notation = context.notation
+    sound = {"within": (found.within, found.within_ranks), "between": (found.between, found.between_ranks)}
     clauses = [
         f"{_direction(each)} with the {name} {where} participants, {notation.correlation(each)}"
-        for where, each in sound.items()
+        + ("" if _confirmed(context, each, ranks) else f" {_UNCONFIRMED}")
+        for where, (each, ranks) in sound.items()
         if each.significant(notation.alpha)
     ]
     if clauses:
@@ -103,7 +114,7 @@ def _words(context: Context, name: str, found: WindowCorrelation) -> str:
 def _summary(context: Context, found: _Found, subject: str) -> list[str]:
     names: dict[str, list[str]] = {}
     for name, each in found.items():
-        if each.within.significant(context.notation.alpha):
+        if _confirmed(context, each.within, each.within_ranks):
             names.setdefault(_direction(each.within), []).append(f"the {name}")
     clauses = [f"{verb} with {listed(own)}" for verb, own in names.items()]
     return [f"Within participants, {subject} {', and '.join(clauses)}."] if clauses else []

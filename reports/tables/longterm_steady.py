@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from analysis.findings.longterm import Condition, SessionPhases, Steady, SteadyCell
 from analysis.stats.results import CellKey
-from reports.document import Column, Paragraph, Row, Table
+from reports.document import Band, Column, Paragraph, Row, Table
 from reports.numbers import MISSING, P, duration, mean_sd, number, quantity
 from reports.section import Context, Section
-from reports.tables.coupling import banded, effect_note, tested_cell
+from reports.tables.coupling import effect_note, tested_cell
 from reports.tables.footnotes import Footnotes
 from reports.tables.tests import tests_table
 from reports.text import glued, italic, listed, ref, sub
@@ -26,6 +26,7 @@ def steady_piece(context: Context, found: _Cells, key: str) -> Section:
     lengths = [
         dict(zip(found, own, strict=True)) for own in zip(*(c.steady for c in found.values()), strict=True)
     ]
+    reached = [own for own in lengths if any(each.gamma.n for each in own.values())]
     caption = "Steady breathing against the whole session, in the participants who had a steady stretch."
     bands = [
         (
@@ -36,14 +37,14 @@ def steady_piece(context: Context, found: _Cells, key: str) -> Section:
                 for cell, each in own.items()
             ],
         )
-        for own in lengths
+        for own in reached
     ]
     words = " ".join(filter(None, (_words(context, own, in_full=True) for own in lengths)))
     clear = [own for own in lengths if any(e.test.significant(context.notation.alpha) for e in own.values())]
     return Section(
         blocks=[
             _means_table(context, found, lengths, key),
-            _paired_table(context, lengths, f"{key}-paired", caption),
+            _paired_table(context, reached, f"{key}-paired", caption),
             *([Paragraph(words)] if words else []),
         ],
         summary=[_words(context, own, in_full=False) for own in clear[:1]],
@@ -125,7 +126,9 @@ def _paired_table(context: Context, lengths: Sequence[_OfLength], key: str, capt
             tested_cell(context, each.test, footnotes) if each.gamma.n else MISSING,
         ]
 
-    rows = banded((_name(own), [row(cell, each) for cell, each in own.items()]) for own in lengths)
+    rows: list[Row] = []
+    for own in lengths:
+        rows += [Band(_name(own)), *(row(cell, each) for cell, each in own.items())]
     notes = [
         f"Values are means ± SD. {P} is from the paired {italic('t')}-test.",
         *effect_note(context, f"{italic('d' + sub('z'))}, steady minus whole"),

@@ -85,6 +85,24 @@ def test_free_sessions_are_contrasted_by_name_in_the_studys_order(dataset, order
     assert f"it was significantly {claim.split()[0]}" in text
 
 
+def test_a_correlation_that_one_window_carries_is_flagged_and_not_summed_up(dataset):
+    rng = np.random.default_rng(1)
+    noise = {
+        key: {
+            place: replace(own, value=rng.random(len(own.value)))
+            for place, own in dataset.windows(key).items()
+        }
+        for key in ("sync_degree", "sync_heart_rate")
+    }
+    for windows in noise.values():
+        windows["P0", "Fast"].value[0] = 30
+    text = Report(
+        replace(dataset, windows=lambda key: noise.get(key) or dataset.windows(key)), "synchrogram"
+    ).text
+    assert "rose with the heart rate within participants" in text and "but not on ranks" in text
+    assert "Within participants, synchronization degree rose with the heart rate" not in text
+
+
 def test_apa_gives_exact_p_and_effect_sizes(dataset):
     paper, apa = (Report(dataset, "synchrogram", style=style) for style in ("paper", "apa"))
     assert "NS = not significant" in paper.notes("sync-chance")
