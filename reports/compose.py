@@ -21,7 +21,7 @@ _Titled = tuple[str, Section]
 
 
 def study_report(dataset: Dataset, settings: ReportSettings, today: date) -> Document:
-    context = Context(without_file_names(dataset), settings.style)
+    context = Context(without_file_names(dataset), settings.style, settings.sections or tuple(SECTIONS))
     sections = _sections(context, settings, None)
     other = other_measures_part(context, {each.measure.key for _, s in sections for each in s.compared})
     sections += [("Other measures" if sections else "Measures", other)] if other.blocks else []

@@ -16,6 +16,8 @@ from reports.numbers import Notation
 class Context:
     dataset: Dataset
     style: Literal["paper", "apa"] = "paper"
+    sections: tuple[str, ...] = ()
+    """The keys of the sections that are turned on, so that one need not repeat another."""
 
     @property
     def notation(self) -> Notation:

@@ -66,7 +66,8 @@ def describe_phase(settings: Settings) -> list[str]:
     ]
 
 
-def describe_long_term(settings: Settings, *, adaptive: bool) -> list[str]:
+def describe_long_term(settings: Settings, *, gamma: bool, adaptive: bool) -> list[str]:
+    """Without `gamma`, the Phase section describes how γ is measured."""
     phase = settings.phase
     lengths = listed(map(duration, (phase.steady_short_s, phase.steady_long_s)))
     steady = (
@@ -78,8 +79,8 @@ def describe_long_term(settings: Settings, *, adaptive: bool) -> list[str]:
         f"epochs in the synchrogram (Wu and Lo, 2010), for {_M} up to {settings.synchrogram.max_breaths}. "
         f"{_epoch_rule(settings)}"
     )
-    gamma = f"{_gamma(settings)} {describe_surrogates(settings, 'γ, matched γ and the length of epochs')}"
-    return [gamma, steady, *([_adaptive(settings)] if adaptive else [])]
+    measured = f"{_gamma(settings)} {describe_surrogates(settings, 'γ, matched γ and the length of epochs')}"
+    return [*([measured] if gamma else []), steady, *([_adaptive(settings)] if adaptive else [])]
 
 
 def describe_surrogates(settings: Settings, what: str) -> str:

@@ -50,17 +50,14 @@ def build(context: Context) -> Section:
         return lacking(context, "γ or adaptive LF/HF", *_KEYS)
     found = find_long_term(dataset)
     recorded = from_recordings(dataset, *_KEYS)
-    methods = describe_long_term(dataset.settings, adaptive=has_values(dataset, ADAPTIVE))
+    in_phase = "phase" in context.sections and has_values(dataset, *GAMMAS)
+    methods = describe_long_term(dataset.settings, gamma=not in_phase, adaptive=has_values(dataset, ADAPTIVE))
     return combine(
         Section(methods=methods if recorded else ()),
         None if recorded else needs_recordings("Time courses and results by breathing rate"),
         headed("A typical session", _example(context, found)),
         headed("Breathing rate and heart rate", _rates(context, found)),
-        headed(
-            "Phase synchronization",
-            gamma_table(context, found.gamma, "long-gamma"),
-            gamma_chance(context, found.gamma, "long-gamma"),
-        ),
+        headed("Phase synchronization", _gamma(context, found, in_phase=in_phase)),
         headed("γ by breathing rate", thirds_piece(context, found.thirds, "long-thirds")),
         headed("γ in steady breathing", _steady(context, found)),
         headed("Dominant ratio", _dominant(context, found)),
@@ -109,11 +106,23 @@ def _rates(context: Context, found: LongTermFindings) -> Section | None:
     if not found.person_rates:
         return None
     caption = "Breathing rate, heart rate and their ratio in beats per breath."
-    words = f"{ref('long-people')} lists each participant's rates, and {ref('long-rates')} compares them."
+    elsewhere = "synchrogram" in context.sections and has_values(context.dataset, "frequency_ratio")
+    compared = ref("sync-rates" if elsewhere else "long-rates")
+    words = f"{ref('long-people')} lists each participant's rates, and {compared} compares them."
     return combine(
         Paragraph(words),
         listing(rates_table(context, found.person_rates, "long-people")),
-        comparison(context, with_data(found.rates), "long-rates", caption),
+        None if elsewhere else comparison(context, with_data(found.rates), "long-rates", caption),
+    )
+
+
+def _gamma(context: Context, found: LongTermFindings, *, in_phase: bool) -> Section:
+    if in_phase:
+        return Section(
+            [Paragraph(f"{ref('phase')} gives γ and matched γ in each session, with their tests.")]
+        )
+    return combine(
+        gamma_table(context, found.gamma, "long-gamma"), gamma_chance(context, found.gamma, "long-gamma")
     )
 
 

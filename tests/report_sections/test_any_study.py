@@ -24,7 +24,7 @@ LISTED = {
     "rsa-correlations rsa-pooled rsa-segments",
     "phase": "phase-modes phase-course phase phase-chance phase-sessions phase-bars phase-images "
     "phase-histograms phase-thirds phase-counts phase-bands phase-groups phase-by-band phase-band-histograms",
-    "long-term": "long-phases long-people long-gamma long-thirds long-steady long-dominant long-adaptive "
+    "long-term": "long-phases long-people long-thirds long-steady long-dominant long-adaptive "
     "long-adaptive-windows",
 }
 
@@ -74,6 +74,13 @@ def test_three_groups_by_four_sessions_with_odd_names_and_failures(sessions, tmp
     for text in draw(report, tmp_path, "sync-ratios", "rsa-bars", "phase-images", "phase-by-band"):
         assert all(printed(text, group) for group in groups)
     check(Report(dataset, participant="P00"))
+
+
+def test_long_term_repeats_nothing_of_the_sections_beside_it(sessions):
+    dataset = analysed({("007", "all", "Only"): sessions[0]})
+    alone, together = Report(dataset, "long-term"), Report(dataset)
+    assert {"long-gamma", "long-gamma-chance", "long-rates"} <= set(alone.keys) - set(together.keys)
+    assert [each.text.count("Hilbert–Huang transform") for each in (alone, together)] == [1, 1]
 
 
 def test_one_person(sessions):
