@@ -3,14 +3,13 @@
 Each method imports what it needs, so that opening a study loads no scientific library.
 """
 
-import re
 import warnings
 from collections.abc import Callable, Sequence
-from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from study import config
+from study.arguments import FilePath, as_path, checked
 from study.designs import CUSTOM, find_design
 from study.entry.forms import Forms
 from study.entry.participants import Participants
@@ -24,7 +23,7 @@ from study.pipeline.run import AnalysisSummary, Progress
 from study.queries.status import Status, read_status
 from study.readers.options import AUTOMATIC, TableOptions
 from study.store import audit
-from study.store.folder import Store, find_root
+from study.store.folder import Store, find_root, report_file
 from study.store.integrity import CheckResult, check_study
 
 if TYPE_CHECKING:
@@ -34,9 +33,8 @@ if TYPE_CHECKING:
     from study.queries.review import Review
     from study.statistics import Statistics
 
-FilePath = str | PathLike[str]
 
-
+@checked
 class Study:
     """A study folder. Get one from `Study.create` or `Study.open`.
 
@@ -45,6 +43,8 @@ class Study:
     """
 
     def __init__(self, store: Store) -> None:
+        if not isinstance(store, Store):
+            raise StudyError(f"Use Study.open({store!r}) or Study.create({store!r}).")
         self._store = store
         self.participants = Participants(store)
         self.schedule = Schedule(store)
@@ -59,19 +59,19 @@ class Study:
         cls, path: FilePath, design: str = CUSTOM, *, title: str | None = None, simulated: bool = False
     ) -> Self:
         """Make a new study. The reports of a `simulated` one say so on every page."""
-        return cls(Store.create(Path(path), find_design(design), title, simulated))
+        return cls(Store.create(as_path(path), find_design(design), title, simulated))
 
     @classmethod
     def open(cls, path: FilePath | None = None) -> Self:
         """Open a study, by default the nearest from the current folder upward. An older one is migrated."""
-        return cls(Store(find_root(Path.cwd()) if path is None else Path(path)))
+        return cls(Store(find_root(Path.cwd()) if path is None else as_path(path)))
 
     @classmethod
     def restore(cls, archive: FilePath, path: FilePath) -> Self:
         """Bring a backup back, into a folder that is new or empty."""
         from study.store.backup import restore_backup
 
-        return cls(restore_backup(Path(archive), Path(path)))
+        return cls(restore_backup(as_path(archive), as_path(path)))
 
     @property
     def path(self) -> Path:
@@ -98,7 +98,7 @@ class Study:
         """Import a table with a row per participant."""
         from study.importers.participants import import_participants
 
-        return import_participants(self._store, Path(file), ImportFlags(create, update, dry_run), options)
+        return import_participants(self._store, as_path(file), ImportFlags(create, update, dry_run), options)
 
     def import_measures(
         self,
@@ -112,7 +112,7 @@ class Study:
         """Import a table of participant, group, session, then one column per outside measure."""
         from study.importers.measures import import_measures
 
-        return import_measures(self._store, Path(file), ImportFlags(create, update, dry_run), options)
+        return import_measures(self._store, as_path(file), ImportFlags(create, update, dry_run), options)
 
     def import_dass(
         self,
@@ -133,7 +133,7 @@ class Study:
         from study.importers.dass import DassColumns, import_dass
 
         given = DassColumns(id_column, group_column, session, items, coding, covariates)
-        return import_dass(self._store, Path(file), given, ImportFlags(create, update, dry_run), options)
+        return import_dass(self._store, as_path(file), given, ImportFlags(create, update, dry_run), options)
 
     def import_recordings(
         self,
@@ -156,7 +156,7 @@ class Study:
         from study.importers.manifest import list_requests
         from study.importers.recordings import import_recordings
 
-        manifest = list_requests(Path(source), pattern, options).with_defaults(ecg, resp, rate)
+        manifest = list_requests(as_path(source), pattern, options).with_defaults(ecg, resp, rate)
         tell = (lambda done, total: progress(Progress(done, total))) if progress else None
         return import_recordings(self._store, manifest, ImportFlags(create, update, dry_run), options, tell)
 
@@ -185,7 +185,7 @@ class Study:
         from study.importers.recordings import import_recordings
 
         request = Request(
-            Path(file), participant, group, session, start, end, ecg, resp, rate, block, device, notes
+            as_path(file), participant, group, session, start, end, ecg, resp, rate, block, device, notes
         )
         return import_recordings(
             self._store, single_request(request), ImportFlags(create, update, dry_run), options
@@ -237,7 +237,7 @@ class Study:
 
         exported = build_export(self._store, table, wide)
         if path is not None:
-            write_table(exported.frame, Path(path), exported.labels)
+            write_table(exported.frame, as_path(path), exported.labels)
         return exported.frame
 
     def report(
@@ -248,10 +248,9 @@ class Study:
         from study.reporting import write_report
 
         code = None if participant is None else self.participants.get(participant).code
-        name = "report.pdf" if code is None else f"report-{re.sub(r'[^A-Za-z0-9_.-]+', '_', code)}.pdf"
-        target = self.path / name if path is None else Path(path)
+        target = self.path / report_file(code) if path is None else as_path(path)
         snapshot = load_snapshot(self._store, needs_signals=True, for_tests=code is None)
-        folder = None if figures is None else Path(figures)
+        folder = None if figures is None else as_path(figures)
         for message in write_report(
             snapshot.dataset, snapshot.config.report, target, participant=code, figures=folder
         ):
@@ -262,7 +261,7 @@ class Study:
         """Write the paced-breathing schedule as a WAV file."""
         from study.cue import write_cue
 
-        return write_cue(self.schedule.layout(), Path(path), group)
+        return write_cue(self.schedule.layout(), as_path(path), group)
 
     def log(self, participant: str | None = None, *, last: int | None = None) -> list[audit.LogEntry]:
         """Return the audit trail, oldest first."""
@@ -281,4 +280,4 @@ class Study:
         """Write one consistent archive, by default beside the study folder, and return its path."""
         from study.store.backup import write_backup
 
-        return write_backup(self._store, None if path is None else Path(path))
+        return write_backup(self._store, None if path is None else as_path(path))

@@ -1,8 +1,10 @@
 """The one error type that users see, and the helpers that word it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+
+_HINTED_PROBLEMS = 20
 
 
 class StudyError(Exception):
@@ -11,6 +13,12 @@ class StudyError(Exception):
 
 class StudyWarning(UserWarning):
     """Something to know about results that were given all the same."""
+
+
+def some(names: Sequence[object], limit: int = 12) -> str:
+    """List the first names, and count the rest."""
+    more = f" and {len(names) - limit} more" if len(names) > limit else ""
+    return ", ".join(map(str, names[:limit])) + more
 
 
 def suggest(name: str, known: Iterable[str], limit: int = 12) -> str:
@@ -22,8 +30,7 @@ def suggest(name: str, known: Iterable[str], limit: int = 12) -> str:
         return f"Did you mean '{by_folded[nearest[0]]}'?"
     if not names:
         return "There are none yet."
-    more = f" and {len(names) - limit} more" if len(names) > limit else ""
-    return f"Known: {', '.join(names[:limit])}{more}."
+    return f"Known: {some(names, limit)}."
 
 
 @dataclass
@@ -32,6 +39,11 @@ class Problems:
 
     source: str
     found: list[tuple[int, str]] = field(default_factory=list)
+
+    @property
+    def wants_hints(self) -> bool:
+        """A nearest match costs a search of every name, so only the first problems get one."""
+        return len(self.found) < _HINTED_PROBLEMS
 
     def add(self, row: int | None, column: str | None, message: str) -> None:
         """Note a problem. `row` is the number that a spreadsheet shows."""

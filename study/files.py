@@ -3,7 +3,7 @@
 import os
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 PRIVATE_FILE = 0o600
 PRIVATE_FOLDER = 0o700
+PARTIAL_PREFIX = ".partial-"
 SAMPLE_TYPE = "<f4"
 SAMPLE_BYTES = 4
 
@@ -25,6 +26,23 @@ def flush_to_disk(path: Path) -> None:
         os.fsync(file.fileno())
 
 
+def flush_folder(path: Path) -> None:
+    """Do the same for the names in a folder, where the system can."""
+    with suppress(OSError):
+        handle = os.open(path, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
+def make_parent(path: Path) -> None:
+    """Create the folders that lead to `path`."""
+    if blocker := next((each for each in path.parents if each.is_file()), None):
+        raise StudyError(f"Could not write {path}, because {blocker} is a file. Give another path.")
+    path.parent.mkdir(parents=True, exist_ok=True)
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary path, private to its owner, that replaces `path` if the block ends well."""
@@ -32,8 +50,8 @@ def replacing(path: Path) -> Iterator[Path]:
         raise StudyError(f"{path} is a folder. Give a file name.")
     temporary = None
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        handle, name = tempfile.mkstemp(prefix=".partial-", suffix=path.suffix, dir=path.parent)
+        make_parent(path)
+        handle, name = tempfile.mkstemp(prefix=PARTIAL_PREFIX, suffix=path.suffix, dir=path.parent)
         os.close(handle)
         temporary = Path(name)
         yield temporary

@@ -32,7 +32,7 @@ def upgrade() -> None:
     op.create_table(
         "numbered_sheet",
         sa.Column("digest", sa.String(), nullable=False),
-        sa.Column("rows", sa.Integer(), nullable=False),
+        sa.Column("participant_ids", sa.JSON(), nullable=False),
         sa.PrimaryKeyConstraint("digest", name="pk_numbered_sheet"),
     )
     op.create_table(
@@ -40,6 +40,7 @@ def upgrade() -> None:
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("path", sa.String(), nullable=False),
         sa.PrimaryKeyConstraint("id", name="pk_pending_removal"),
+        sqlite_autoincrement=True,
     )
     op.create_table(
         "recipe",

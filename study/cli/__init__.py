@@ -13,6 +13,8 @@ from study.cli import care, entry, imports, results
 from study.cli.output import show_warning
 from study.errors import StudyError, StudyWarning
 
+_INTERRUPTED = 130
+
 app = typer.Typer(
     help="Run a psychophysiology study from the first participant to the paper's tables.",
     epilog="Example: study demo",
@@ -50,14 +52,23 @@ def _choose_study(
     context.obj = directory
 
 
+def _directory_first(arguments: list[str]) -> list[str]:
+    """Let `-C DIR` stand after the command too."""
+    options = arguments[: arguments.index("--")] if "--" in arguments else arguments
+    at = options.index("-C") if "-C" in options[:-1] else 0
+    return [*arguments[at : at + 2], *arguments[:at], *arguments[at + 2 :]]
+
+
 def run(arguments: list[str]) -> int:
     """Run a command and return its exit status. A user's mistake is a message, never a traceback."""
     with warnings.catch_warnings():
         warnings.simplefilter("always", StudyWarning)
         warnings.showwarning = show_warning
         try:
-            app(arguments, prog_name="study")
+            app(_directory_first(arguments), prog_name="study")
         except SystemExit as finished:
+            if finished.code == _INTERRUPTED:
+                print("\nStopped. The study is whole; run the command again to finish.", file=sys.stderr)
             return int(finished.code or 0)
         except StudyError as error:
             print(f"Error: {error}", file=sys.stderr)

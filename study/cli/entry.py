@@ -104,7 +104,7 @@ def schedule(
             editor.skip(group, session)
         else:
             editor.attend(group, session, create=create, **changes)
-    elif group is not None or changes or skip:
+    elif group is not None or changes or skip or create:
         raise StudyError("Name both a group and a session to change.")
     rows = [
         (c.group, c.session, c.label, f"{c.planned_s / 60:g}" if c.planned_s else "",
@@ -145,13 +145,12 @@ def remove(
         print(f"{participant} no longer has a recording for {session}. The file stays in the study.")
         return
     own = recordings.find(participant)
-    named = [each for each in own if each.name == recording]
-    if session is not None or not named:
+    named = next((each for each in own if each.name == recording), None)
+    if session is not None or named is None:
         listed = ", ".join(each.name for each in own) or "none"
         raise StudyError(f"Give either --session, or --recording with one of {participant}'s: {listed}.")
     _confirm(f"Delete the study's copy of {recording}, with its edits and results?", yes)
-    for each in named:
-        recordings.remove(each.id)
+    recordings.remove(named.id)
     print(f"Removed {recording}.")
 
 
@@ -163,7 +162,10 @@ def erase(context: typer.Context, participant: Code, yes: Yes = False) -> None:
     _confirm(f"Erase {code} with all their forms, recordings and results? This cannot be undone.", yes)
     people.erase(code)
     print(f"Erased {code}.")
-    say("Earlier backups, exports and reports still hold their data, as do the files you imported.")
+    say(
+        "The study folder's report.pdf goes with them; `study report` writes it anew. Backups, exports, "
+        "other reports and the files that you imported still hold their data."
+    )
 
 
 def _confirm(question: str, confirmed: bool) -> None:

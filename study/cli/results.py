@@ -78,10 +78,8 @@ def run_analysis(
         which = ", ".join(labels) if len(labels) <= 3 else counted(len(labels), "recording")
         print(f"{which}: {'; '.join(reasons)}")
     if summary.analysed:
-        print(
-            f"Analysed {counted(len(summary.analysed), 'recording')}; {summary.up_to_date} already up "
-            "to date."
-        )
+        done = counted(len(summary.analysed), "recording")
+        print(f"Analysed {done}; {summary.up_to_date} already up to date.")
     elif summary.up_to_date:
         print(f"Nothing to do: {counted(summary.up_to_date, 'recording')} up to date.")
     else:
@@ -92,8 +90,8 @@ def run_analysis(
         causes = "".join(f"\n  {label}: {cause}" for label, cause in summary.failed.items())
         raise StudyError(
             f"{counted(len(summary.failed), 'recording')} failed:{causes}\nAll other results are "
-            "stored. Check the "
-            "channels with `study inspect`, or set these aside with `study remove` or `study exclude`."
+            "stored. Check the channels with `study inspect`, or set these aside with `study remove` or "
+            "`study exclude`."
         )
 
 
@@ -142,6 +140,7 @@ def export(
     ] = False,
 ) -> None:
     """Export a table, unrounded."""
+    output = None if output == Path("-") else output
     frame = open_study(context).export(table, output, wide=wide)
     if output is None:
         from study.exports.files import write_csv

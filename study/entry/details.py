@@ -3,9 +3,11 @@
 import math
 from dataclasses import dataclass
 from datetime import date, datetime
+from numbers import Real
 from typing import Literal
 
 from study.entry.names import checked_name, fold, squash
+from study.entry.privacy import identifying_header
 from study.errors import StudyError, suggest
 
 DetailValue = str | float | date | None
@@ -24,15 +26,6 @@ class Detail:
     """It identifies the person, and stays out of exports, reports and the audit trail."""
 
 
-_NAME_COLUMNS = (
-    "full name", "first name", "last name", "given name", "family name", "surname", "participant name",
-    "recipient first name", "recipient last name", "vorname", "nachname", "姓名",
-)  # fmt: skip
-_CONTACT_COLUMNS = (
-    "email", "email address", "recipient email", "phone", "phone number", "telephone", "mobile", "address",
-    "ip address", "date of birth", "birth date", "birthday", "dob", "電話", "地址",
-)  # fmt: skip
-
 _DECLARED = (
     Detail("sex", "Sex", "text", ("gender", "性別")),
     Detail("age", "Age", "number", ("age years", "年齡"), highest=120),
@@ -41,28 +34,32 @@ _DECLARED = (
     Detail("meditation_years", "Meditation years", "number", ("years of meditation",), highest=110),
     Detail("minutes_per_sitting", "Minutes per sitting", "number", highest=24 * 60),
     Detail("sittings_per_week", "Sittings per week", "number", highest=100),
-    Detail("name", "Name", "text", _NAME_COLUMNS, private=True),
-    Detail("contact", "Contact", "text", _CONTACT_COLUMNS, private=True),
+    Detail("name", "Name", "text", private=True),
+    Detail("contact", "Contact", "text", private=True),
     Detail("notes", "Notes", "text", ("note", "comment", "comments")),
     Detail("excluded", "Reason for exclusion", "text", ("exclusion reason", "exclusion")),
 )
 DETAILS = {detail.key: detail for detail in _DECLARED}
 _BY_COLUMN = {squash(name): detail for detail in _DECLARED for name in (detail.key, *detail.aliases)}
-_PRIVATE_WORDS = {"email": "contact", "phone": "contact", "surname": "name"}
 
 _SEXES = {
     **dict.fromkeys(("f", "female", "w", "woman", "女"), "female"),
     **dict.fromkeys(("m", "male", "man", "男"), "male"),
 }
-_NOT_EXCLUDED = ("no", "n", "false", "0", "-")
+_NOT_EXCLUDED = ("no", "n", "false", "0", "0.0", "-", "nein", "否", "include", "included", "not excluded")
 _RESERVED = ("participant", "group", "session")
 
 
 def detail_for_column(column: str) -> Detail | None:
     """Return the detail that a header stands for, or None for a covariate."""
-    squashed = squash(column)
-    private = (DETAILS[key] for word, key in _PRIVATE_WORDS.items() if squashed.endswith(word))
-    return _BY_COLUMN.get(squashed) or next(private, None)
+    squashed = squash(column).removeprefix("whatis").removeprefix("your")
+    return _BY_COLUMN.get(squashed) or DETAILS.get(identifying_header(column) or "")
+
+
+def _as_text(value: object) -> str:
+    """pandas gives an empty cell as NaN, NaT or NA."""
+    text = "" if value is None else str(value).strip()
+    return "" if not isinstance(value, str) and text in ("nan", "NaT", "<NA>") else text
 
 
 def checked_detail(key: str, value: object) -> DetailValue:
@@ -70,7 +67,7 @@ def checked_detail(key: str, value: object) -> DetailValue:
     if key not in DETAILS:
         raise StudyError(f"A participant has no detail '{key}'. {suggest(key, DETAILS)}")
     detail = DETAILS[key]
-    text = "" if value is None else str(value).strip()
+    text = _as_text(value)
     if detail.kind == "number":
         return _number(detail, text) if text else None
     if detail.kind == "date":
@@ -92,9 +89,9 @@ def _number(detail: Detail, text: str) -> float:
 
 def checked_date(value: object, label: str) -> date | None:
     """Return a date from a `date` or from typed text, which must be ISO so that it has one reading."""
-    if isinstance(value, date):
+    text = _as_text(value)
+    if text and isinstance(value, date):
         return value.date() if isinstance(value, datetime) else value
-    text = "" if value is None else str(value).strip()
     try:
         return date.fromisoformat(text) if text else None
     except ValueError:
@@ -106,6 +103,6 @@ def checked_covariate(name: str, value: object) -> tuple[str, float | str | None
     name = checked_name(name, "covariate's name")
     if squash(name) in _RESERVED or detail_for_column(name):
         raise StudyError(f"'{name}' is one of a participant's own fields. Give the covariate another name.")
-    if isinstance(value, int | float):
+    if isinstance(value, Real):
         return name, float(value) if math.isfinite(value) else None
-    return name, ("" if value is None else str(value).strip()) or None
+    return name, _as_text(value) or None

@@ -10,6 +10,8 @@ MAX_NAME_LENGTH = 100
 
 def fold(name: str) -> str:
     """Return the form in which two spellings of a code or name are the same."""
+    if not isinstance(name, str):
+        raise StudyError(f"Codes and names are text, but {name!r} was given. Put it in quotes.")
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
@@ -28,6 +30,11 @@ def checked_name(name: str, what: str) -> str:
     if any(unicodedata.category(character) in ("Cc", "Cs") for character in tidy):
         raise StudyError(f"The {what} {tidy!r} holds a control character. Type it again.")
     return tidy
+
+
+def printable(file_name: str) -> str:
+    """Return a file's name as text that can be stored, even if it was made under another code page."""
+    return unicodedata.normalize("NFC", file_name.encode(errors="replace").decode())
 
 
 def shown(value: object) -> str:

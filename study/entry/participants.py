@@ -6,13 +6,14 @@ from typing import Any
 
 from sqlmodel import select
 
+from study.arguments import checked
 from study.entry.details import DETAILS, DetailValue, checked_covariate, checked_detail
 from study.entry.names import checked_name, fold
 from study.entry.roster import Roster
 from study.errors import StudyError
 from study.store import audit
 from study.store.database import Db
-from study.store.folder import Store, stored_paths
+from study.store.folder import Store, report_file, stored_paths
 from study.store.model import Group, Participant, PendingRemoval, Recording
 
 
@@ -78,12 +79,19 @@ def _checked(
     )
 
 
+def _as_spelt(roster: Roster, covariates: dict[str, float | str | None]) -> dict[str, float | str | None]:
+    """Let `bmi` go to the study's column `BMI`."""
+    spellings = roster.covariate_names() if covariates else {}
+    return {spellings.get(fold(name), name): value for name, value in covariates.items()}
+
+
 def queue_removal(db: Db, recording: Recording) -> None:
     """Delete a recording's rows now, and its files after the commit unless another recording uses them."""
     db.add_all(PendingRemoval(path=path) for path in stored_paths(recording))
     db.delete(recording)
 
 
+@checked
 class Participants:
     """A study's participants."""
 
@@ -113,7 +121,7 @@ class Participants:
             if group is None and len(roster.groups) > 1:
                 raise StudyError(f"Give {code}'s group: {', '.join(g.name for g in roster.groups)}.")
             person = roster.add_participant(code, roster.groups[0] if group is None else roster.group(group))
-            change(roster, person, *values, is_new=True)
+            change(roster, person, values[0], _as_spelt(roster, values[1]), is_new=True)
 
     def edit(
         self,
@@ -129,6 +137,7 @@ class Participants:
         with self._store.writing() as db:
             roster = Roster(db)
             person = roster.participant(code)
+            values = values[0], _as_spelt(roster, values[1])
             if new_code is not None:
                 _recode(roster, person, checked_name(new_code, "participant's code"))
             change(roster, person, *values, None if group is None else roster.group(group))
@@ -145,7 +154,10 @@ class Participants:
         self.edit(code, details={"excluded": ""})
 
     def erase(self, code: str) -> None:
-        """Remove a participant's rows, recordings and details in the audit trail, for good."""
+        """Remove a participant's rows, recordings and details in the audit trail, for good.
+
+        The reports that were written into the study folder under their default names go too.
+        """
         with self._store.writing() as db:
             person = Roster(db).participant(code)
             for recording in db.exec(select(Recording).where(Recording.participant_id == person.id)).all():
@@ -153,7 +165,7 @@ class Participants:
             audit.forget(db, person)
             db.flush()
             db.delete(person)
-            db.add(PendingRemoval(path=""))
+            db.add_all(PendingRemoval(path=path) for path in (report_file(), report_file(person.code), ""))
             audit.record(db, "erase participant", audit.ERASED)
         self._store.finish_removals()
 

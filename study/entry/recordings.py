@@ -3,10 +3,13 @@
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from itertools import count
+from numbers import Real
 from typing import TYPE_CHECKING, Any, cast
 
 from sqlmodel import col, select
 
+from study.arguments import checked
 from study.entry.participants import queue_removal
 from study.entry.roster import Roster
 from study.errors import StudyError
@@ -121,12 +124,24 @@ def find_recording(db: Db, recording_id: int) -> tuple[Recording, Participant]:
     return recording, db.get_one(Participant, recording.participant_id)
 
 
+def has_edits(db: Db, recording: Recording) -> bool:
+    return db.exec(select(ManualEdit.id).filter_by(recording_id=recording.id)).first() is not None
+
+
+def unique_name(db: Db, person: Participant, name: str) -> str:
+    """Tell `pre/ecg.edf` from `post/ecg.edf`, in exports and in `study remove`."""
+    taken = set(db.exec(select(Recording.name).filter_by(participant_id=person.id)))
+    names = (name if number == 1 else f"{name} ({number})" for number in count(1))
+    return next(each for each in names if each not in taken)
+
+
 def as_edit(row: ManualEdit) -> "Edit":
     from analysis.signals import Edit
 
     return Edit(cast("EditKind", row.kind), row.time_s, row.end_s, row.reason)
 
 
+@checked
 class Recordings:
     """A study's recordings. A change here marks the results that depend on it as out of date."""
 
@@ -232,16 +247,20 @@ def set_texts(db: Db, person: Participant, recording: Recording, texts: Mapping[
 
 
 def _checked_edit(edit: "Edit", recording: Recording) -> ManualEdit:
+    from analysis.signals import Edit
+
+    if not (isinstance(edit, Edit) and isinstance(edit.time_s, Real) and isinstance(edit.end_s or 0, Real)):
+        raise StudyError(f"{edit!r} is not an edit. Give one such as Edit('remove_beat', 12.3).")
     if edit.kind not in EDIT_ROLES:
         raise StudyError(f"'{edit.kind}' is not a kind of edit. Kinds: {', '.join(EDIT_ROLES)}.")
     if not any(role in recording.sources for role in EDIT_ROLES[edit.kind]):
         raise StudyError(f"{recording.name} has no channel for that edit. Assign its channels first.")
     row = ManualEdit(recording_id=recording.id, kind=edit.kind, time_s=float(edit.time_s))
     if edit.kind == "exclude":
-        if edit.end_s is None or not edit.reason.strip():
+        if edit.end_s is None or not str(edit.reason or "").strip():
             raise StudyError("An excluded span needs its end and a reason.")
         _, row.end_s = checked_span(row.time_s, float(edit.end_s), recording.duration_s, recording.name)
-        row.reason = edit.reason.strip()
+        row.reason = str(edit.reason).strip()
     elif not 0 <= edit.time_s <= recording.duration_s + END_TOLERANCE_S:
         raise StudyError(
             f"{edit.time_s:g} s is outside {recording.name}, which lasts {recording.duration_s:g} s."

@@ -24,6 +24,8 @@ from study.store.model import (
 )
 
 UNASSIGNED = "unassigned"
+MOST_OF_A_KIND = 1000
+"""Groups, or sessions. Years of daily sessions fit; a column of codes or time stamps does not."""
 _Named = TypeVar("_Named", Group, Session)
 
 
@@ -48,6 +50,7 @@ class Roster:
         self.groups = list(db.exec(select(Group).order_by(col(Group.position))))
         self.sessions = list(db.exec(select(Session).order_by(col(Session.position))))
         self.attendance = {(cell.group_id, cell.session_id): cell for cell in db.exec(select(Attendance))}
+        self._sessions_by_id: dict[int | None, Session | None] = {}
 
     @cached_property
     def people(self) -> dict[str, Participant]:
@@ -83,13 +86,19 @@ class Roster:
         hint = f"Did you mean '{nearest[0]}'?" if nearest is not codes else suggest(code, codes)
         raise UnknownNameError(f"There is no participant '{code}'. {hint}")
 
+    def covariate_names(self) -> dict[str, str]:
+        """Return the spelling of each covariate in use, by its folded name."""
+        query = "SELECT DISTINCT key FROM participant, json_each(participant.covariates)"
+        return {fold(name): name for (name,) in self.db.connection().exec_driver_sql(query)}
+
     def group(self, name: str) -> Group:
         if found := _named(self.groups, name):
             return found
         raise UnknownNameError(f"There is no group '{name}'. {suggest(name, (g.name for g in self.groups))}")
 
     def group_of(self, person: Participant) -> Group:
-        return next(group for group in self.groups if group.id == person.group_id)
+        key = person.group_id
+        return next(group for group in self.groups if group.id == key)
 
     def sessions_of(self, group: Group) -> list[Session]:
         return [session for session in self.sessions if (group.id, session.id) in self.attendance]
@@ -126,7 +135,10 @@ class Roster:
         return session
 
     def session_name(self, session_id: int | None) -> str:
-        return next((session.name for session in self.sessions if session.id == session_id), "")
+        if session_id not in self._sessions_by_id:
+            self._sessions_by_id |= {session.id: session for session in self.sessions}
+        session = self._sessions_by_id.setdefault(session_id, None)
+        return session.name if session else ""
 
     def attend(self, group: Group, session: Session) -> Attendance:
         if (group.id, session.id) not in self.attendance:
@@ -137,12 +149,17 @@ class Roster:
     def _add(self, rows: list[_Named], kind: type[_Named], name: str, provisional: bool) -> _Named:
         what = kind.__name__.lower()
         name = checked_name(name, f"{what}'s name")
+        position = max((each.position for each in rows), default=-1) + 1
         if row := _named(rows, name):
             if not row.provisional:
                 raise StudyError(f"There is already a {what} '{row.name}'. Choose another name.")
-            row.name, row.provisional = name, False
+            row.name, row.provisional, row.position = name, False, position
+            rows.sort(key=lambda each: each.position)
+        elif len(rows) >= MOST_OF_A_KIND:
+            raise StudyError(
+                f"A study has at most {MOST_OF_A_KIND} {what}s. Check that this column really names {what}s."
+            )
         else:
-            position = max((each.position for each in rows), default=-1) + 1
             row = kind(name=name, position=position, provisional=provisional)
             rows.append(row)
             self.db.add(row)

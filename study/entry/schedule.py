@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from analysis.layout import Layout
+from study.arguments import checked
 from study.entry.names import checked_name, fold
 from study.entry.roster import Roster
 from study.errors import StudyError, suggest
@@ -16,6 +17,7 @@ _ATTENDANCE_FIELDS = ("label", "planned_s", "paced_breathing_rate", "posture")
 _PACE_RANGE = (1.0, 60.0)
 
 
+@checked
 class Schedule:
     """A study's groups and sessions."""
 
@@ -112,6 +114,8 @@ def _check_attendance(changes: Mapping[str, Any]) -> None:
     if not all(isinstance(changes.get(key, ""), str) for key in ("label", "posture")):
         raise StudyError("The label and the posture must be text. Give an empty one to clear it.")
     planned_s, pace = changes.get("planned_s"), changes.get("paced_breathing_rate")
+    if not all(isinstance(number, int | float | None) for number in (planned_s, pace)):
+        raise StudyError("The planned length and the pace must be numbers, or None.")
     if planned_s is not None and not 0 < planned_s < math.inf:
         raise StudyError("The planned length must be above 0. Leave it blank if there is none.")
     low, high = _PACE_RANGE

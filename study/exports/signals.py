@@ -59,7 +59,7 @@ def beats(snapshot: Snapshot) -> Exported:
     parts = []
     for plan in snapshot.signals.plans:
         if (found := snapshot.signals.found(plan)[0]) is not None:
-            names = {"participant": plan.participant, "recording": plan.recording.name}
+            names = {"participant": plan.participant, "recording": snapshot.signals.name_of(plan)}
             parts.append({**names, "time_s": found.time_s, "status": _STATUS_NAMES[found.status]})
     frame = _stack(parts, ["participant", "recording", "time_s", "status"], "time_s")
     return Exported(frame, {"status": "What became of the beat"})
@@ -70,7 +70,7 @@ def breaths(snapshot: Snapshot) -> Exported:
     for plan in snapshot.signals.plans:
         if (found := snapshot.signals.found(plan)[1]) is not None:
             kept = found.status != Status.REJECTED
-            names = {"participant": plan.participant, "recording": plan.recording.name}
+            names = {"participant": plan.participant, "recording": snapshot.signals.name_of(plan)}
             parts.append({**names, "time_s": found.time_s[kept], "status": _STATUS_NAMES[found.status[kept]]})
     frame = _stack(parts, ["participant", "recording", "time_s", "status"], "time_s")
     return Exported(

@@ -45,8 +45,7 @@ def choose_channels(block: Block, names: Mapping[str, str], file_name: str) -> d
         listed = ", ".join(channel.name for channel in block.channels) or "none"
         raise StudyError(
             f"{file_name} has no channel with a usual name for ECG or respiration. Name one with the "
-            "'ecg' or "
-            f"'resp' column, or --ecg or --resp. Its channels are: {listed}."
+            f"'ecg' or 'resp' column, or --ecg or --resp. Its channels are: {listed}."
         )
     return chosen
 

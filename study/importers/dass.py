@@ -7,20 +7,19 @@ from pathlib import Path
 from sqlmodel import col, select
 
 from study.entry.details import detail_for_column
-from study.entry.forms import FilledForm, implied_session, put_form, rivals
-from study.errors import Problems, StudyError
-from study.importers.keys import PARTICIPANT_COLUMNS, Keys, required_column
+from study.entry.forms import FilledForm, put_form, rivals
+from study.errors import Problems, StudyError, some
+from study.importers.keys import PARTICIPANT_COLUMNS, Keys, required_column, unnamed_session
+from study.importers.numbering import Numbering
 from study.importers.participants import DetailColumns
 from study.importers.run import Import, ImportFlags, ImportSummary, blaming, importing
-from study.pipeline.recipes import digest
 from study.readers.dass import read_dass
 from study.readers.tables import Table, TableOptions, read_table
 from study.store.folder import Store
-from study.store.model import NumberedSheet, Questionnaire
+from study.store.model import Participant, Questionnaire, Session
 
 ALL_COLUMNS = "all"
 _WARNING = "Warning: "
-_NAMED_AT_MOST = 12
 
 
 @dataclass(frozen=True)
@@ -57,43 +56,69 @@ def import_dass(
             line.removeprefix(_WARNING) for line in sheet.description if line.startswith(_WARNING)
         ]
         details = DetailColumns(run, table, _wanted_columns(run, table, others, given.covariates))
-        skipped = 0
-        if keys.columns[0] is None:
-            keys, skipped = _number_rows(run, table, keys, sheet.answers)
-        query = select(Questionnaire).where(col(Questionnaire.instrument).in_(rivals(sheet.instrument.key)))
-        stored = {(form.participant_id, form.session_id): form for form in run.db.exec(query)}
-        implied, blank_rows = implied_session(run.roster), []
-        for index, person, session in keys.resolve(run, first=skipped):
+        numbering = Numbering(run, keys, sheet.answers) if keys.columns[0] is None else None
+        if numbering:
+            keys = numbering.keys
+            _explain(run, table, numbering)
+        writer, blank_rows = _Writer(run, sheet.instrument.key), []
+        if not any(keys.sessions):
+            writer.place_unnamed(keys.stored_ids(run), sheet.answers)
+        for index, person, session in keys.resolve(run):
             details.store(index, person)
             if all(answer is None for answer in sheet.answers[index]):
                 blank_rows.append(table.row_numbers[index])
-                continue
-            session_id = session.id if session else None if (person.id, None) in stored else implied
-            form = FilledForm(sheet.instrument.key, tuple(sheet.answers[index]), dates[index])
-            earlier = stored.get((person.id, session_id))
-            with blaming(problems, table.row_numbers[index], None):
-                changed = put_form(run.roster, person, session_id, form, earlier, run.overwrite_hint)
-                run.count("form", earlier is not None, changed)
+            elif numbering and index < numbering.known:
+                run.unchanged["form"] += 1
+            else:
+                form = FilledForm(sheet.instrument.key, tuple(sheet.answers[index]), dates[index])
+                with blaming(problems, table.row_numbers[index], None):
+                    writer.add(person, session, form)
+        problems.raise_if_any()
+        if numbering:
+            numbering.remember()
         if blank_rows:
-            run.warnings.append(f"No form was stored for rows with no answers: {_some(blank_rows)}.")
+            run.warnings.append(f"No form was stored for rows with no answers: {some(blank_rows)}.")
         run.notes += table.notes
     return run.summary()
 
 
-def _some(names: Sequence[object]) -> str:
-    more = f" and {len(names) - _NAMED_AT_MOST} more" if len(names) > _NAMED_AT_MOST else ""
-    return ", ".join(map(str, names[:_NAMED_AT_MOST])) + more
+class _Writer:
+    def __init__(self, run: Import, instrument: str) -> None:
+        self._run = run
+        self._stored: dict[int | None, dict[int | None, Questionnaire]] = {}
+        for form in run.db.exec(
+            select(Questionnaire).where(col(Questionnaire.instrument).in_(rivals(instrument)))
+        ):
+            self._stored.setdefault(form.participant_id, {})[form.session_id] = form
+        self._unnamed: int | None = None
+
+    def place_unnamed(self, people: Sequence[int | None], answers: Sequence[Sequence[int | None]]) -> None:
+        """Settle where the forms of a file with no session go."""
+        filled = {session_id for own in self._stored.values() for session_id in own}
+        holding = (
+            {key for key, form in self._stored.get(person, {}).items() if form.answers == list(row)}
+            for person, row in zip(people, answers, strict=True)
+            if any(answer is not None for answer in row)
+        )
+        self._unnamed = unnamed_session(self._run.roster, filled, holding)
+
+    def add(self, person: Participant, session: Session | None, form: FilledForm) -> None:
+        run, own = self._run, self._stored.get(person.id, {})
+        session_id = session.id if session else None if None in own else self._unnamed
+        earlier = own.get(session_id)
+        changed = put_form(run.roster, person, session_id, form, earlier, run.overwrite_hint)
+        run.count("form", earlier is not None, changed)
 
 
 def _keys(table: Table, given: DassColumns) -> Keys:
     code = required_column(table, given.id_column) if given.id_column else table.find("participant")
     group = required_column(table, given.group_column) if given.group_column else table.find("group")
     keys = Keys.of(table, code, group, table.find("session"))
-    if given.session is None:
+    if not given.session:
         return keys
     if named := {text for text in keys.sessions if text and text.casefold() != given.session.casefold()}:
         raise StudyError(
-            f"--session says '{given.session}', but the file's session column has {_some(sorted(named))}. "
+            f"--session says '{given.session}', but the file's session column has {some(sorted(named))}. "
             "Leave --session out to use the column."
         )
     return replace(keys, sessions=[given.session] * len(table.rows))
@@ -108,30 +133,16 @@ def _wanted_columns(run: Import, table: Table, others: list[str], asked: Sequenc
     if details := [column for column in others if column in public]:
         run.notes.append(f"Participant details: {', '.join(details)}.")
     if unused := [column for column in others if column not in named | public]:
-        run.notes.append(f"Not imported: {_some(unused)}. --covariate COLUMN brings one in.")
+        run.notes.append(f"Not imported: {some(unused)}. --covariate COLUMN brings one in.")
     return [column for column in others if column in named | public]
 
 
-def _number_rows(
-    run: Import, table: Table, keys: Keys, answers: Sequence[Sequence[int | None]]
-) -> tuple[Keys, int]:
-    """Give the rows new codes. Also return how many leading rows an earlier import already took."""
-
-    def digest_of(rows: int) -> str:
-        return digest([[list(each) for each in answers[:rows]], [s.casefold() for s in keys.sessions[:rows]]])
-
-    earlier = run.db.exec(select(NumberedSheet).where(NumberedSheet.rows <= len(answers)))
-    skipped = max((sheet.rows for sheet in earlier if sheet.digest == digest_of(sheet.rows)), default=0)
-    run.unchanged["form"] += skipped
-    highest = max((int(code) for code in run.roster.people if code.isascii() and code.isdigit()), default=0)
-    codes = [""] * skipped + [str(highest + number) for number in range(1, len(answers) - skipped + 1)]
-    if skipped:
-        run.notes.append(f"The first {skipped} rows were imported before, and are left as they are.")
-    if skipped < len(answers):
-        run.db.add(NumberedSheet(digest=digest_of(len(answers)), rows=len(answers)))
-        run.notes.append(f"With no --id, the rows are new participants {codes[skipped]} to {codes[-1]}.")
+def _explain(run: Import, table: Table, numbering: Numbering) -> None:
+    if numbering.known:
+        run.notes.append(f"The first {numbering.known} rows were imported before, and keep their forms.")
+    if codes := numbering.new_codes:
+        run.notes.append(f"With no --id, the rows are new participants {codes[0]} to {codes[-1]}.")
         if candidate := table.find(*PARTICIPANT_COLUMNS):
             run.warnings.append(
                 f"Column '{candidate}' was not used as the code. --id {candidate} would use it."
             )
-    return replace(keys, codes=codes), skipped

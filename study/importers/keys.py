@@ -1,9 +1,11 @@
 """The columns that say whose row it is: participant, group and session."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+from study.entry.forms import implied_session
+from study.entry.roster import Roster
 from study.errors import StudyError, suggest
 from study.importers.run import Import
 from study.readers.tables import Table
@@ -29,6 +31,23 @@ def texts_or_blank(table: Table, column: str | None) -> list[str]:
     return table.texts(column) if column else [""] * len(table.rows)
 
 
+def unnamed_session(
+    roster: Roster, filled: set[int | None], holding: Iterable[set[int | None]]
+) -> int | None:
+    """Return the session of a file that names none, so that it joins its kind though sessions came since.
+
+    Such data are stored in the `filled` sessions. `holding` gives, for each of the file's values, the
+    sessions in which that very value is stored: a session that holds them all makes the file a repeat.
+    """
+    common = filled
+    for sessions in holding:
+        if not (common := common & sessions):
+            break
+    if None in common or filled == {None}:
+        return None
+    return min(filter(None, common), default=implied_session(roster))
+
+
 @dataclass(frozen=True)
 class Keys:
     """Each row's participant, group and session as written, and the columns that they came from."""
@@ -38,6 +57,8 @@ class Keys:
     groups: list[str]
     sessions: list[str]
     columns: tuple[str | None, str | None, str | None]
+    left_out: frozenset[int] = frozenset()
+    """The indices of rows to pass over."""
 
     @classmethod
     def of(cls, table: Table, code: str | None, group: str | None, session: str | None) -> "Keys":
@@ -46,11 +67,15 @@ class Keys:
         codes, groups, sessions = (texts_or_blank(table, column) for column in (code, group, session))
         return cls(table.row_numbers, codes, groups, sessions, (code, group, session))
 
-    def resolve(self, run: Import, first: int = 0) -> Iterator[tuple[int, Participant, Session | None]]:
+    def stored_ids(self, run: Import) -> list[int | None]:
+        """Return the id of each row's participant, where the study has them already."""
+        return [person.id if (person := run.roster.find_participant(code)) else None for code in self.codes]
+
+    def resolve(self, run: Import) -> Iterator[tuple[int, Participant, Session | None]]:
         """Yield the index, participant and session of each row that has no problem and repeats no other."""
         first_rows: dict[tuple[int, int | None], int] = {}
-        for index, row in enumerate(self.row_numbers[first:], first):
-            if (found := self._look_up(run, index)) is None:
+        for index, row in enumerate(self.row_numbers):
+            if index in self.left_out or (found := self._look_up(run, index)) is None:
                 continue
             person, session = found
             earlier = first_rows.setdefault((person.id, session.id if session else None), row)

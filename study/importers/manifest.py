@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from functools import cache
 from pathlib import Path, PureWindowsPath
 
 from study.entry.names import fold
@@ -94,14 +96,20 @@ def _read_manifest(path: Path, options: TableOptions) -> Manifest:
     code = required_column(table, *PARTICIPANT_COLUMNS)
     file = required_column(table, "file", "file name", "path")
     found = {name: table.find(name) for name in (*_TEXT_COLUMNS, "start", "end", "rate", "block")}
-    found["start"], found["end"] = table.find("start", "start_s"), table.find("end", "end_s")
-    found["rate"], found["notes"] = table.find("rate", "rate_hz"), table.find("notes", "note")
+    found["start"], found["end"] = table.find("start", "start_s"), table.find("end", "end_s", "stop")
+    found["ecg"] = table.find("ecg", "ecg channel", "ekg")
+    found["resp"] = table.find("resp", "resp channel", "respiration", "respiration channel", "rsp")
+    found["rate"], found["notes"] = (
+        table.find("rate", "rate_hz", "sampling rate"),
+        table.find("notes", "note"),
+    )
     blank = [None] * len(table.rows)
     cells: dict[str, list] = {name: texts_or_blank(table, found[name]) for name in _TEXT_COLUMNS}
     for name, read in (("start", table.seconds), ("end", table.seconds), ("rate", table.numbers)):
         cells[name] = read(column, problems) if (column := found[name]) else blank
     cells["block"] = _blocks(table, found["block"], problems) if found["block"] else blank
     requests = []
+    listing = cache(_listing)
     for index, (row, text, who) in enumerate(
         zip(table.row_numbers, table.texts(file), table.texts(code), strict=True)
     ):
@@ -109,7 +117,7 @@ def _read_manifest(path: Path, options: TableOptions) -> Manifest:
             problems.add(row, file, "The file is blank. Fill it in, or delete the row.")
             continue
         fields = {name: values[index] for name, values in cells.items()}
-        requests.append(Request(_locate(path.parent, text), who, row=row, **fields))
+        requests.append(Request(_locate(path.parent, text, listing), who, row=row, **fields))
     unused = [column for column in table.columns if column not in (code, file, *found.values())]
     _refuse_misspelt(unused, [name for name, column in found.items() if column is None], problems)
     warnings = (f"These columns are not used: {', '.join(unused)}.",) if unused else ()
@@ -131,7 +139,14 @@ def _blocks(table: Table, column: str, problems: Problems) -> list[int | None]:
     return [None if number is None else int(number) for number in numbers]
 
 
-def _locate(folder: Path, text: str) -> Path:
+def _listing(folder: Path) -> dict[str, list[Path]]:
+    entries: dict[str, list[Path]] = {}
+    for entry in folder.iterdir():
+        entries.setdefault(fold(entry.name), []).append(entry)
+    return entries
+
+
+def _locate(folder: Path, text: str, listing: Callable[[Path], dict[str, list[Path]]]) -> Path:
     """Return the file that a manifest means, even if it was written on a system blind to letter case."""
     path = folder / Path(text).expanduser() if text.startswith("~/") else folder / text
     with suppress(OSError, ValueError):
@@ -139,7 +154,7 @@ def _locate(folder: Path, text: str) -> Path:
             return path
         found = folder / PureWindowsPath(text).anchor.replace("\\", "/")
         for part in PureWindowsPath(text).parts[bool(PureWindowsPath(text).anchor) :]:
-            alike = [entry for entry in found.iterdir() if fold(entry.name) == fold(part)]
+            alike = listing(found).get(fold(part), [])
             found = alike[0] if len(alike) == 1 else found / part
         if found.exists():
             return found

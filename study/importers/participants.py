@@ -1,13 +1,21 @@
 """Importing participants, and the details and covariates that come beside a questionnaire's items."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import TypeVar
 
-from study.entry.details import Detail, DetailValue, checked_covariate, checked_detail, detail_for_column
+from study.entry.details import (
+    DETAILS,
+    Detail,
+    DetailValue,
+    checked_covariate,
+    checked_detail,
+    detail_for_column,
+)
 from study.entry.names import fold, shown
-from study.errors import Problems
+from study.entry.privacy import holds_email
+from study.errors import Problems, StudyError
 from study.importers.keys import PARTICIPANT_COLUMNS, Keys, required_column
 from study.importers.run import UPDATE_HINT, Import, ImportFlags, ImportSummary, blaming, importing
 from study.readers.numbers import is_missing
@@ -16,14 +24,14 @@ from study.store.folder import Store
 from study.store.model import Participant
 
 _PADDED_NUMBER = re.compile(r"0\d")
+_MAY_NOT_VARY = ("sex", "name", "excluded")
+"""Rows that disagree on one of these may be two people under one code."""
+_Value = TypeVar("_Value")
 
 
-@dataclass
-class _Cells:
-    """One row's checked values. Blank cells are absent, so that they never clear what is stored."""
-
-    details: dict[str, DetailValue] = field(default_factory=dict)
-    covariates: dict[str, float | str] = field(default_factory=dict)
+def _detail_in(table: Table, column: str) -> Detail | None:
+    """E-mail addresses are a contact under any header."""
+    return detail_for_column(column) or (DETAILS["contact"] if holds_email(table.texts(column)) else None)
 
 
 class DetailColumns:
@@ -31,19 +39,23 @@ class DetailColumns:
 
     def __init__(self, run: Import, table: Table, columns: Sequence[str]) -> None:
         self._run, self._table = run, table
-        self._rows = [_Cells() for _ in table.rows]
+        self._details: dict[str, list[DetailValue]] = {}
+        self._covariates: dict[str, Sequence[float | str | None]] = {}
         self._column_of: dict[str, str] = {}
-        spellings = {fold(name): name for person in run.roster.people.values() for name in person.covariates}
-        for column in columns:
-            if detail := detail_for_column(column):
+        self._given: dict[tuple[int, str], object] = {}
+        self._varying: set[str] = set()
+        spellings = run.roster.covariate_names() if columns else {}
+        kinds = {column: _detail_in(table, column) for column in columns}
+        for column, detail in kinds.items():
+            if detail:
                 self._read_detail(column, detail)
             else:
                 with blaming(run.problems, None, column):
-                    name, _ = checked_covariate(spellings.get(fold(column), column), None)
+                    name, _ = checked_covariate(spellings.setdefault(fold(column), column), None)
                     self._read_covariate(column, name)
-        if private := [column for column in columns if (d := detail_for_column(column)) and d.private]:
+        if private := [column for column, detail in kinds.items() if detail and detail.private]:
             run.notes.append(f"Kept out of all exports and reports: {', '.join(private)}.")
-        if covariates := [column for column in columns if not detail_for_column(column)]:
+        if covariates := [column for column, detail in kinds.items() if not detail]:
             run.notes.append(f"Covariates, which are exported: {', '.join(covariates)}.")
 
     def _read_detail(self, column: str, detail: Detail) -> None:
@@ -58,11 +70,13 @@ class DetailColumns:
             values = (table.numbers if detail.kind == "number" else table.dates)(column, problems)
         elif detail.key in ("sex", "excluded"):
             values = ["" if is_missing(text) else text for text in table.texts(column)]
-        for row, cells, value in zip(table.row_numbers, self._rows, values, strict=True):
-            with blaming(problems, row, column):
+        cells = self._details.setdefault(detail.key, [None] * len(table.rows))
+        for index, value in enumerate(values):
+            try:
                 if (checked := checked_detail(detail.key, value)) not in (None, ""):
-                    earlier = cells.details.get(detail.key)
-                    cells.details[detail.key] = f"{earlier} {checked}" if earlier else checked
+                    cells[index] = f"{cells[index]} {checked}" if cells[index] else checked
+            except StudyError as error:
+                problems.add(table.row_numbers[index], column, str(error))
 
     def _read_covariate(self, column: str, name: str) -> None:
         table = self._table
@@ -70,28 +84,54 @@ class DetailColumns:
         values: Sequence[float | str | None] = [None if is_missing(t) else t for t in table.texts(column)]
         if table.is_numeric(column) and not any(_PADDED_NUMBER.match(text) for text in table.texts(column)):
             values = table.numbers(column, self._run.problems)
-        for cells, value in zip(self._rows, values, strict=True):
-            if value is not None:
-                cells.covariates[name] = value
+        self._covariates[name] = values
 
     def store(self, index: int, person: Participant) -> bool:
         """Give a participant one row's values, and return whether anything changed."""
-        cells, run = self._rows[index], self._run
-        stored = {key: getattr(person, key) for key in cells.details} | person.covariates
-        for key, value in {**cells.details, **cells.covariates}.items():
-            old = stored.get(key)
-            if old in (None, "") or old == value or run.flags.update:
+        details = self._to_store(index, person, self._details, lambda key: getattr(person, key))
+        covariates = self._to_store(index, person, self._covariates, person.covariates.get)
+        return self._run.change(person, details, covariates)
+
+    def _to_store(
+        self,
+        index: int,
+        person: Participant,
+        columns: Mapping[str, Sequence[_Value | None]],
+        stored: Callable[[str], object],
+    ) -> dict[str, _Value]:
+        """A blank cell clears nothing, and of a person's several rows the first to give a value counts."""
+        run, person_id, found = self._run, person.id, {}
+        for key, values in columns.items():
+            if (value := values[index]) is None:
                 continue
-            if isinstance(old, str) and isinstance(value, str) and fold(old) == fold(value):
-                (cells.details if key in cells.details else cells.covariates).pop(key)
-                continue
-            run.problems.add(
-                self._table.row_numbers[index],
-                self._column_of[key],
-                f"Participant {person.code} already exists with {shown(old)}, not {shown(value)}. If this is "
-                f"someone else, change the code. {UPDATE_HINT}",
+            if not _alike(self._given.setdefault((person_id, key), value), value):
+                self._warn_of_varying(index, key, person)
+            elif (old := stored(key)) in (None, "") or (run.flags.update and old != value):
+                found[key] = value
+            elif not _alike(old, value):
+                run.problems.add(
+                    self._table.row_numbers[index],
+                    self._column_of[key],
+                    f"Participant {person.code} already exists with {shown(old)}, not {shown(value)}. If "
+                    f"this is someone else, change the code. {UPDATE_HINT}",
+                )
+        return found
+
+    def _warn_of_varying(self, index: int, key: str, person: Participant) -> None:
+        column = self._column_of[key]
+        if key in _MAY_NOT_VARY:
+            message = f"It differs from an earlier row of {person.code}. Correct the value or the code."
+            self._run.problems.add(self._table.row_numbers[index], column, message)
+        elif key not in self._varying:
+            self._varying.add(key)
+            self._run.warnings.append(
+                f"'{column}' differs between a participant's rows, as for {person.code}. Each keeps their "
+                "first. What changes by session belongs in a measures file, under a name of its own."
             )
-        return run.change(person, cells.details, cells.covariates)
+
+
+def _alike(old: object, new: object) -> bool:
+    return old == new or (isinstance(old, str) and isinstance(new, str) and fold(old) == fold(new))
 
 
 def import_participants(store: Store, path: Path, flags: ImportFlags, options: TableOptions) -> ImportSummary:

@@ -69,13 +69,15 @@ def _inheriting(requests: Sequence[Request]) -> list[Request]:
     return filled
 
 
-def _check_exists(path: Path) -> None:
+def _check_exists(path: Path, hinted: bool) -> None:
     try:
         if path.is_file():
             return
         if path.is_dir():
             raise StudyError(f"{path} is a folder. Name a file in it.")
-        beside = sorted(entry.name for entry in path.parent.iterdir()) if path.parent.is_dir() else []
+        beside = (
+            sorted(entry.name for entry in path.parent.iterdir()) if hinted and path.parent.is_dir() else []
+        )
     except (OSError, ValueError) as error:
         raise StudyError(f"{path} cannot be opened ({error}). Check the path.") from None
     hint = suggest(path.name, beside, limit=5) if beside else "Check the path."
@@ -86,7 +88,7 @@ def _prepare_file(
     stage: Stage, scratch: Path, requests: Sequence[Request], options: TableOptions, problems: Problems
 ) -> list[Prepared | Request]:
     path, rate = requests[0].file, requests[0].rate
-    _check_exists(path)
+    _check_exists(path, problems.wants_hints)
     if rate is not None and not 0 < rate < float("inf"):
         raise StudyError(f"The rate of {path.name} must be above 0 Hz, not {rate:g}.")
     read_options = {key: value for key, value in {**asdict(options), "rate_hz": rate}.items() if value}

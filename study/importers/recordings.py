@@ -1,12 +1,14 @@
 """Importing recordings: the files are prepared first, then all rows are stored in one transaction."""
 
+import math
 from collections.abc import Callable, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from sqlmodel import select
 
-from study.entry.recordings import put_span, set_texts
+from study.entry.names import printable
+from study.entry.recordings import has_edits, put_span, set_texts, unique_name
 from study.errors import StudyError
 from study.importers.channels import set_sources
 from study.importers.manifest import Manifest, Request
@@ -47,6 +49,8 @@ def import_recordings(
                     if isinstance(item, Prepared):
                         writer.add(item, person, session)
             problems.raise_if_any()
+            writer.check_other_sessions()
+            problems.raise_if_any()
             if not flags.dry_run:
                 stage.move_in(
                     [path for recording in writer.touched.values() for path in stored_paths(recording)]
@@ -60,6 +64,8 @@ class _Writer:
         self._run, self._names_sessions = run, names_sessions
         self.touched: dict[int, Recording] = {}
         self._given: dict[tuple[int, int], Request] = {}
+        self._reread_ids: list[int] = []
+        self._retimed: set[int] = set()
 
     def add(self, item: Prepared, person: Participant, session: Session | None) -> None:
         run, request = self._run, item.request
@@ -70,9 +76,12 @@ class _Writer:
         # Once the first file's blocks have named the sessions, the placeholder no longer counts.
         cells = tuple(cell for cell in cells if cell.session not in placeholders) or cells
         may_add_sessions = len(placeholders) == len(run.roster.sessions)
+        if len(run.roster.sessions) - len(placeholders) <= 1:
+            cells = tuple(replace(cell, planned_s=None) for cell in cells)  # The only session takes it whole.
         for piece in cut(request, item.contents.blocks, cells, may_add_sessions):
             self._add_piece(item, person, session or self._session(piece, person), piece)
-        run.warnings += [f"{request.file.name}: {warning}" for warning in item.contents.warnings]
+        name = request.file.name
+        run.warnings += [text if name in text else f"{name}: {text}" for text in item.contents.warnings]
 
     def _session(self, piece: Piece, person: Participant) -> Session:
         """Return the session that a cut gave. Taking the placeholder does not make it a real one."""
@@ -85,8 +94,7 @@ class _Writer:
             place = f"row {first.row}" if first.row else first.file.name
             raise StudyError(
                 f"{person.code} at '{session.name}' is a duplicate of {place}. A participant has one "
-                "recording "
-                "per session: give this one its own session."
+                "recording per session: give this one its own session."
             )
         span = run.db.exec(select(Span).filter_by(participant_id=person.id, session_id=session.id)).first()
         recording = self._recording(item, person, piece.block, span)
@@ -104,26 +112,67 @@ class _Writer:
         query = select(Recording).filter_by(participant_id=person.id, file_hash=item.file_hash, block=number)
         copies = sorted(run.db.exec(query), key=lambda each: span is None or each.id != span.recording_id)
         found = next((each for each in copies if _agrees(each, item, sources)), None)
-        if found is None and copies and span is not None and copies[0].id == span.recording_id:
-            if not run.flags.update:
-                raise StudyError(
-                    f"{person.code} already has {request.file.name}, with other channels or another "
-                    f"rate. {UPDATE_HINT}"
-                )
-            found = copies[0]
-            found.sqlmodel_update(_facts(item, number))
-            set_sources(run.db, person, found, sources)
-            run.updated["recording"] += 1
+        current = next((each for each in copies if span and each.id == span.recording_id), None)
+        if current is not None and found is not current and not run.flags.update:
+            raise StudyError(
+                f"{person.code} already has {request.file.name}, with other channels or another rate. "
+                f"{UPDATE_HINT}"
+            )
+        # An earlier row that settled on this recording must keep the channels that it named.
+        if found is None and current is not None and current.id not in self.touched:
+            found = self._reread(item, person, current)
         elif found is None:
             found = self._new_recording(item, person, number)
+        if current is not None and found is not current and has_edits(run.db, current):
+            run.warnings.append(f"{person.code}'s manual edits stay with {current.name}, not {found.name}.")
         self.touched[found.id] = found
         return found
 
+    def _reread(self, item: Prepared, person: Participant, recording: Recording) -> Recording:
+        """Give a stored recording other channels or another rate. A blank channel stays as it is."""
+        run, sources = self._run, dict(item.sources[recording.block])
+        if math.isclose(recording.duration_s, item.contents.blocks[recording.block - 1].duration_s):
+            kept = {
+                role: s for role, s in sources_of(recording).items() if role in _blank_roles(item.request)
+            }
+            named = {s.channel for role, s in sources.items() if role not in _blank_roles(item.request)}
+            if dict(item.read_options) == recording.read_options:
+                sources |= {role: source for role, source in kept.items() if source.channel not in named}
+        elif has_edits(run.db, recording):
+            raise StudyError(
+                f"{recording.name} has manual edits, whose times would be wrong at another rate. Undo them, "
+                "or delete the recording with `study remove`, first."
+            )
+        else:
+            self._retimed.add(recording.id)
+        recording.sqlmodel_update(_facts(item, recording.block))
+        set_sources(run.db, person, recording, sources)
+        run.updated["recording"] += 1
+        self._reread_ids.append(recording.id)
+        return recording
+
+    def check_other_sessions(self) -> None:
+        """A recording that was read anew may hold sessions that no row named."""
+        run = self._run
+        for key in self._reread_ids:
+            recording = self.touched[key]
+            code = run.db.get_one(Participant, recording.participant_id).code
+            for span in run.db.exec(select(Span).filter_by(recording_id=key)):
+                if (span.participant_id, span.session_id) in self._given:
+                    continue
+                which = f"{code} at '{run.roster.session_name(span.session_id)}' is in {recording.name} too"
+                if key in self._retimed:
+                    advice = "Give its times at the new rate in the same import, or remove it first."
+                    run.problems.add(None, None, f"{which}. {advice}")
+                else:
+                    run.warnings.append(f"{which}, and has the new channels.")
+
     def _new_recording(self, item: Prepared, person: Participant, number: int) -> Recording:
-        run, file_name, sources = self._run, item.request.file.name, item.sources[number]
+        run, sources = self._run, item.sources[number]
+        name = printable(item.request.file.name) + f"#{number}" * (len(item.contents.blocks) > 1)
         recording = Recording(
             participant_id=person.id,
-            name=f"{file_name}#{number}" if len(item.contents.blocks) > 1 else file_name,
+            name=unique_name(run.db, person, name),
             file_hash=item.file_hash,
             path=next(iter(item.files)),
             files=dict(item.files),
@@ -174,6 +223,10 @@ class _Writer:
                     f"'{self._run.roster.session_name(span.session_id)}'. Check that this is meant."
                 )
                 return
+
+
+def _blank_roles(request: Request) -> list[str]:
+    return [role for role, name in (("ecg", request.ecg), ("resp", request.resp)) if not name]
 
 
 def _agrees(recording: Recording, item: Prepared, sources: Mapping[str, Source]) -> bool:

@@ -1,20 +1,23 @@
 """What all imports share: one transaction, one list of problems, and the rules for new names."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any, TypeVar
 
 from study.entry.details import DetailValue
 from study.entry.participants import change
 from study.entry.roster import Roster, UnknownNameError
-from study.errors import Problems, StudyError
+from study.errors import Problems, StudyError, some
+from study.readers.numbers import is_missing
 from study.store import audit
 from study.store.folder import Store
 from study.store.model import Group, Participant, Session
 
 UPDATE_HINT = "Give --update to replace it."
 _CREATE_HINT = "Give --create to add it."
+_Found = TypeVar("_Found")
 
 
 @dataclass(frozen=True)
@@ -63,11 +66,29 @@ class Import:
         self._new: dict[int, Participant] = {}
         self._logged: set[int] = set()
         self._group_named: dict[int, Group] = {}
+        self._looked_up: dict[Hashable, Any] = {}
 
     def count(self, kind: str, existed: bool, changed: bool) -> None:
         (self.added if not existed else self.updated if changed else self.unchanged)[kind] += 1
 
+    def _once(self, key: Hashable, look_up: Callable[[], _Found]) -> _Found:
+        """A name comes in many rows, and has one answer or one refusal."""
+        if key not in self._looked_up:
+            try:
+                self._looked_up[key] = look_up()
+            except StudyError as error:
+                self._looked_up[key] = str(error)
+        if isinstance(found := self._looked_up[key], str):
+            raise StudyError(found)
+        return found
+
     def group(self, name: str) -> Group:
+        return self._once(name, lambda: self._group(name))
+
+    def session(self, name: str, person: Participant) -> Session:
+        return self._once((name, person.group_id), lambda: self._session(name, person))
+
+    def _group(self, name: str) -> Group:
         try:
             group = self.roster.group(name)
         except UnknownNameError as error:
@@ -76,10 +97,12 @@ class Import:
         else:
             if not (group.provisional and self._groups_open):
                 return group
+        if is_missing(name):
+            self.warnings.append(f"'{name}' became a group. If it means no group, leave those cells blank.")
         self.added["group"] += 1
         return self.roster.add_group(name)
 
-    def session(self, name: str, person: Participant) -> Session:
+    def _session(self, name: str, person: Participant) -> Session:
         group = self.roster.group_of(person)
         session = self.roster.find_session(name, group)
         if self.sessions_open and (session is None or session.provisional):
@@ -109,10 +132,13 @@ class Import:
         return person
 
     def _refuse_unknown(self, code: str) -> None:
-        try:
-            self.roster.participant(code)
-        except UnknownNameError as error:
-            raise StudyError(f"{error} To add them, name their group or give --create.") from None
+        message = f"There is no participant '{code}'."
+        if self.problems.wants_hints:
+            try:
+                self.roster.participant(code)
+            except UnknownNameError as error:
+                message = str(error)
+        raise StudyError(f"{message} To add them, name their group or give --create.")
 
     def _place(self, person: Participant, group: Group) -> None:
         earlier = self._group_named.setdefault(person.id, group)
@@ -120,9 +146,9 @@ class Import:
             raise StudyError(
                 f"{person.code} is in group '{earlier.name}' in an earlier row. Correct one of them."
             )
-        current = self.roster.group_of(person)
-        if current is group:
+        if person.group_id == group.id:
             return
+        current = self.roster.group_of(person)
         if not (current.provisional or self.flags.update or self.is_new(person)):
             raise StudyError(
                 f"{person.code} already exists in group '{current.name}', not '{group.name}'. Correct the "
@@ -142,8 +168,11 @@ class Import:
         group: Group | None = None,
     ) -> bool:
         """Store checked details. A newcomer's first change is audited as their arrival."""
-        arriving = self.is_new(person) and person.id not in self._logged
-        self._logged.add(person.id)
+        key = person.id
+        arriving = key in self._new and key not in self._logged
+        if not (arriving or details or covariates or group):
+            return False
+        self._logged.add(key)
         return change(self.roster, person, details, covariates, group, is_new=arriving)
 
     def finish(self, action: str) -> None:
@@ -156,10 +185,12 @@ class Import:
         waiting = [p for p in self._new.values() if self.roster.group_of(p).provisional]
         if waiting and len(self.roster.groups) > 1:
             self.warnings.append(
-                f"{len(waiting)} participants have no group, and are left out of the statistics until "
-                "they get "
-                "one. Import a participants file with a 'group' column, or set it in `study tui`."
+                f"{len(waiting)} participants have no group, and are left out of the statistics until they "
+                "get one. Import a participants file with a 'group' column, or set it in `study tui`."
             )
+        for kind, rows in (("group", self.roster.groups), ("session", self.roster.sessions)):
+            if self.added[kind]:
+                self.notes.append(f"The {kind}s are now, in order: {some([row.name for row in rows])}.")
         if +self.added or +self.updated:
             audit.record(self.db, action, new={"added": +self.added, "updated": +self.updated})
 

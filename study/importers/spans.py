@@ -95,7 +95,7 @@ def cut(
     if number is None:
         return _by_blocks(request, blocks, cells, may_add_sessions)
     start_s, end_s, warning = _bounds(request, blocks[number - 1])
-    if request.session or len(cells) == 1:
+    if request.session or (len(cells) == 1 and (not cells[0].planned_s or request.end is not None)):
         return [Piece(number, start_s, end_s, "" if request.session else cells[0].session, warning)]
     return _by_plan(request, number, (start_s, end_s), cells)
 
@@ -112,8 +112,7 @@ def _by_blocks(
     lengths = ", ".join(f"{block.duration_s:.0f}" for block in blocks[:10])
     raise StudyError(
         f"{request.file.name} has {len(blocks)} blocks (of {lengths} s), which are never joined. Say "
-        "which is "
-        "meant with a 'block' column, or --block."
+        "which is meant with a 'block' column, or --block."
     )
 
 

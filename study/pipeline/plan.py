@@ -65,6 +65,12 @@ class RecordingPlan:
     def signal(self, key: str) -> Step | None:
         return next((step for step in self.steps if step.key == key and step.span_id is None), None)
 
+    def with_signals(self, steps: Sequence[Step]) -> list[Step]:
+        """Add the beats and breaths that `steps` stand on and that need to run: none may use stale ones."""
+        needed = {signal for step in steps for signal in recipes.signals_of(step.key)}
+        needed -= {step.key for step in steps}
+        return [*(step for step in self.steps if step.key in needed and step.reasons), *steps]
+
     @property
     def problems(self) -> list[str]:
         """What went wrong in the stored results."""

@@ -9,9 +9,10 @@ from study.errors import StudyError
 from study.files import PRIVATE_FILE
 from study.pipeline import local
 from study.pipeline.plan import THRESHOLD_FOR, RecordingPlan, Step, effective_config, make_plan
-from study.pipeline.task import Outcome, Task
+from study.pipeline.task import Failure, Outcome, Task
 from study.store import audit
 from study.store.folder import Store
+from study.store.vault import clear_abandoned
 
 LOCK_FILE = ".analyze.lock"
 
@@ -59,7 +60,7 @@ def analyze(
                 run.run_pass(config, lambda step: step.key == THRESHOLD_FOR)
         elif held:
             run.run_pass(config, lambda step: True)
-        return run.summary(config)
+        return run.summary()
 
 
 class _Run:
@@ -111,11 +112,12 @@ class _Run:
         todo = {}
         for plan in self.plans:
             if steps := [step for step in plan.steps if chosen(step) and (self.force or step.reasons)]:
-                todo[plan.recording.id] = plan, steps
+                todo[plan.recording.id] = plan, plan.with_signals(steps)
         if not todo:
             return
         from study.pipeline.results import store_outcome
 
+        clear_abandoned(self.store.root, self.store.discard)
         self.plans, flat = None, config.flat()
         self.total += len(todo)
         self.tell()
@@ -131,8 +133,10 @@ class _Run:
     def note(self, outcome: Outcome, steps: Sequence[Step]) -> None:
         reasons = [reason for step in steps for reason in step.reasons] or ["forced"]
         self.reasons.setdefault(outcome.recording_id, tuple(dict.fromkeys(reasons)))
-        if outcome.error:
-            self.errors[outcome.recording_id] = outcome.error
+        # A passing fault does not replace a good result, so only this run knows of it.
+        faults = [each.cause for each in outcome.results.values() if isinstance(each, Failure) and each.retry]
+        if error := outcome.error or "; ".join(faults):
+            self.errors[outcome.recording_id] = error
         self.done += 1
         self.tell()
 
@@ -159,17 +163,17 @@ class _Run:
             return local.run_here(tasks, self.cancelled)
         return local.run_in_processes(tasks, jobs, self.cancelled)
 
-    def summary(self, config: Config) -> AnalysisSummary:
-        plans = self.plan(config)[1] if self.plans is None else self.plans
-        analysed, failed, warnings, seen = {}, {}, {}, set()
+    def summary(self) -> AnalysisSummary:
+        plans = self.plan(self.store.config())[1] if self.plans is None else self.plans
+        analysed, failed, warnings, cancelled = {}, {}, {}, self.cancelled()
         for plan in plans:
-            key = plan.recording.id
-            label = f"{plan.label} no. {key}" if plan.label in seen else plan.label
-            seen.add(label)
+            key, label = plan.recording.id, plan.label
             if key in self.reasons:
                 analysed[label] = self.reasons[key]
             if key in self.errors or plan.failed:
                 failed[label] = self.errors.get(key) or "; ".join(plan.problems)
+            elif not cancelled and any(step.stale for step in plan.steps):
+                warnings[label] = "it changed during this run, and is out of date. Run `study analyze` again"
             elif plan.problems:
                 warnings[label] = "; ".join(plan.problems)
         if analysed:
@@ -178,4 +182,4 @@ class _Run:
         current = [
             p for p in plans if p.recording.id not in self.reasons and not any(s.reasons for s in p.steps)
         ]
-        return AnalysisSummary(analysed, len(current), failed, warnings, self.cancelled())
+        return AnalysisSummary(analysed, len(current), failed, warnings, cancelled)

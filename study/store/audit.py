@@ -2,9 +2,11 @@
 
 import getpass
 import json
+import sqlite3
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
+from typing import cast
 
 from sqlmodel import col, select, update
 
@@ -12,6 +14,7 @@ from study.store.database import Db
 from study.store.model import AuditEntry, Participant
 
 ERASED = "(erased)"
+_ENCODER = json.JSONEncoder(ensure_ascii=False, default=str)
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,7 @@ def _user() -> str:
 
 
 def _as_json(value: object) -> str:
-    return "" if value is None else json.dumps(value, ensure_ascii=False, default=str)
+    return "" if value is None else _ENCODER.encode(value)
 
 
 def record(
@@ -54,8 +57,8 @@ def record(
 ) -> None:
     """Add an entry. One that holds anything about a participant must name `person`, so it can be erased."""
     subject = ", ".join(filter(None, [person.code if person else "", subject]))
-    # Plain SQL, because an import can add thousands.
-    db.connection().exec_driver_sql(
+    # Straight to the driver, because an import can add a million.
+    cast("sqlite3.Connection", db.connection().connection.driver_connection).execute(
         "INSERT INTO audit_entry (at, who, action, participant_id, subject, old, new) VALUES (?,?,?,?,?,?,?)",
         (now(), _user(), action, person.id if person else None, subject, _as_json(old), _as_json(new)),
     )

@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 from sqlmodel import select
 
 from study.errors import StudyError
-from study.files import PRIVATE_FILE, PRIVATE_FOLDER, flush_to_disk, replacing
+from study.files import PARTIAL_PREFIX, PRIVATE_FILE, PRIVATE_FOLDER, flush_to_disk, make_parent, replacing
 from study.store import audit
 from study.store.database import Database
 from study.store.folder import CONFIG_FILE, DATABASE_FILE, Store
@@ -23,10 +23,36 @@ _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, UnicodeDe
 
 def write_backup(store: Store, path: Path | None) -> Path:
     """Archive the study as it is at one moment, while other commands go on. Return the archive's path."""
-    path = path or store.root.parent / f"{store.root.name}-{datetime.now():%Y%m%d-%H%M%S}.zip"
-    if path.exists() and not (path.is_file() and zipfile.is_zipfile(path)):
-        raise StudyError(f"{path} exists and is not an archive. Give another name, ending in .zip.")
-    with staging(store.root) as stage:
+    if path is None or path.is_dir():
+        path = (path or store.root.parent) / f"{store.root.name}-{datetime.now():%Y%m%d-%H%M%S}.zip"
+    if path.exists() and not _is_backup(path):
+        raise StudyError(f"{path} exists and is not a backup. Give another name, ending in .zip.")
+    while True:
+        files_before = _stored_files(store.database)
+        try:
+            _archive(store, path)
+            return path
+        except StudyError:
+            # A recording that was removed meanwhile is no damage.
+            if files_before <= _stored_files(store.database):
+                raise
+
+
+def _is_backup(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return DATABASE_FILE in archive.namelist()
+    except _ZIP_FAULTS:
+        return path.stat().st_size == 0
+
+
+def _stored_files(database: Database) -> set[str]:
+    with database.reading() as db:
+        return set(db.exec(select(Recording.path)))
+
+
+def _archive(store: Store, path: Path) -> None:
+    with staging(store.root, store.discard) as stage:
         snapshot = Database(stage.scratch() / DATABASE_FILE)
         store.database.copy_to(snapshot.path)
         with snapshot.reading() as db:
@@ -45,7 +71,6 @@ def write_backup(store: Store, path: Path | None) -> Path:
                     )
             for name in sorted({name for recording in recordings.values() for name in recording.files}):
                 archive.write(store.root / name, name)
-    return path
 
 
 def _new_archive(path: Path) -> zipfile.ZipFile:
@@ -64,11 +89,13 @@ def restore_backup(archive_path: Path, target: Path) -> Store:
     """Unpack an archive as a new study, which appears only once it has passed its check."""
     if target.exists() and (not target.is_dir() or any(target.iterdir())):
         raise StudyError(f"{target} is not empty, and a restore overwrites nothing. Name a new folder.")
+    if archive_path.is_dir():
+        raise StudyError(f"{archive_path} is a folder. Name an archive from `study backup` first.")
     if not archive_path.is_file():
         raise StudyError(f"There is no file {archive_path}. Check the path.")
     target = target.resolve()
-    target.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".partial-", dir=target.parent) as scratch:
+    make_parent(target)
+    with tempfile.TemporaryDirectory(prefix=PARTIAL_PREFIX, dir=target.parent) as scratch:
         folder = Path(scratch) / "study"
         (folder / RECORDINGS_FOLDER).mkdir(parents=True)
         try:

@@ -6,22 +6,25 @@ for it if need be: a transaction that asked for it midway could fail with "datab
 
 import json
 import sqlite3
+import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
 
-from sqlalchemy import Engine, NullPool, create_engine
-from sqlalchemy.exc import DBAPIError
+from sqlalchemy import Connection, Engine, NullPool, create_engine
+from sqlalchemy.exc import DBAPIError, OperationalError
 from sqlmodel import Session as Db
 
 from study.errors import StudyError
 from study.files import replacing
 
-__all__ = ["Database", "Db", "explained"]
+__all__ = ["Database", "Db", "begin_writing", "explained"]
 
 LOCK_WAIT_S = 600.0
 """Longer than our longest transaction, the import of a million rows."""
+_LOCK_TRY_MS = 250
+"""SQLite cannot be interrupted while it waits, so Ctrl-C is heard between tries."""
 
 _ADVICE = {
     "SQLITE_FULL": "Free some disk space, then run the command again.",
@@ -39,6 +42,12 @@ def explained(path: Path) -> Iterator[None]:
     """Turn SQLite's complaints about the file or the disk into a `StudyError`."""
     try:
         yield
+    except UnicodeEncodeError:
+        raise StudyError(
+            "Some of the text given is not valid Unicode. Set the terminal to UTF-8, and type it again."
+        ) from None
+    except OverflowError:
+        raise StudyError("A number given is too large. Check it, and try again.") from None
     except (sqlite3.Error, DBAPIError) as error:
         cause = error.orig if isinstance(error, DBAPIError) else error
         code = getattr(cause, "sqlite_errorname", "")
@@ -46,6 +55,20 @@ def explained(path: Path) -> Iterator[None]:
         if advice is None:
             raise
         raise StudyError(f"Could not use {path}: {cause}. {advice}") from error
+
+
+def begin_writing(connection: Connection) -> None:
+    """Take the write lock, waiting for it if need be."""
+    give_up_at = time.monotonic() + LOCK_WAIT_S
+    connection.exec_driver_sql(f"PRAGMA busy_timeout = {_LOCK_TRY_MS}")
+    while True:
+        try:
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+            return
+        except OperationalError as error:
+            busy = getattr(error.orig, "sqlite_errorname", "").startswith("SQLITE_BUSY")
+            if not busy or time.monotonic() > give_up_at:
+                raise
 
 
 class Database:
@@ -93,7 +116,7 @@ class Database:
     def writing(self, *, commit: bool = True) -> Iterator[Db]:
         """Yield a transaction that is stored whole or not at all. A dry run passes `commit=False`."""
         with explained(self.path), Db(self.engine, expire_on_commit=False) as db:
-            db.connection().exec_driver_sql("BEGIN IMMEDIATE")
+            begin_writing(db.connection())
             # Rows are inserted in batches, table by table, so a row may come before its owner.
             db.connection().exec_driver_sql("PRAGMA defer_foreign_keys = ON")
             yield db
@@ -116,4 +139,5 @@ class Database:
         """Rebuild the file and empty its log, so that nothing deleted can be read from either."""
         with explained(self.path), closing(self.connect()) as connection:
             connection.execute("VACUUM")
-            connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+            if connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]:
+                raise StudyError(f"{self.path} is being read. {_ADVICE['SQLITE_BUSY']}")

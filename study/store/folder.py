@@ -1,28 +1,37 @@
 """Creating, finding and opening a study folder."""
 
+import re
 import shutil
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
-from sqlmodel import delete, select
+from sqlalchemy import ColumnElement
+from sqlmodel import col, delete, select
 
 from study import config
 from study.config import Config
 from study.designs import CUSTOM, Design
 from study.errors import StudyError, StudyWarning
-from study.files import PRIVATE_FOLDER, replacing
+from study.files import PARTIAL_PREFIX, PRIVATE_FOLDER, replacing
 from study.store import audit, migrate
 from study.store.database import Database, Db
 from study.store.model import Attendance, Group, Info, PendingRemoval, Recording, Session
-from study.store.vault import RECORDINGS_FOLDER, clear_abandoned
+from study.store.vault import DECODED_FOLDER, RECORDINGS_FOLDER, clear_abandoned
 
 DATABASE_FILE = "study.db"
 CONFIG_FILE = "study.toml"
+_UNSAFE_IN_NAMES = re.compile(r"[^\w.-]+")
+_REPORT_NAME = re.compile(r"report(-[\w.-]+)?\.pdf")
 
 
 class NoStudyError(StudyError):
     """The folder holds no study."""
+
+
+def report_file(code: str | None = None) -> str:
+    """Return the default name of the study's report, or of one participant's."""
+    return "report.pdf" if code is None else f"report-{_UNSAFE_IN_NAMES.sub('_', code)}.pdf"
 
 
 def find_root(start: Path) -> Path:
@@ -43,7 +52,7 @@ class Store:
     def __init__(self, root: Path) -> None:
         self.root = root.resolve()
         if not (self.root / DATABASE_FILE).is_file():
-            raise NoStudyError(f"There is no study in {root}. Check the path, or run `study init {root}`.")
+            raise NoStudyError(f"There is no study in {root}. {_way_to_a_study(root)}")
         self.database = Database(self.root / DATABASE_FILE)
         self.reading, self.writing = self.database.reading, self.database.writing
         if backup := migrate.ensure_current(self.database):
@@ -58,6 +67,11 @@ class Store:
             raise StudyError(f"{root} already holds a study. Use it with `study -C {root}`, or pick another.")
         if root.exists() and not root.is_dir():
             raise StudyError(f"{root} is a file. Name a folder.")
+        if (root / f"{DATABASE_FILE}-wal").exists():
+            raise StudyError(
+                f"{root} holds {DATABASE_FILE}-wal, the latest changes of an earlier study. Put its "
+                f"{DATABASE_FILE} back, or pick another folder."
+            )
         root = root.resolve()
         text = config.render({"title": title or root.name or "Study", **design.settings})
         config.parse(text, "The study was not created")
@@ -68,6 +82,9 @@ class Store:
         if not (root / CONFIG_FILE).exists():
             with replacing(root / CONFIG_FILE) as temporary:
                 temporary.write_text(text, encoding="utf-8")
+        elif config.read_text(root / CONFIG_FILE) != text:
+            message = f"The {CONFIG_FILE} already in {root} was kept, with its own title and settings."
+            warnings.warn(message, StudyWarning, stacklevel=2)
         with replacing(root / DATABASE_FILE) as temporary:
             database = Database(temporary)
             migrate.create_schema(database)
@@ -96,19 +113,38 @@ class Store:
                 temporary.write_text(after, encoding="utf-8", newline="")
 
     def finish_removals(self) -> None:
-        """Delete the files of removed recordings, and scrub what is left of an erased participant."""
+        """Delete the files of removed recordings, and scrub what is left of an erased participant.
+
+        Where that fails, as on a full disk, the study stays usable and the next command tries again.
+        """
         with self.reading() as db:
             pending = db.exec(select(PendingRemoval.id, PendingRemoval.path)).all()
-        if not pending:
-            return
-        self.discard(path for _, path in pending if path)
-        if any(not path for _, path in pending):
-            clear_abandoned(self.root, self.discard)
-            shutil.rmtree(self.root / migrate.BACKUP_FOLDER, ignore_errors=True)
-            self.database.scrub()
+        try:
+            if files := {key: path for key, path in pending if path}:
+                self.discard(files.values())
+                # The paths can hold a name, so their rows go before the scrub.
+                self._settle(max(files), col(PendingRemoval.path) != "")
+            if scrubs := [key for key, path in pending if not path]:
+                self._scrub()
+                self._settle(max(scrubs), col(PendingRemoval.path) == "")
+        except (StudyError, OSError) as error:
+            message = f"Removed data are still on the disk, and the next command will try again. {error}"
+            warnings.warn(message, StudyWarning, stacklevel=2)
+
+    def _settle(self, last_id: int, kind: ColumnElement[bool]) -> None:
         with self.writing() as db:
-            for key, path in pending:
-                db.exec(delete(PendingRemoval).filter_by(id=key, path=path))
+            db.exec(delete(PendingRemoval).where(col(PendingRemoval.id) <= last_id, kind))
+
+    def _scrub(self) -> None:
+        """Delete each by-product that could hold an erased person's data."""
+        clear_abandoned(self.root, self.discard)
+        if (self.root / migrate.BACKUP_FOLDER).exists():
+            shutil.rmtree(self.root / migrate.BACKUP_FOLDER)
+        self.discard(f"{DECODED_FOLDER}/{path.name}" for path in (self.root / DECODED_FOLDER).glob("*"))
+        for path in self.root.glob(f"{PARTIAL_PREFIX}*"):
+            if path.is_file():
+                path.unlink(missing_ok=True)
+        self.database.scrub()
 
     def discard(self, paths: Iterable[str]) -> None:
         """Delete the stored files that no recording uses. The lock keeps an import from taking one up."""
@@ -120,10 +156,18 @@ class Store:
     def _delete(self, relative: str) -> None:
         vault = (self.root / RECORDINGS_FOLDER).resolve()
         path = (self.root / relative).resolve()
-        if path.is_relative_to(vault) and not path.is_dir():
+        if _REPORT_NAME.fullmatch(relative) and path.is_file():
+            (self.root / relative).unlink(missing_ok=True)
+        elif path.is_relative_to(vault) and not path.is_dir():
             path.unlink(missing_ok=True)
             if path.parent != vault and path.parent.is_dir() and not any(path.parent.iterdir()):
                 path.parent.rmdir()
+
+
+def _way_to_a_study(path: Path) -> str:
+    if around := next((each for each in path.resolve().parents if (each / DATABASE_FILE).is_file()), None):
+        return f"Check the path, or name the study that it lies in, {around}."
+    return "Name the study's folder." if path.is_file() else f"Check the path, or run `study init {path}`."
 
 
 def stored_paths(recording: Recording) -> list[str]:

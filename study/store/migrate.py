@@ -5,7 +5,7 @@ from pathlib import Path
 
 from study.errors import StudyError
 from study.files import PRIVATE_FOLDER
-from study.store.database import Database, explained
+from study.store.database import Database, begin_writing, explained
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 SCRIPTS = _PACKAGE / "_migrations" if (_PACKAGE / "_migrations").is_dir() else _PACKAGE.parent / "migrations"
@@ -24,8 +24,8 @@ def stored_format(database: Database) -> str:
         row = listed and connection.execute("SELECT version_num FROM alembic_version").fetchone()
     if not row:
         raise StudyError(
-            f"{database.path} is empty or is not a study's database. Bring back a backup with `study "
-            "restore`."
+            f"{database.path} is empty or is not a study's database. Bring back a backup with "
+            "`study restore`."
         )
     return str(row[0])
 
@@ -63,7 +63,7 @@ def _upgrade(database: Database, backup: Path | None = None) -> None:
     with explained(database.path), database.engine.connect() as connection:
         # With foreign keys on, rebuilding a table would delete the rows that hang from it.
         connection.exec_driver_sql("PRAGMA foreign_keys = OFF")
-        connection.exec_driver_sql("BEGIN IMMEDIATE")
+        begin_writing(connection)
         if backup is not None:
             if stored_format(database) == known_formats()[-1]:
                 return  # Another command migrated it while this one waited for the lock.

@@ -127,11 +127,12 @@ class Draft(Row, table=True):
 
 
 class NumberedSheet(Row, table=True):
-    """The first `rows` rows of a file with no id column were imported. This keeps them from coming twice."""
+    """The rows of a file with no id column that were imported. This keeps them from coming twice."""
 
     __tablename__ = "numbered_sheet"
     digest: str = Field(primary_key=True)
-    rows: int
+    participant_ids: list[int] = _json(list)
+    """Who each row became."""
 
 
 class OutsideValue(Row, table=True):
@@ -156,6 +157,7 @@ class Recording(Row, table=True):
     id: int = _key()
     participant_id: int = _owned_by("participant", index=True)
     name: str
+    """The original's name, made unique among the participant's recordings."""
     file_hash: str = Field(index=True)
     path: str
     files: dict[str, str] = _json(dict)
@@ -273,5 +275,6 @@ class PendingRemoval(Row, table=True):
     """A file that a committed removal has yet to delete. An empty path means: scrub the database."""
 
     __tablename__ = "pending_removal"
+    __table_args__ = _FRESH_IDS
     id: int = _key()
     path: str

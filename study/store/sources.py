@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _CHUNK_SAMPLES = 1 << 22
 _CHUNK_BYTES = 1 << 22
+_READ_DIFFERENTLY = "its file no longer reads as it did when it was imported. Import it again with --update"
 
 
 @dataclass(frozen=True)
@@ -116,8 +117,15 @@ def _decoded_path(root: Path, original: Original, source: Source) -> Path:
         with reread(root, original) as block:
             path.parent.mkdir(mode=PRIVATE_FOLDER, exist_ok=True)
             with replacing(path) as temporary:
-                _decode(block, source.channel, temporary)
+                if not _holds(block, source) or _decode(block, source.channel, temporary) != source.crc:
+                    raise StudyError(_READ_DIFFERENTLY)
     return path
+
+
+def _holds(block: Block, source: Source) -> bool:
+    if source.channel is None:
+        return block.intervals_ms is not None
+    return source.channel < len(block.channels)
 
 
 def load_signal(root: Path, original: Original, source: Source) -> Signal:

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from study.files import PRIVATE_FILE, PRIVATE_FOLDER, flush_to_disk
+from study.files import PRIVATE_FILE, PRIVATE_FOLDER, flush_folder, flush_to_disk
 
 RECORDINGS_FOLDER = "recordings"
 DECODED_FOLDER = f"{RECORDINGS_FOLDER}/decoded"
@@ -81,6 +81,8 @@ class Stage:
             if not path.startswith(DECODED_FOLDER):
                 flush_to_disk(waiting)
             waiting.replace(target)
+        for folder in {(self._root / path).parent for path in new}:
+            flush_folder(folder)
 
 
 def _extension(path: Path) -> str:
@@ -90,14 +92,12 @@ def _extension(path: Path) -> str:
 
 def _clear(folder: Path, discard: Discard | None) -> None:
     """Delete a stage. If it moved files in for a commit that never came, those go too."""
-    if (folder / _JOURNAL).exists():
-        if discard is None:
-            return
+    if discard is not None and (folder / _JOURNAL).exists():
         discard((folder / _JOURNAL).read_text(encoding="utf-8", errors="replace").splitlines())
     shutil.rmtree(folder, ignore_errors=True)
 
 
-def clear_abandoned(root: Path, discard: Discard | None) -> None:
+def clear_abandoned(root: Path, discard: Discard) -> None:
     """Clear the stages of commands that were killed. A live stage holds its lock."""
     from filelock import FileLock, Timeout
 
@@ -116,7 +116,8 @@ def staging(root: Path, discard: Discard | None = None) -> Iterator[Stage]:
 
     vault = root / RECORDINGS_FOLDER
     vault.mkdir(mode=PRIVATE_FOLDER, exist_ok=True)
-    clear_abandoned(root, discard)
+    if discard is not None:
+        clear_abandoned(root, discard)
     folder = vault / f"{_STAGING_PREFIX}{uuid.uuid4().hex}"
     lock_path = folder.with_name(f"{folder.name}.lock")
     try:
