@@ -1,7 +1,7 @@
 """Correlations on plain arrays. A pair with a missing value is left out."""
 
 from dataclasses import replace
-from math import sqrt
+from math import exp, lgamma, sqrt
 from typing import Literal
 
 import numpy as np
@@ -33,14 +33,22 @@ def pearson(
 def spearman(
     x: ArrayLike, y: ArrayLike, confidence: float = 0.95, names: tuple[str, str] = _NAMES
 ) -> Correlation:
-    """Return Spearman's ρ, with p from the t distribution, as SPSS gives it."""
+    """Return Spearman's ρ, with p from the t distribution, as SPSS gives it.
+
+    Departure: p is at least 2/n!, the chance that n ranks fall in the same or the reverse order. The t
+    distribution gives 0 there, even for three people.
+    """
     a, b = complete_pairs(x, y)
     if reason := _obstacle(a, b, names):
         return Correlation("spearman", a.size, note=reason)
     a, b = (stats.rankdata(merge_near_ties(values, rounding_error(values))) for values in (a, b))
     if reason := _obstacle(a, b, names):
         return Correlation("spearman", a.size, note=reason)
-    return _correlate("spearman", a - a.mean(), b - b.mean(), a.size - 2, confidence)
+    result = _correlate("spearman", a - a.mean(), b - b.mean(), a.size - 2, confidence)
+    if result.low is not None and result.low == result.high:
+        result = replace(result, low=None, high=None, note="ranks in perfect order give no interval")
+    least_p = 2 * exp(-lgamma(a.size + 1))
+    return replace(result, p=least_p) if result.p is not None and result.p < least_p else result
 
 
 def repeated_measures(

@@ -16,7 +16,10 @@ def compare_groups(grid: Grid, settings: StatsSettings) -> Iterator[StatTest]:
     for session in grid.sessions:
         cells = [cell for cell in grid.cells if cell[1] == session]
         if len(cells) > 2:
-            samples, names = [grid.sample(cell) for cell in cells], [name_cell(cell) for cell in cells]
+            # Like the session's own ANOVA, these pass over an empty cell while two others can be compared.
+            held = [cell for cell in cells if grid.sample(cell).size]
+            compared = held if len(held) > 1 else cells
+            samples, names = [grid.sample(cell) for cell in compared], [name_cell(cell) for cell in compared]
             yield from _label([check_variances(samples, names), kruskal(samples, names)], GROUP, session)
         for first, second in combinations(cells, 2):
             effect = _difference(first[0], second[0], grid.groups)

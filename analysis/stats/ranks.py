@@ -66,7 +66,7 @@ def wilcoxon(first: ArrayLike, second: ArrayLike) -> StatTest:
 
 
 def kruskal(samples: Sequence[FloatArray], names: Sequence[str]) -> StatTest:
-    """Compare three or more independent samples (Kruskal–Wallis)."""
+    """Compare several independent samples (Kruskal–Wallis)."""
     everyone = np.concatenate(samples)
     if reason := too_few(samples, names) or (_CONSTANT if is_constant(everyone) else ""):
         return StatTest("kruskal", n=everyone.size, note=reason)

@@ -6,6 +6,7 @@ import pingouin
 import pytest
 import statsmodels.formula.api as smf
 from scipy import stats
+from statsmodels.regression.linear_model import GLS
 from statsmodels.stats.anova import anova_lm
 from statsmodels.stats.multitest import multipletests
 
@@ -145,10 +146,13 @@ def test_the_mixed_model_keeps_dropouts_and_matches_a_fit_from_scratch():
     model = smf.mixedlm(
         "value ~ C(group, Sum) * C(session, Sum)", long_values(cells).dropna(), groups="participant"
     )
-    fit = model.fit()
+    estimate = model.fit()
+    same_person = np.equal.outer(model.groups, model.groups)
+    covariance = estimate.scale * np.eye(len(same_person)) + estimate.cov_re.iloc[0, 0] * same_person
+    fit = GLS(model.endog, model.exog, sigma=covariance).fit()
     ours = compare(cells)
     for effect, terms in zip(EFFECTS, ([1], [2, 3], [4, 5]), strict=True):
-        chi2 = fit.wald_test(np.eye(len(fit.params))[terms], scalar=True).statistic
+        chi2 = fit.wald_test(np.eye(len(fit.params))[terms], use_f=False, scalar=True).statistic
         assert ours.find("mixed_model", effect).statistic == pytest.approx(chi2 / len(terms), rel=1e-3)
     assert (ours.find("mixed_model", "group").n, ours.find("anova", "group").n) == (22, 16)
 
@@ -158,3 +162,9 @@ def test_the_mixed_model_with_no_variance_between_people_is_least_squares():
     cells = {("g", "s1"): first, ("g", "s2"): [9, 4, 7, 2, 8, np.nan]}
     t = stats.ttest_ind(first, cells["g", "s2"][:5]).statistic
     assert compare(cells).find("mixed_model", "session").statistic == pytest.approx(t**2)
+
+
+def test_the_mixed_model_gives_no_number_when_people_differ_beyond_its_reach():
+    cells = {cell: values + 1e6 * np.arange(8) for cell, values in random_cells([8, 8], 2).items()}
+    test = compare(cells, mixed_model="always").find("mixed_model", "group")
+    assert (test.p, test.note) == (None, "the model did not converge")

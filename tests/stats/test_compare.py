@@ -83,6 +83,17 @@ def test_an_empty_cell_leaves_the_other_cells_tests():
     assert result.find("student_t", "g1-g2", "s1").ran
 
 
+@pytest.mark.parametrize("sizes", [[6, 7, 5], [6, 7, 5, 8]])
+def test_a_sessions_checks_pass_over_an_empty_cell_as_its_anova_does(sizes):
+    cells = random_cells(sizes, 2)
+    cells["g1", "s2"][:] = NAN
+    others = compare({cell: values for cell, values in cells.items() if cell[0] != "g1" and cell[1] == "s2"})
+    result = compare(cells)
+    assert result.find("anova", "group", "s2").p == pytest.approx(others.find("anova", "group").p)
+    assert result.find("levene", "group", "s2").p == pytest.approx(others.find("levene", "group", "s2").p)
+    assert result.find("kruskal", "group", "s2").df1 == len(sizes) - 2
+
+
 @pytest.mark.parametrize("level", [0.0, 0.3, 1.0, 1e9])
 @pytest.mark.parametrize("logged", [(), ("score",)])
 def test_a_constant_measure_is_not_tested_on_its_rounding_error(level, logged):

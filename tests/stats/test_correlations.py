@@ -53,6 +53,15 @@ def test_a_perfect_correlation_is_one():
     assert (result.r, result.p, result.low, result.high) == (-1, 0, -1, -1)
 
 
+@pytest.mark.parametrize(("n", "exact_p"), [(3, 1 / 3), (4, 1 / 12), (5, 1 / 60), (7, 1 / 2520)])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_ranks_in_perfect_order_have_their_exact_p_and_no_interval(n, exact_p, sign):
+    result = spearman(np.arange(n), sign * np.arange(n) ** 2)
+    assert (result.r, result.p) == pytest.approx((sign, exact_p))
+    assert (result.low, result.high) == (None, None)
+    assert "interval" in result.note
+
+
 @pytest.fixture
 def study():
     x, y = random_cells([8, 6], 3, seed=1), random_cells([8, 6], 3, seed=2)
