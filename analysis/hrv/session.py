@@ -33,7 +33,7 @@ def measure_hrv(session: SessionSignals, settings: Settings) -> MethodResult:
     )
     values = {
         key: _mean(series, [breathing if key in _FIXED_BANDS else "", corrections])
-        or Value(None, _why_missing(key, windows, table["sdnn"]))
+        or Value(None, _why_missing(key, windows, table))
         for key, series in table.items()
     }
     start_s, end_s = np.array([(window.start_s, window.end_s) for window in windows], dtype=np.float64).T
@@ -106,10 +106,11 @@ def _mean(series: FloatArray, notes: list[str]) -> Value | None:
     return Value(float(known.mean()), "; ".join(filter(None, notes))) if len(known) else None
 
 
-def _why_missing(key: str, windows: list[HrvWindow], sdnn_ms: FloatArray) -> str:
+def _why_missing(key: str, windows: list[HrvWindow], table: dict[str, FloatArray]) -> str:
     if reason := why_none_counts(windows, for_lf=key in _NEED_LF):
         return reason
-    if not np.any(sdnn_ms > 0):
+    # Intervals that differ only across a gap have an SDNN, but no variation from beat to beat.
+    if not np.any(table["sdnn"] > 0) or np.fmax.reduce(table["rmssd"]) == 0:
         return "the intervals do not vary"
     if key == "sample_entropy":
         return "too few beats for any pattern to repeat"

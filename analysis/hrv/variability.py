@@ -15,6 +15,8 @@ ROUNDING_MS = 1e-5
 """Intervals are differences of times, so two that are equal can differ by this much."""
 
 _FEWEST_BOXES = 4
+_FLAT_BOX_SHARE = 1e-8
+"""neurokit2 leaves out a box whose variance about its line is at most this share of the greatest."""
 
 
 def time_domain(nn: Intervals, settings: HrvSettings) -> dict[str, float]:
@@ -76,7 +78,7 @@ def _matches(runs_ms: list[FloatArray], dimension: int, tolerance_ms: float) -> 
 
 
 def _fluctuation_ms(profiles: list[FloatArray], size: int) -> float:
-    """Return the root mean square about a straight line, over all boxes of one size."""
+    """Return the root mean square about a straight line, over the boxes of one size that are not flat."""
     rows = [
         sliding_window_view(profile[:-1], size)[:: size // 2] for profile in profiles if len(profile) > size
     ]
@@ -85,7 +87,9 @@ def _fluctuation_ms(profiles: list[FloatArray], size: int) -> float:
     boxes = np.concatenate(rows)
     boxes -= boxes.mean(axis=1, keepdims=True)
     ramp = np.arange(size) - (size - 1) / 2
-    return math.sqrt(np.mean((boxes - np.outer(boxes @ ramp / (ramp @ ramp), ramp)) ** 2))
+    variance = np.mean((boxes - np.outer(boxes @ ramp / (ramp @ ramp), ramp)) ** 2, axis=1)
+    kept = variance[variance > _FLAT_BOX_SHARE * variance.max()]
+    return math.sqrt(kept.mean()) if len(kept) else 0.0
 
 
 def _sd(values_ms: FloatArray) -> float:

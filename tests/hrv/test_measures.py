@@ -67,6 +67,14 @@ def test_band_edges_and_spline_rate_are_settings():
         HrvSettings(hf_low_hz=0.5)
 
 
+def test_alpha1_agrees_with_neurokit2_when_coarse_timing_repeats_intervals():
+    import neurokit2 as nk
+
+    intervals_ms = 8 * np.round(sines(290, {0.1: 10, 0.25: 5}) / 8)
+    alpha1, _ = nk.fractal_dfa(intervals_ms, scale=np.arange(4, 12))
+    assert numbers(session_of(intervals_ms))["dfa_alpha1"] == pytest.approx(alpha1)
+
+
 def test_nonlinear_measures_agree_with_neurokit2():
     import neurokit2 as nk
 
@@ -152,6 +160,11 @@ def test_a_metronome_has_no_variability_and_no_ratios(gaps):
     assert [values[key].value for key in ("sdnn", "rmssd", "sd1", "lf", "hf")] == [0] * 5
     for key in ("lf_hf", "lf_norm", "hf_norm", "sample_entropy", "dfa_alpha1"):
         assert (values[key].value, values[key].note) == (None, "the intervals do not vary")
+
+
+def test_two_levels_across_a_gap_do_not_vary_from_beat_to_beat():
+    values = measure(session_of([*[800] * 180, 10_000, *[1000] * 146], correct=True)).values
+    assert (values["rmssd"].value, values["dfa_alpha1"].note) == (0, "the intervals do not vary")
 
 
 @given(
