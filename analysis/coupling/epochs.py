@@ -11,13 +11,14 @@ from numpy.typing import NDArray
 
 from analysis.coupling.locking import Locking
 from analysis.coupling.ratios import dominant_ratio
-from analysis.coupling.session import Paired, all_missing, divide, true_runs
+from analysis.coupling.session import Paired, all_missing, divide
 from analysis.coupling.surrogates import chance_values, draw_shifts, no_chance_values
 from analysis.coupling.synchrogram import Degree, find_degree, why_no_degree
 from analysis.results import Epoch, MethodResult, SessionSignals, Value
 from analysis.settings import Settings
 from analysis.settings.coupling import EpochSettings
 from analysis.signals import TIME_TOLERANCE_S, FloatArray, NoSignalError
+from analysis.spans import true_runs
 
 _PER_S = 600
 """Counts and totals are given per 10 min."""

@@ -14,13 +14,14 @@ from numpy.typing import NDArray
 
 from analysis.coupling.gamma import Gammas, PhaseWindows
 from analysis.coupling.rhythms import Rhythms, find_rhythms
-from analysis.coupling.session import Paired, all_missing, divide, join_notes, mean_value, true_runs
+from analysis.coupling.session import Paired, all_missing, divide, join_notes, mean_value
 from analysis.coupling.steady import measure_steady
 from analysis.coupling.surrogates import chance_values, draw_shifts, no_chance_values
 from analysis.results import MethodResult, SessionSignals, Value, Windows
 from analysis.settings import Settings
 from analysis.settings.coupling import PhaseSettings
 from analysis.signals import TIME_TOLERANCE_S, FloatArray, NoSignalError
+from analysis.spans import true_runs
 
 _AS_RECORDED = np.zeros(1)
 _TESTED = ("gamma", "gamma_matched")

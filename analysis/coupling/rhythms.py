@@ -13,9 +13,10 @@ from scipy.interpolate import CubicSpline
 from scipy.signal import butter, hilbert, sosfiltfilt
 
 from analysis.coupling.emd import decompose
-from analysis.coupling.session import Paired, true_runs
+from analysis.coupling.session import Paired
 from analysis.settings.coupling import PhaseSettings
 from analysis.signals import TIME_TOLERANCE_S, FloatArray, Intervals
+from analysis.spans import true_runs
 
 _MODES = 6
 """Each mode is about half as fast as the last, so six reach from a racing heart to 2 breaths/min."""

@@ -9,6 +9,8 @@ from analysis.methods import METHODS
 from analysis.results import MethodResult, SessionSignals, Value
 from analysis.settings.hrv import QualitySettings
 from analysis.signals import TIME_TOLERANCE_S, Exclusion, FloatArray, Intervals, NoSignalError, Signal
+from analysis.spans import covered_s
+from analysis.spans import true_runs as true_runs
 
 
 @dataclass(frozen=True)
@@ -51,11 +53,8 @@ class Paired:
 
     def usable_note(self, quality: QualitySettings) -> str:
         """Return a warning if too much of the session is excluded in one signal or the other."""
-        usable_s, reached_s = 0.0, self.start_s
-        for span in sorted(self.heart_excluded + self.breath_excluded):
-            usable_s += max(span.start_s - reached_s, 0)
-            reached_s = max(reached_s, span.end_s)
-        percent = 100 * (usable_s + max(self.end_s - reached_s, 0)) / self.duration_s
+        excluded_s = covered_s(self.heart_excluded + self.breath_excluded, self.start_s, self.end_s)
+        percent = 100 * (self.duration_s - excluded_s) / self.duration_s
         if percent >= quality.min_usable_percent:
             return ""
         return f"only {int(percent)} % of the session is usable in both signals"
@@ -86,9 +85,3 @@ def join_notes(*notes: str) -> str:
 def divide(numerator: np.ndarray, denominator: np.ndarray) -> FloatArray:
     """Divide by a count or a length, with NaN where that is 0."""
     return numerator / np.where(denominator > 0, denominator, np.nan)
-
-
-def true_runs(flags: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return where each run of true flags starts, and the index just after it."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
-    return edges[::2], edges[1::2]

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import fft
 
-from analysis.coupling.session import true_runs
 from analysis.signals import FloatArray
+from analysis.spans import true_runs
 
 _MORLET_OMEGA = 6.0
 """The usual Morlet wavelet, about six cycles long."""
