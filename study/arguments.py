@@ -60,6 +60,8 @@ def _checking(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def _converted(function: Callable[..., Any], parameter: inspect.Parameter, value: object) -> object:
     kind = parameter.annotation
+    if value is None and parameter.default is not parameter.empty:
+        return parameter.default
     if value is parameter.default or kind in (parameter.empty, type(value)) or isinstance(kind, str):
         return value
     if isinstance(value, PathLike) and kind in (FilePath, FilePath | None):

@@ -18,6 +18,7 @@ PRIVATE_FOLDER = 0o700
 PARTIAL_PREFIX = ".partial-"
 SAMPLE_TYPE = "<f4"
 SAMPLE_BYTES = 4
+_DISK_BLOCK_BYTES = 4096
 
 
 def flush_to_disk(path: Path) -> None:
@@ -34,6 +35,14 @@ def flush_folder(path: Path) -> None:
             os.fsync(handle)
         finally:
             os.close(handle)
+
+
+def _check_room(path: Path) -> None:
+    """Some libraries pass over a full disk in silence. A file that can still grow was not cut short."""
+    size = path.stat().st_size
+    with path.open("ab") as file:
+        file.write(bytes(_DISK_BLOCK_BYTES))
+    os.truncate(path, size)
 
 
 def make_parent(path: Path) -> None:
@@ -56,6 +65,7 @@ def replacing(path: Path) -> Iterator[Path]:
         temporary = Path(name)
         yield temporary
         temporary.chmod(PRIVATE_FILE)
+        _check_room(temporary)
         flush_to_disk(temporary)
         temporary.replace(path)
     except OSError as error:
@@ -65,7 +75,9 @@ def replacing(path: Path) -> Iterator[Path]:
         ) from error
     finally:
         if temporary is not None:
-            temporary.unlink(missing_ok=True)
+            # SQLite leaves its log beside a database that it could not finish.
+            for ending in ("", "-wal", "-shm"):
+                temporary.with_name(temporary.name + ending).unlink(missing_ok=True)
 
 
 class DiskSamples:

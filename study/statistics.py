@@ -1,5 +1,6 @@
 """Statistics on request: a table for scripts, and readable tables for the terminal."""
 
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
@@ -14,8 +15,8 @@ from analysis.stats.correlate import correlate, correlations_table, list_variabl
 from analysis.stats.results import Comparison
 from analysis.stats.table import tests_table
 from study.entry.names import fold
-from study.errors import StudyError, suggest
-from study.queries.dataset import Snapshot, load_snapshot
+from study.errors import StudyError, StudyWarning, some, suggest
+from study.queries.dataset import NO_GROUP, Snapshot, load_snapshot
 from study.store.folder import Store
 
 
@@ -33,6 +34,7 @@ class Statistics:
 def compare(dataset: Dataset, names: Sequence[str]) -> dict[str, Comparison]:
     """Test the named measures, or with none named, every outcome."""
     keys = [_resolve(name, list(dataset.measures), "measure") for name in names]
+    _warn_of_no_group(dataset)
     keys = keys or [key for key, measure in dataset.measures.items() if measure.role == "outcome"]
     return compare_measures(dataset.values, dataset.layout, dataset.settings.stats, list(dict.fromkeys(keys)))
 
@@ -58,8 +60,15 @@ def run_correlation(store: Store, x: str, y: str) -> Statistics:
     first, second = (
         _resolve(name, list_variables(dataset), "measure or numeric covariate") for name in (x, y)
     )
+    _warn_of_no_group(dataset)
     found = correlate(dataset, first, second)
     return Statistics(correlations_table(found), lambda: correlation_renderables(dataset, found, style))
+
+
+def _warn_of_no_group(dataset: Dataset) -> None:
+    people = dataset.participants
+    if codes := people.loc[people["excluded"] == NO_GROUP, "participant"].tolist():
+        warnings.warn(f"Left out because they have no group: {some(codes)}.", StudyWarning, stacklevel=2)
 
 
 def _load(store: Store, names: Sequence[str]) -> Snapshot:

@@ -82,7 +82,14 @@ def run(arguments: list[str]) -> int:
     return 1
 
 
+def _unraisable(event: "sys.UnraisableHookArgs") -> None:
+    """A file that failed on a full disk fails again when it is collected. The user has been told."""
+    if not isinstance(event.exc_value, OSError):
+        sys.__unraisablehook__(event)
+
+
 def main() -> None:
+    sys.unraisablehook = _unraisable
     # Our arrays are small, and idle BLAS threads spin. The work is spread over processes instead.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):

@@ -46,6 +46,8 @@ def holds_email(texts: Iterable[str]) -> bool:
 
 def mentions(text: str, name: str) -> bool:
     """Whether a text, such as a file's name, holds a word of a person's name."""
+    if not name:
+        return False
     words = re.findall(r"[^\W\d_]+", fold(name))
     telling = (word for word in words if len(word) >= _SHORTEST_TELLING_WORD or not word.isascii())
     own_words = set(re.findall(r"[^\W\d_]+", fold(text)))

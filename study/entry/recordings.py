@@ -11,6 +11,7 @@ from sqlmodel import col, select
 
 from study.arguments import checked
 from study.entry.participants import queue_removal
+from study.entry.privacy import mentions
 from study.entry.roster import Roster
 from study.errors import StudyError
 from study.store import audit
@@ -108,7 +109,8 @@ def put_span(
 
 
 def _describe(db: Db, span: Span) -> str:
-    return f"{db.get_one(Recording, span.recording_id).name}, {span.start_s:g} to {span.end_s:g} s"
+    name = public_name(*find_recording(db, span.recording_id))
+    return f"{name}, {span.start_s:g} to {span.end_s:g} s"
 
 
 def channel_name(recording: Recording, role: str) -> str | None:
@@ -126,6 +128,11 @@ def find_recording(db: Db, recording_id: int) -> tuple[Recording, Participant]:
 
 def has_edits(db: Db, recording: Recording) -> bool:
     return db.exec(select(ManualEdit.id).filter_by(recording_id=recording.id)).first() is not None
+
+
+def public_name(recording: Recording, person: Participant) -> str:
+    """Labs name files after people. In exports and the audit trail, such a file goes by its number."""
+    return f"recording {recording.id}" if mentions(recording.name, person.name) else recording.name
 
 
 def unique_name(db: Db, person: Participant, name: str) -> str:
@@ -203,7 +210,9 @@ class Recordings:
         """Delete a recording with its spans, edits and results, and the study's copy of its file."""
         with self._store.writing() as db:
             recording, person = find_recording(db, recording_id)
-            audit.record(db, "remove recording", recording.name, person=person, old=recording.file_hash)
+            audit.record(
+                db, "remove recording", public_name(recording, person), person=person, old=recording.file_hash
+            )
             queue_removal(db, recording)
         self._store.finish_removals()
 
@@ -219,7 +228,9 @@ class Recordings:
             recording, person = find_recording(db, recording_id)
             row = _checked_edit(edit, recording)
             db.add(row)
-            audit.record(db, "add edit", recording.name, person=person, new=asdict(as_edit(row)))
+            audit.record(
+                db, "add edit", public_name(recording, person), person=person, new=asdict(as_edit(row))
+            )
 
     def undo_edit(self, recording_id: int) -> "Edit | None":
         """Take back the latest edit and return it, or None when there is none."""
@@ -231,7 +242,9 @@ class Recordings:
             if (row := db.exec(query).first()) is None:
                 return None
             db.delete(row)
-            audit.record(db, "undo edit", recording.name, person=person, old=asdict(as_edit(row)))
+            audit.record(
+                db, "undo edit", public_name(recording, person), person=person, old=asdict(as_edit(row))
+            )
             return as_edit(row)
 
 
@@ -241,7 +254,7 @@ def set_texts(db: Db, person: Participant, recording: Recording, texts: Mapping[
     new = {key: text for key, text in new.items() if text != getattr(recording, key)}
     if new:
         old = {key: getattr(recording, key) for key in new}
-        audit.record(db, "edit recording", recording.name, person=person, old=old, new=new)
+        audit.record(db, "edit recording", public_name(recording, person), person=person, old=old, new=new)
         recording.sqlmodel_update(new)
     return bool(new)
 

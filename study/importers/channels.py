@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Literal
 
-from study.entry.recordings import channel_name, find_recording
+from study.entry.recordings import channel_name, find_recording, public_name
 from study.errors import StudyError
 from study.readers.channels import choose_channel
 from study.readers.contents import Block
@@ -57,7 +57,7 @@ def set_sources(db: Db, person: Participant, recording: Recording, sources: Mapp
     db.add_all(PendingRemoval(path=path) for path in set(before) - set(stored_paths(recording)))
     new = {role: channel_name(recording, role) for role in _ROLES}
     if new != old:
-        audit.record(db, "set channels", recording.name, person=person, old=old, new=new)
+        audit.record(db, "set channels", public_name(recording, person), person=person, old=old, new=new)
 
 
 def reassign_channels(store: Store, recording_id: int, names: Mapping[str, str | None]) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 from sqlmodel import select
 
 from study.entry.names import printable
-from study.entry.recordings import has_edits, put_span, set_texts, unique_name
+from study.entry.recordings import channel_name, has_edits, public_name, put_span, set_texts, unique_name
 from study.errors import StudyError
 from study.importers.channels import set_sources
 from study.importers.manifest import Manifest, Request
@@ -132,12 +132,8 @@ class _Writer:
         """Give a stored recording other channels or another rate. A blank channel stays as it is."""
         run, sources = self._run, dict(item.sources[recording.block])
         if math.isclose(recording.duration_s, item.contents.blocks[recording.block - 1].duration_s):
-            kept = {
-                role: s for role, s in sources_of(recording).items() if role in _blank_roles(item.request)
-            }
-            named = {s.channel for role, s in sources.items() if role not in _blank_roles(item.request)}
             if dict(item.read_options) == recording.read_options:
-                sources |= {role: source for role, source in kept.items() if source.channel not in named}
+                sources = _keeping_blanks(item.request, sources, sources_of(recording))
         elif has_edits(run.db, recording):
             raise StudyError(
                 f"{recording.name} has manual edits, whose times would be wrong at another rate. Undo them, "
@@ -148,6 +144,7 @@ class _Writer:
         recording.sqlmodel_update(_facts(item, recording.block))
         set_sources(run.db, person, recording, sources)
         run.updated["recording"] += 1
+        run.notes.append(_channels_used(recording))
         self._reread_ids.append(recording.id)
         return recording
 
@@ -183,16 +180,10 @@ class _Writer:
         run.db.add(recording)
         run.db.flush()
         run.added["recording"] += 1
-        audit.record(run.db, "add recording", recording.name, person=person, new=item.file_hash)
-        names = {
-            role: recording.channels[s.channel]["name"]
-            for role, s in sources.items()
-            if s.channel is not None
-        }
-        used = [
-            f"{label} from '{names[role]}'" if role in names else f"no {label}" for role, label in _LABELS
-        ]
-        run.notes.append(f"{recording.format}: {', '.join(used)}." if names else "RR lists give HRV alone.")
+        audit.record(
+            run.db, "add recording", public_name(recording, person), person=person, new=item.file_hash
+        )
+        run.notes.append(_channels_used(recording))
         return recording
 
     def _describe(self, recording: Recording, person: Participant, request: Request) -> None:
@@ -225,8 +216,25 @@ class _Writer:
                 return
 
 
-def _blank_roles(request: Request) -> list[str]:
-    return [role for role, name in (("ecg", request.ecg), ("resp", request.resp)) if not name]
+def _channels_used(recording: Recording) -> str:
+    if "intervals" in recording.sources:
+        return "RR lists give HRV alone."
+    names = {label: channel_name(recording, role) for role, label in _LABELS}
+    used = [f"no {label}" if name is None else f"{label} from '{name}'" for label, name in names.items()]
+    return f"{recording.format}: {', '.join(used)}."
+
+
+def _keeping_blanks(
+    request: Request, chosen: Mapping[str, Source], stored: Mapping[str, Source]
+) -> dict[str, Source]:
+    """Where the request names no channel, keep the stored one and not the one with the usual name."""
+    blank = [role for role, name in (("ecg", request.ecg), ("resp", request.resp)) if not name]
+    sources = {role: source for role, source in chosen.items() if role not in blank}
+    taken = {source.channel for source in sources.values()}
+    for role in blank:
+        if (old := stored.get(role)) and old.channel not in taken:
+            sources[role] = next((new for new in chosen.values() if new.channel == old.channel), old)
+    return sources or dict(chosen)
 
 
 def _agrees(recording: Recording, item: Prepared, sources: Mapping[str, Source]) -> bool:

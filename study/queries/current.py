@@ -9,7 +9,7 @@ from sqlmodel import col, select
 from analysis.dataset import RecordedSession, Traces
 from analysis.results import SessionSignals, Windows
 from analysis.signals import Beats, Breaths, Exclusion, Signal
-from study.entry.privacy import mentions
+from study.entry.recordings import public_name
 from study.entry.roster import Roster
 from study.errors import StudyError, StudyWarning
 from study.pipeline import recipes
@@ -53,12 +53,6 @@ def require_current(plans: Sequence[RecordingPlan]) -> None:
         )
 
 
-def _public_name(plan: RecordingPlan, roster: Roster) -> str:
-    """Labs name files after people. A file named after its participant goes by its number."""
-    recording, name = plan.recording, roster.participant(plan.participant).name
-    return f"recording {recording.id}" if mentions(recording.name, name) else recording.name
-
-
 class SignalResults:
     """The results of a set of plans. Later reads fetch the very same rows, or say that they have changed."""
 
@@ -75,7 +69,9 @@ class SignalResults:
             self._spans[place] = plan, span
             self._places |= {step.result_id: place for step in plan.steps if step.span_id == span.id}
         self._by_session = {(place[0], place[2]): found for place, found in self._spans.items()}
-        self._names = {plan.recording.id: _public_name(plan, roster) for plan in plans}
+        self._names = {
+            p.recording.id: public_name(p.recording, roster.participant(p.participant)) for p in plans
+        }
 
     def name_of(self, plan: RecordingPlan) -> str:
         """Return the name under which a recording is exported."""

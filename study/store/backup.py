@@ -128,7 +128,7 @@ def _unpack(archive: zipfile.ZipFile, name: str, folder: Path) -> None:
     needed, free = sum(member.file_size for member in members), shutil.disk_usage(folder).free
     if needed > free:
         raise StudyError(
-            f"{name} unpacks to {needed / 1e9:.1f} GB, but {free / 1e9:.1f} GB is free. Make room."
+            f"{name} unpacks to {needed / 1e6:,.1f} MB, but {free / 1e6:,.1f} MB is free. Make room."
         )
     for member in members:
         parts = PurePosixPath(member.filename.replace("\\", "/")).parts

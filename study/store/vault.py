@@ -4,6 +4,7 @@ A single file is `<hash>.<extension>`. A set of files, such as a WFDB record, is
 they keep their names. `decoded/` can be deleted at any time, and is rebuilt from the originals.
 """
 
+import errno
 import filecmp
 import hashlib
 import shutil
@@ -13,12 +14,14 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from study.errors import StudyError
 from study.files import PRIVATE_FILE, PRIVATE_FOLDER, flush_folder, flush_to_disk
 
 RECORDINGS_FOLDER = "recordings"
 DECODED_FOLDER = f"{RECORDINGS_FOLDER}/decoded"
 _STAGING_PREFIX = ".incoming-"
 _JOURNAL = "moved-in"
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 Discard = Callable[[Iterable[str]], None]
 """Deletes those of the stored files that no recording uses."""
@@ -128,5 +131,11 @@ def staging(root: Path, discard: Discard | None = None) -> Iterator[Stage]:
                 (folder / _JOURNAL).unlink(missing_ok=True)
             finally:
                 _clear(folder, discard)
+    except OSError as error:
+        if error.errno not in _NO_ROOM:
+            raise
+        raise StudyError(
+            f"There is no room left in {root}. Free some disk space, then run the command again."
+        ) from error
     finally:
         lock_path.unlink(missing_ok=True)

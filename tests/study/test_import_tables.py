@@ -1,6 +1,6 @@
 import pytest
 
-from study import Study, StudyError
+from study import Study, StudyError, StudyWarning
 from tests.study.lab import spans, state, write, write_rr
 
 ITEMS = ",".join(f"Q{number}" for number in range(1, 22))
@@ -145,7 +145,8 @@ def test_people_with_no_group_stay_out_of_the_tests(study, tmp_path):
     summary = study.import_dass(write(tmp_path / "d.csv", f"group,{ITEMS}", *rows))
     assert "3 participants have no group" in summary.warnings[0]
     assert len(study.export("scores")) == 9
-    (test,) = study.stats("stress").table.query("test == 'student_t'").itertuples()
+    with pytest.warns(StudyWarning, match="no group: 7, 8, 9"):
+        (test,) = study.stats("stress").table.query("test == 'student_t'").itertuples()
     assert (test.effect, test.df1) == ("a-b", 4)
     study.import_participants(write(tmp_path / "p.csv", "participant,group", "7,a", "8,a", "9,b"))
     assert study.schedule.layout().groups == ("a", "b")

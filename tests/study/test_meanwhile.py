@@ -61,10 +61,13 @@ def test_a_fault_in_a_forced_run_is_reported(tmp_path, monkeypatch):
 
 def test_a_file_that_now_reads_differently_is_not_analysed_as_before(tmp_path, monkeypatch):
     study = rr_study(tmp_path, people=1)
+    write_edf(tmp_path / "a.edf", duration_s=40)
+    study.add_recording(tmp_path / "a.edf", "B", "before", group="a")
     shutil.rmtree(study.path / "recordings" / "decoded")
     chunks = sources._chunks
     monkeypatch.setattr(sources, "_chunks", lambda *call: [b"".join(chunks(*call))[8:]])
-    assert all("--update" in cause for cause in study.analyze(jobs=1).failed.values())
+    assert ["--update" in cause for cause in study.analyze(jobs=1).failed.values()] == [True] * 3
+    study.add_recording(tmp_path / "a.edf", "B", "before", update=True)
     assert study.import_recordings(tmp_path / "in" / "manifest.csv", update=True).updated == {"recording": 2}
     assert not study.analyze(jobs=1).failed
 

@@ -31,7 +31,7 @@ def test_headers_are_told_apart(key, headers):
         assert getattr(detail_for_column(header), "key", None) == key, header
 
 
-def test_no_name_reaches_an_export(study, tmp_path):
+def test_no_name_reaches_an_export_or_the_log(study, tmp_path):
     file = tmp_path / "ZzyzxQ_rest.edf"
     write_edf(file, duration_s=70)
     recorded = edfio.read_edf(file, lazy_load_data=False)
@@ -41,10 +41,9 @@ def test_no_name_reaches_an_export(study, tmp_path):
     study.import_participants(write(tmp_path / "p.csv", *people))
     study.add_recording(file, "A")
     study.analyze(jobs=1)
-    exported = "".join(study.export(table).to_csv() for table in EXPORTS).lower()
+    exported = "".join([str(study.log()), *(study.export(table).to_csv() for table in EXPORTS)]).lower()
     assert set(study.export("beats").recording) == {"recording 1"}
     assert not any(word in exported for word in ("zzyzx", "quux", "xylo"))
-    assert "xylo" not in str(study.log()).lower()
 
 
 def test_erasing_takes_the_reports_and_what_killed_commands_left(tmp_path):

@@ -175,3 +175,19 @@ def test_a_full_disk_leaves_the_study_whole(study, tmp_path, room_bytes):
     assert "space" in finished.stderr
     assert state(study) == before
     assert study.import_recordings(manifest).added["recording"] == 8
+
+
+@posix
+@pytest.mark.parametrize("name", ["people.sav", "people.xlsx"])
+def test_an_export_that_is_cut_short_never_replaces_the_last_one(study, tmp_path, name):
+    rows = (f"P{number},{os.urandom(400).hex()}" for number in range(200))
+    study.import_participants(write(tmp_path / "p.csv", "participant,text", *rows))
+    last = write(tmp_path / name, "the last export")
+    script = (
+        "import resource; from study.cli import main; "
+        "resource.setrlimit(resource.RLIMIT_FSIZE, (40_000, 40_000)); main()"
+    )
+    command = [sys.executable, "-B", "-c", script, "-C", study.path, "export", "participants", "-o", last]
+    finished = subprocess.run(command, capture_output=True, text=True)
+    assert (finished.returncode, "Traceback" in finished.stderr) == (1, False)
+    assert last.read_text() == "the last export\n"
