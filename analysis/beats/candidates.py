@@ -10,7 +10,7 @@ from scipy import ndimage
 from analysis.beats.bands import Bands
 from analysis.beats.frames import Wave
 from analysis.beats.running import running_median
-from analysis.beats.shape import HALF_QRS_S, SAME_SHAPE, cut_windows, match_usual_beat
+from analysis.beats.shape import HALF_QRS_S, RECURS, SAME_SHAPE, cut_windows, match_usual_beat, recurrence
 from analysis.signals import FloatArray
 
 _Index = NDArray[np.intp]
@@ -32,16 +32,21 @@ _EQUAL = 1.15
 """Neighbouring beats of one shape differ by less than this factor."""
 _T_WAVE_BLUNTNESS = 1.7
 """A QRS complex is nearly always this much sharper than its T wave."""
+_QRS_PITCH_HZ = 13.0
+"""A wave narrower than an ordinary QRS complex is no more likely to be one."""
 
-# The evidence is in log odds. Its weights were fitted on the even-numbered MIT-BIH records, with added
-# electrode noise, tall T waves and blocked beats, and then rounded.
-_PRIOR = -3.0
-_CONTRAST_WEIGHT, _FULL_CONTRAST = 3.5, 5.5
-_LIKENESS_WEIGHT, _FULL_LIKENESS = 1.7, 1.02
-_SMALL_WEIGHT, _SMALL_SIZE = 10.0, 0.3
+# The evidence is in log odds. Its weights were fitted on the even-numbered MIT-BIH records, played at several
+# speeds and with added noise and tall T waves, and then rounded.
+_PRIOR = -2.5
+_CONTRAST_WEIGHT, _FULL_CONTRAST = 4.0, 5.5
+_LIKENESS_WEIGHT, _FULL_LIKENESS = 1.3, 1.02
+_SWING_WEIGHT = 2.0
+_SMALL_WEIGHT, _SMALL_SIZE = 5.0, 0.3
 _AFTER_SHARPER_WEIGHT = 1.5
 _BEFORE_TALLER_WEIGHT = 4.0
 _T_WAVE_COST = 8.0
+_REPEAT_BONUS, _LARGE_SWING = 3.0, 0.7
+"""A large complex whose own shape recurs is an ectopic beat, however unlike the usual one it is."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,8 @@ class Candidates:
 
     index: _Index
     """Its sample in the bands, moved to where it best fits the usual beat."""
+    top: _Index
+    """Its sample before that move."""
     size: Wave
     """Its height over that of the QRS complexes around it."""
     contrast: Wave
@@ -66,9 +73,9 @@ def find_candidates(bands: Bands, readable: _Flags) -> Candidates | None:
     envelope, rate_hz = bands.envelope, bands.rate_hz
     index, size = _humps(bands, readable)
     height = envelope[index]
-    after_sharper, before_sharper = _sharper_neighbours(bands, index)
+    after_sharper, after_narrower, before_narrower = _sharper_neighbours(bands, index)
     before_taller = _greatest(envelope, index, *_P_WAVE_S, rate_hz) / height
-    sharpest = (size > _SMALL_SIZE) & (np.maximum(after_sharper, before_sharper) < _EQUAL)
+    sharpest = (size > _SMALL_SIZE) & (np.maximum(after_narrower, before_narrower) < _EQUAL)
     if not sharpest.any():
         return None
     prominent = (size > _SMALL_SIZE) & (after_sharper < _T_WAVE_BLUNTNESS) & (before_taller < _EQUAL)
@@ -77,18 +84,25 @@ def find_candidates(bands: Bands, readable: _Flags) -> Candidates | None:
     models = sharpest & (contrast >= min(_FULL_CONTRAST, float(np.percentile(contrast[sharpest], 70))))
     aligned, likeness = match_usual_beat(bands, index, models)
     usual = likeness >= min(SAME_SHAPE, float(np.median(likeness[models])))
-    t_wave = ~usual & (after_sharper > _EQUAL) & _is_usual_t_wave(bands, index, aligned[usual])
+    t_wave = ~usual & (after_narrower > _EQUAL) & _is_usual_t_wave(bands, index, aligned[usual])
+    before_taller[usual & sharpest] = 1  # that taller wave is its T wave
+    swing = size * _breadth(bands, index, models)
     evidence = (
         _PRIOR
         + _CONTRAST_WEIGHT * np.log(np.minimum(contrast, _FULL_CONTRAST))
         - _LIKENESS_WEIGHT * np.log(_FULL_LIKENESS - np.maximum(likeness, 0))
-        + _SMALL_WEIGHT * np.log(np.minimum(size / _SMALL_SIZE, 1))
+        + _SWING_WEIGHT * np.log(np.minimum(swing, 1))
+        + _SMALL_WEIGHT * np.log(np.minimum(np.maximum(size, swing) / _SMALL_SIZE, 1))
         - _AFTER_SHARPER_WEIGHT * np.log(np.maximum(after_sharper, 1))
         - _BEFORE_TALLER_WEIGHT * np.log(np.maximum(before_taller, 1))
         - _T_WAVE_COST * t_wave
     )
+    likely = evidence > 0
+    large = likely & ~usual & (swing > _LARGE_SWING) & (after_sharper < _T_WAVE_BLUNTNESS)
+    if large.any():
+        evidence[large] += _REPEAT_BONUS * (recurrence(bands, index[likely], large[likely]) >= RECURS)
     prominent = (prominent | (usual & sharpest)) & ~t_wave
-    return Candidates(aligned, size, contrast, likeness, prominent, evidence.astype(np.float64))
+    return Candidates(aligned, index, size, contrast, likeness, prominent, evidence.astype(np.float64))
 
 
 def _humps(bands: Bands, readable: _Flags) -> tuple[_Index, Wave]:
@@ -103,6 +117,16 @@ def _humps(bands: Bands, readable: _Flags) -> tuple[_Index, Wave]:
     index, size = index[size > _SMALL_SIZE / 3], size[size > _SMALL_SIZE / 3]
     alone = envelope[index] >= _greatest(envelope, index, -HALF_QRS_S, HALF_QRS_S, bands.rate_hz)
     return index[alone], size[alone]
+
+
+def _breadth(bands: Bands, index: _Index, is_model: _Flags) -> Wave:
+    """Return each hump's range in the ECG over its height in the envelope, which is 1 for the usual beat.
+
+    A wide ventricular beat is large, but has little power in the QRS band.
+    """
+    reach = round(HALF_QRS_S * bands.rate_hz)
+    breadth = (np.ptp(cut_windows(bands.shape, index, reach, reach), axis=1) + _TINY) / bands.envelope[index]
+    return breadth / np.median(breadth[is_model])
 
 
 def _level(envelope: Wave, readable: _Flags, index: _Index, rate_hz: float) -> Wave:
@@ -138,14 +162,28 @@ def _is_usual_t_wave(bands: Bands, index: _Index, beats: _Index) -> _Flags:
     return (delay > 0) & (delay <= reach) & (bands.envelope[index] < 2 * expected[np.clip(delay, 0, reach)])
 
 
-def _sharper_neighbours(bands: Bands, index: _Index) -> tuple[Wave, Wave]:
-    """Return how many times sharper than each hump the waves are whose T wave and P wave it could be."""
+def _sharper_neighbours(bands: Bands, index: _Index) -> tuple[Wave, Wave, Wave]:
+    """Return how many times sharper than each hump the wave is whose T wave it could be.
+
+    A tall enough T wave is as sharp as its QRS complex, but never as narrow. So the same ratio follows with
+    narrowness weighed in, and then that for the wave whose P wave the hump could be.
+    """
     rate_hz = bands.rate_hz
-    curvature = np.diff(bands.shape, 2, prepend=bands.shape[0], append=bands.shape[-1])
-    power = np.maximum(ndimage.uniform_filter1d(curvature**2, _odd(1.2 * HALF_QRS_S * rate_hz)), _TINY**2)
-    own = _greatest(power, index, -HALF_QRS_S / 2, HALF_QRS_S / 2, rate_hz)
-    earlier = _greatest(power, index, -_T_WAVE_S[1], -_T_WAVE_S[0], rate_hz)
-    return np.sqrt(earlier / own), np.sqrt(_greatest(power, index, *_P_WAVE_S, rate_hz) / own)
+    steps = np.diff(bands.shape, prepend=bands.shape[0], append=bands.shape[-1])
+    slope, curvature = (
+        np.sqrt(np.maximum(ndimage.uniform_filter1d(each**2, _odd(1.2 * HALF_QRS_S * rate_hz)), _TINY**2))
+        for each in ((steps[1:] + steps[:-1]) / 2, np.diff(steps))
+    )
+    narrow = curvature * np.minimum(curvature / slope, 2 * np.pi * _QRS_PITCH_HZ / rate_hz) ** 2
+    own, own_narrow = (
+        _greatest(each, index, -HALF_QRS_S / 2, HALF_QRS_S / 2, rate_hz) for each in (curvature, narrow)
+    )
+    earlier_s = -_T_WAVE_S[1], -_T_WAVE_S[0]
+    return (
+        _greatest(curvature, index, *earlier_s, rate_hz) / own,
+        _greatest(narrow, index, *earlier_s, rate_hz) / own_narrow,
+        _greatest(narrow, index, *_P_WAVE_S, rate_hz) / own_narrow,
+    )
 
 
 def _greatest(values: Wave, index: _Index, from_s: float, to_s: float, rate_hz: float) -> Wave:

@@ -9,7 +9,7 @@ from scipy.interpolate import PchipInterpolator
 
 from analysis.beats.edits import apply_edits, marked_spans
 from analysis.beats.lipponen import MEDIAN_BEATS
-from analysis.beats.reasons import NOISY, SILENT
+from analysis.beats.reasons import NOISY, RESHAPED, SILENT
 from analysis.beats.rhythm import Flags, find_faults, find_miscounts, find_strays
 from analysis.beats.running import running_share
 from analysis.settings import BeatSettings
@@ -92,7 +92,7 @@ def _unverified(spans: Sequence[Exclusion], beats: _Listing, settings: BeatSetti
     return [
         part
         for span in spans
-        for part in (without(span, verified) if span.reason in (NOISY, SILENT) else [span])
+        for part in (without(span, verified) if span.reason in (NOISY, RESHAPED, SILENT) else [span])
     ]
 
 
@@ -124,7 +124,7 @@ def _mend_rhythm(
     lost = faults.gap | faults.irregular | (uneven & _holds(nn, removed_s))
     breaks = ~nn.follows_on()
     at_break = np.append(False, breaks) | np.append(breaks, False)
-    lost |= find_strays(nn.length_ms, uneven | lost, at_break) & ~by_hand
+    lost |= find_strays(nn.length_ms, uneven | lost, at_break, settings) & ~by_hand
     bad = uneven | lost | nn.corrected
     crowded = running_share(bad, MEDIAN_BEATS) > _CROWDED
     lost |= (_not_isolated(nn, bad, lost) | crowded) & (uneven | ~by_hand)

@@ -23,6 +23,8 @@ _MEDIANS = 3.0
 """For Gaussian changes the published threshold is 3.2 times their median size."""
 _BOUNDS = (0.05, 0.3)
 """The least and greatest threshold, as shares of the local median interval."""
+_COUPLING_MS = 600.0
+"""Frequent ectopic beats come within this of a normal one. A slow heart may swing more before that."""
 
 
 class Kind(IntEnum):
@@ -76,6 +78,7 @@ def _scale(values_ms: FloatArray, median_ms: FloatArray, bounded: bool) -> _Scal
     threshold_ms = _QUARTILE_DEVIATIONS * (high_ms - low_ms) / 2
     if bounded:
         threshold_ms = np.maximum(threshold_ms, _MEDIANS * running_median(size_ms, THRESHOLD_BEATS))
-        threshold_ms = np.clip(threshold_ms, _BOUNDS[0] * median_ms, _BOUNDS[1] * median_ms)
+        greatest_ms = np.maximum(_BOUNDS[1] * median_ms, median_ms - _COUPLING_MS)
+        threshold_ms = np.clip(threshold_ms, _BOUNDS[0] * median_ms, greatest_ms)
     scaled = np.divide(values_ms, threshold_ms, out=np.zeros(len(values_ms)), where=threshold_ms > 0)
     return _Scaled(scaled, threshold_ms)

@@ -8,9 +8,9 @@ from scipy import fft
 from analysis.beats.bands import Bands
 from analysis.beats.candidates import Candidates
 from analysis.beats.reasons import NOISY, SILENT
-from analysis.beats.running import running_median, running_share, shifted
+from analysis.beats.running import running_median, running_share
 from analysis.beats.sequence import choose_beats
-from analysis.beats.shape import HALF_QRS_S, SAME_SHAPE, cut_windows, qrs_fit, recurrence
+from analysis.beats.shape import RECURS, SAME_SHAPE, cut_windows, pitch_hz, qrs_fit, qrs_slopes, recurrence
 from analysis.signals import Exclusion, FloatArray
 from analysis.spans import inside_spans, merge_spans, spans_from, true_runs, without
 
@@ -31,21 +31,19 @@ _SPIKE_SIZE = 6.0
 
 _CLEAR_CONTRAST = 8.0
 """A beat that stands this clear is believed whatever its shape."""
-_RECURS = 0.95
+_WHOLE_CONTRAST = 4.0
+"""One that stands this clear is believed if its QRS complex alone is the usual one."""
 _STRANGE_SHARE = 0.3
 """A stretch is noisy when more than this share of its beats have a shape that no other beat has."""
 _STRANGE_EVIDENCE = 1.5
 """The most that such a shape counts for in noise, which leaves the rhythm to decide."""
 _BEATLESS_S = 3.5
 """A shorter pause is left to the cleaning of intervals."""
+_LOST_S = 20.0
+"""After this long with no sure beat, rhythm no longer vouches for a faint hump."""
 _MARGIN_S = 0.3
 _BRIDGE_S = 4.0
 """A lull this short between two bursts of noise is not trusted."""
-
-_BENT, _SWOLLEN = 0.7, 1.7
-"""A QRS is distorted below this correlation with the usual one, or this far above both neighbours."""
-_ON_TIME = 0.8
-"""A beat after less than this share of the usual interval is plainly early."""
 
 _SWAMP_BEATS, _SWAMP_SHARE = 31, 0.33
 _SWAMP_S, _SWAMP_STEP_S = 20.0, 0.032
@@ -55,6 +53,8 @@ _SWAMP_UNREST, _SWAMP_RISE = 0.07, 2.5
 _FLUTTER_HZ = (2.8, 7.0)
 _FLUTTER_WINDOW_S, _FLUTTER_STEP_S, _FLUTTER_STEPS = 2.0, 0.5, 3
 _FLUTTER_SHARE = 0.6
+_FLUTTER_PITCH_HZ = 13.0
+"""A narrower complex is a beat, whatever waves it rides on."""
 _FLUTTER_CONTRAST = 5.0
 """Above this a complex stands apart, as in atrial flutter or ventricular tachycardia, and is a beat."""
 
@@ -70,7 +70,11 @@ def judge_beats(
     if not _holds_ecg(time_s[chosen], np.where(no_ecg, 0, found.evidence[chosen])):
         return chosen[:0], []
     strange = _strange(bands, found, chosen)
-    no_ecg |= _swamped(bands, found.index[chosen], strange) & (found.likeness[chosen] < SAME_SHAPE)
+    whole_qrs = qrs_fit(bands, found.index[chosen], found.likeness[chosen]) >= _ALIKE
+    whole_qrs &= found.contrast[chosen] > _WHOLE_CONTRAST
+    no_ecg |= (
+        _swamped(bands, found.index[chosen], strange) & (found.likeness[chosen] < SAME_SHAPE) & ~whole_qrs
+    )
     crowded = running_share(strange, _NEIGHBOURS) > _STRANGE_SHARE
     beatless = _beatless(bands, found.index[chosen[~strange & ~no_ecg]], gaps)
     noisy = _around(time_s[chosen[no_ecg | (strange & crowded)]], _BRIDGE_S)
@@ -79,32 +83,16 @@ def judge_beats(
     if not noisy:
         return chosen, silent
     doubted = inside_spans(time_s, noisy) & (found.likeness < SAME_SHAPE)
-    doubted[chosen[~strange]] = False
+    doubted[chosen[~strange | whole_qrs]] = False
     evidence = np.where(doubted, np.minimum(found.evidence, _STRANGE_EVIDENCE), found.evidence)
     # Bar the humps around a dismissed one too, or the next best would take its place.
     barred = inside_spans(time_s, _around(time_s[chosen[no_ecg]], _MARGIN_S)) & (found.likeness < _ALIKE)
+    lost = [span for span in beatless if span.end_s - span.start_s > _LOST_S]
+    barred |= doubted & inside_spans(time_s, lost) & (found.contrast < _WHOLE_CONTRAST)
+    barred[chosen[whole_qrs]] = False
     evidence[barred | artefact] = -np.inf
     evidence[chosen[no_ecg]] = -np.inf
     return choose_beats(time_s, evidence, time_s[chosen]), [*noisy, *silent]
-
-
-def distorted_beats(bands: Bands, found: Candidates, beats: NDArray[np.intp]) -> list[Exclusion]:
-    """Return a span around each beat that an artefact has bent or stands in for, so that its time is unsure.
-
-    Early beats are left to the rhythm's correction, which catches them whatever their shape.
-    """
-    index = found.index[beats]
-    if len(index) < 2:
-        return []
-    interval = np.diff(index).astype(np.float64)
-    on_time = np.append(True, interval > _ON_TIME * running_median(interval, _NEIGHBOURS))
-    bent = on_time & (qrs_fit(bands, index, found.likeness[beats]) < _BENT)
-    if bent.any():
-        bent[bent] = recurrence(bands, index, bent) < _RECURS
-    size = found.size[beats]
-    swollen = on_time & (size > _SWOLLEN * np.maximum(shifted(size, -1), shifted(size, 1)))
-    time_s = index[bent | swollen] / bands.rate_hz
-    return spans_from(time_s - 2 * HALF_QRS_S, time_s + 2 * HALF_QRS_S, NOISY)
 
 
 def _holds_ecg(time_s: FloatArray, evidence: FloatArray) -> bool:
@@ -149,6 +137,7 @@ def _is_artefact(bands: Bands, found: Candidates) -> NDArray[np.bool_]:
     flutter = inside_spans(found.index / bands.rate_hz, _flutter_spans(bands)) & (
         found.contrast < _FLUTTER_CONTRAST
     )
+    flutter[flutter] = pitch_hz(qrs_slopes(bands, found.index[flutter]), bands.rate_hz) < _FLUTTER_PITCH_HZ
     return (flutter & (found.likeness < _ALIKE)) | (found.size > _SPIKE_SIZE)
 
 
@@ -164,7 +153,7 @@ def _strange(bands: Bands, found: Candidates, chosen: NDArray[np.intp]) -> NDArr
     """Flag beats that do not stand clear, and have neither the usual shape nor one that recurs."""
     strange = (found.contrast[chosen] < _CLEAR_CONTRAST) & (found.likeness[chosen] < SAME_SHAPE)
     if strange.any():
-        strange[strange] = recurrence(bands, found.index[chosen], strange) < _RECURS
+        strange[strange] = recurrence(bands, found.index[chosen], strange) < RECURS
     return strange
 
 

@@ -3,4 +3,5 @@
 MISSING = "missing samples"
 FLAT = "flat signal"
 NOISY = "noisy signal"
+RESHAPED = "change of QRS shape"
 SILENT = "no heartbeat"

@@ -37,6 +37,9 @@ _LONGEST_RUN = 45
 _INTERPOLATED_MS, _INTERPOLATED_DELAY = 350.0, 1.03
 """A real beat between two normal ones lies clear of both refractory periods, and delays the second."""
 
+_CURVE_TIMES, _CURVE_SHARE = 3.0, 0.9
+"""An early beat is this many times further off the curve than this share of the beats ever get."""
+
 _STRAY_RANGES = 1.5
 """Tukey's fences, in interquartile ranges."""
 
@@ -102,9 +105,13 @@ def find_faults(length_ms: FloatArray, by_hand: Flags, settings: BeatSettings) -
     suspect = _suspects(length_ms)
     min_change = settings.min_change_percent / 100
     earlier, before, after = (_neighbour(length_ms, step) for step in (-2, -1, 1))
-    short = (suspect | shifted(suspect, 1)) & (length_ms < (1 - min_change) * np.minimum(before, after))
+    dips = length_ms < (1 - min_change) * np.minimum(before, after)
+    # An end has one neighbour, so it must also lie under the slope that leads to it.
+    dips[[0, -1]] &= length_ms[[0, -1]] < (1 - min_change) * (2 * length_ms[[1, -2]] - length_ms[[2, -3]])
+    short = dips & (suspect | shifted(suspect, 1))
     # An ordinary interval between two long ones is shorter than both, too.
     short &= length_ms < (1 - min_change) * running_median(length_ms, MEDIAN_BEATS)
+    short |= dips & _ends_off_the_curve(length_ms, min_change)
     after_late = short & ((1 - min_change) * before > np.maximum(earlier, after)) & ~shifted(short, -2)
     ends_ectopic = (short & ~after_late) | shifted(after_late, 1)
     paired = ends_ectopic | shifted(ends_ectopic, -1)
@@ -119,7 +126,7 @@ def find_faults(length_ms: FloatArray, by_hand: Flags, settings: BeatSettings) -
     return Faults(ends_ectopic | run, paired | long, irregular & ~by_hand, gap)
 
 
-def find_strays(length_ms: FloatArray, bad: Flags, at_break: Flags) -> Flags:
+def find_strays(length_ms: FloatArray, bad: Flags, at_break: Flags, settings: BeatSettings) -> Flags:
     """Flag the intervals far outside the range of the good ones that adjoin a fault or a break.
 
     Their neighbours are no guide, so the other checks can pass them.
@@ -128,7 +135,7 @@ def find_strays(length_ms: FloatArray, bad: Flags, at_break: Flags) -> Flags:
     if len(good) == 0 or not (bad.any() or at_break.any()):
         return np.zeros(len(bad), dtype=bool)
     low_ms, high_ms = (running_quantile(length_ms[good], THRESHOLD_BEATS, share) for share in (0.25, 0.75))
-    margin_ms = np.maximum(_STRAY_RANGES * (high_ms - low_ms), _FIT * low_ms)
+    margin_ms = np.maximum(_STRAY_RANGES * (high_ms - low_ms), settings.min_change_percent / 100 * low_ms)
     far = np.zeros(len(bad), dtype=bool)
     far[good] = (length_ms[good] < low_ms - margin_ms) | (length_ms[good] > high_ms + margin_ms)
     first, stop = true_runs(far)
@@ -136,6 +143,17 @@ def find_strays(length_ms: FloatArray, bad: Flags, at_break: Flags) -> Flags:
     # A long stretch is a change of heart rate.
     far[far] = np.repeat((touches > 0) & (stop - first <= MEDIAN_BEATS // 2), stop - first)
     return far
+
+
+def _ends_off_the_curve(length_ms: FloatArray, min_change: float) -> Flags:
+    """Flag intervals that end well before the cubic through the four beats around, and have a pause after.
+
+    Slow, deep breathing hides such a beat from thresholds on change, but its own swing is smooth.
+    """
+    before, after, later = (_neighbour(length_ms, step) for step in (-1, 1, 2))
+    early_ms = (before - 3 * length_ms + 3 * after - later) / 6
+    usual_ms = running_quantile(np.abs(early_ms), THRESHOLD_BEATS, _CURVE_SHARE)
+    return (after > later) & (early_ms > np.maximum(_CURVE_TIMES * usual_ms, min_change * before))
 
 
 def _suspects(length_ms: FloatArray) -> Flags:

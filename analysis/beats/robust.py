@@ -1,38 +1,71 @@
 """The default R-peak detector, frame by frame."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from analysis.beats.bands import split_bands
 from analysis.beats.candidates import find_candidates
+from analysis.beats.distortion import distorted_beats
 from analysis.beats.frames import Frame, read_frames
-from analysis.beats.quality import distorted_beats, judge_beats
-from analysis.beats.reasons import NOISY
+from analysis.beats.quality import judge_beats
+from analysis.beats.reasons import NOISY, RESHAPED
+from analysis.beats.running import running_share, shifted
 from analysis.beats.sequence import REFRACTORY_S
-from analysis.beats.timing import time_beats
-from analysis.signals import Detection, Exclusion, FloatArray, Signal
-from analysis.spans import inside_spans, merge_spans, without
+from analysis.beats.shape import is_usual, pitch_hz, qrs_slopes
+from analysis.beats.timing import Timing, time_beats
+from analysis.signals import Detection, Exclusion, FloatArray, NoSignalError, Signal
+from analysis.spans import inside_spans, merge_spans, spans_from, without
 
 _EDGE_S = 0.05
 """A QRS complex this close to a gap or an end is cut off, so its time cannot be trusted."""
 _SEAM_S = REFRACTORY_S / 2
 """Two frames can time one beat a little differently. Times this close at their seam are one beat."""
+_OTHER_DEFLECTION_S = 0.005
+"""Two frames whose times for the same beats differ by more than this have taken different deflections."""
+_LASTING_BEATS, _LASTING_SHARE = 15, 0.7
+"""A shape has taken over when its share of this many beats rises by this much, which bigeminy cannot do."""
+_PULSE_PITCH_HZ = 6.5
+"""Finger pulse waves have a pitch of 4 to 6 Hz, and even wide QRS complexes one of 9 Hz or more."""
+
+
+@dataclass(frozen=True)
+class _Reading:
+    """What one frame holds, timed from its first sample."""
+
+    time_s: FloatArray
+    unread: list[Exclusion]
+    polarity: int
+    pitch_hz: float = 0.0
 
 
 def detect_robust(ecg: Signal) -> Detection:
-    """Return the beats and the unreadable spans. There may be no beats."""
+    """Return the beats and the unreadable spans. There may be no beats.
+
+    Raises `NoSignalError` if the pulses are too broad for QRS complexes throughout.
+    """
     found: list[FloatArray] = [np.empty(0)]
     spans: list[Exclusion] = []
-    polarity, last_s = 0, -np.inf
+    polarity, last_s, highest_hz = 0, -np.inf, 0.0
     for frame in read_frames(ecg):
-        time_s, unread, polarity = _read_frame(frame, polarity)
-        own_s = time_s[(time_s >= frame.start_s - _SEAM_S) & (time_s < frame.end_s)] + frame.offset_s
-        found.append(own_s[own_s > last_s + _SEAM_S])
-        last_s = found[-1].max(initial=last_s)
-        spans += _own_part(frame, [*frame.gaps, *unread])
+        read = _read_frame(frame, polarity)
+        polarity, highest_hz = read.polarity, max(highest_hz, read.pitch_hz)
+        own = (read.time_s >= frame.start_s - _SEAM_S) & (read.time_s < frame.end_s)
+        time_s = read.time_s + frame.offset_s
+        own_s = time_s[own & (time_s > last_s + _SEAM_S)]
+        if len(own_s) and _timed_apart(found[-1], time_s):
+            spans.append(Exclusion(last_s, float(own_s[0]), RESHAPED))
+        found.append(own_s)
+        last_s = float(own_s.max(initial=last_s))
+        spans += _own_part(frame, [*frame.gaps, *read.unread])
+    if 0 < highest_hz < _PULSE_PITCH_HZ:
+        raise NoSignalError(
+            "no heartbeat found: the channel's waves are too broad for an ECG, like those of a pulse sensor"
+        )
     return Detection(np.concatenate(found), merge_spans(spans, bridge_s=1 / ecg.rate_hz), ecg.duration_s)
 
 
-def _read_frame(frame: Frame, polarity: int) -> tuple[FloatArray, list[Exclusion], int]:
+def _read_frame(frame: Frame, polarity: int) -> _Reading:
     bands = split_bands(frame)
     readable = np.ones(len(bands.shape), dtype=bool)
     for gap in frame.gaps:
@@ -41,12 +74,32 @@ def _read_frame(frame: Frame, polarity: int) -> tuple[FloatArray, list[Exclusion
     if found is not None:
         beats, unread = judge_beats(bands, found, frame.gaps)
         if len(beats):
-            unread += distorted_beats(bands, found, beats)
-            time_s, polarity = time_beats(frame, bands, found.index[beats], found.likeness[beats], polarity)
-            time_s.sort()
+            timing = time_beats(frame, bands, found, beats, polarity)
+            unread += distorted_beats(bands, found, beats, timing.time_s) + _changes_of_shape(timing)
+            time_s = np.sort(timing.time_s)
             whole = (time_s > _EDGE_S) & (time_s < frame.duration_s - _EDGE_S)
-            return time_s[whole & ~inside_spans(time_s, frame.gaps, _EDGE_S)], unread, polarity
-    return np.empty(0), without(Exclusion(0, frame.duration_s, NOISY), sorted(frame.gaps)), polarity
+            whole &= ~inside_spans(time_s, frame.gaps, _EDGE_S)
+            usual = qrs_slopes(bands, found.index[beats[is_usual(found.likeness[beats])]]).mean(axis=0)
+            return _Reading(time_s[whole], unread, timing.polarity, float(pitch_hz(usual, bands.rate_hz)))
+    return _Reading(np.empty(0), without(Exclusion(0, frame.duration_s, NOISY), sorted(frame.gaps)), polarity)
+
+
+def _changes_of_shape(timing: Timing) -> list[Exclusion]:
+    """Return the intervals around each place where one shape takes over from another."""
+    share = running_share(timing.second_shape, _LASTING_BEATS)
+    half = _LASTING_BEATS // 2
+    takes_over = np.abs(shifted(share, half + 1) - shifted(share, -half)) > _LASTING_SHARE
+    last = np.flatnonzero(takes_over[:-1] & np.diff(timing.second_shape))
+    # The beats next to the change may be part one shape and part the other.
+    start_s, end_s = (timing.time_s.take(last + step, mode="clip") for step in (-1, 2))
+    return spans_from(start_s, end_s, RESHAPED)
+
+
+def _timed_apart(earlier_s: FloatArray, later_s: FloatArray) -> bool:
+    """Whether two frames give different times to the last beats before their seam."""
+    apart_s = np.abs(earlier_s[-3:, None] - later_s).min(axis=1)
+    apart_s = apart_s[apart_s < _SEAM_S]
+    return len(apart_s) > 0 and bool(np.median(apart_s) > _OTHER_DEFLECTION_S)
 
 
 def _own_part(frame: Frame, spans: list[Exclusion]) -> list[Exclusion]:

@@ -14,7 +14,7 @@ REFRACTORY_S = 0.2
 # Costs are in the log odds of the evidence. They settle doubtful candidates, and are too small to overrule
 # a clear one, so an irregular rhythm is read as it is.
 _EARLY_WEIGHT = 4.0
-_EARLY_COST = 3.5
+_EARLY_COST = 3.0
 """The most that a short interval can cost."""
 _LATE_WEIGHT = 4.0
 _PAUSE_COST = 3.0

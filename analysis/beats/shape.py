@@ -16,6 +16,8 @@ _REPEATS = 3
 HALF_QRS_S = 0.075
 SAME_SHAPE = 0.8
 """The correlation from which two beats count as the same shape."""
+RECURS = 0.95
+"""The `recurrence` of ectopic beats from one focus."""
 
 
 def match_usual_beat(
@@ -35,9 +37,19 @@ def match_usual_beat(
 
 def qrs_fit(bands: Bands, index: NDArray[np.intp], likeness: Wave) -> Wave:
     """Return how well the slopes of each QRS complex alone correlate with the usual ones."""
-    reach = round(HALF_QRS_S * bands.rate_hz)
-    slopes = _unit(np.diff(cut_windows(bands.shape, index, reach, reach), axis=1))
+    slopes = qrs_slopes(bands, index)
     return slopes @ _unit(slopes[is_usual(likeness)].mean(axis=0))
+
+
+def qrs_slopes(bands: Bands, index: NDArray[np.intp]) -> Wave:
+    """Return one row of slopes for each QRS complex, scaled so that their products are correlations."""
+    reach = round(HALF_QRS_S * bands.rate_hz)
+    return _unit(np.diff(cut_windows(bands.shape, index, reach, reach), axis=1))
+
+
+def pitch_hz(slopes: Wave, rate_hz: float) -> Wave:
+    """Return the mean frequency in each row of slopes, which tells narrowness whatever the height."""
+    return np.linalg.norm(np.diff(_unit(slopes)), axis=-1) * (rate_hz / (2 * np.pi))
 
 
 def is_usual(likeness: Wave) -> NDArray[np.bool_]:

@@ -1,11 +1,22 @@
 """Time each beat on the original samples, at the same point of every QRS complex."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import NDArray
 
 from analysis.beats.bands import MAINS_HZ, Bands
+from analysis.beats.candidates import Candidates
 from analysis.beats.frames import Frame, Wave
-from analysis.beats.shape import HALF_QRS_S, cut_windows, is_usual, slide
+from analysis.beats.shape import (
+    HALF_QRS_S,
+    SAME_SHAPE,
+    cut_windows,
+    is_usual,
+    match_usual_beat,
+    qrs_fit,
+    slide,
+)
 from analysis.signals import FloatArray
 
 _SWITCH_RATIO = 2.0
@@ -16,23 +27,54 @@ _KERNEL_S = 0.07
 _SEARCH_S = 0.02
 _UNLIKE = 0.5
 """Below this correlation with the usual beat, a beat is timed at its own peak."""
+_SAME_QRS = 0.9
+_FEWEST_OF_A_SHAPE = 8
+
+
+@dataclass(frozen=True)
+class Timing:
+    """The beats' times in a frame."""
+
+    time_s: FloatArray
+    polarity: int
+    """To pass for the next frame."""
+    second_shape: NDArray[np.bool_]
+    """The beats of a second common shape, whose time may be that of another deflection."""
 
 
 def time_beats(
-    frame: Frame, bands: Bands, index: NDArray[np.intp], likeness: Wave, polarity: int
-) -> tuple[FloatArray, int]:
-    """Return the beats' times in the frame, and the polarity to pass for the next frame (0 for the first)."""
+    frame: Frame, bands: Bands, found: Candidates, beats: NDArray[np.intp], polarity: int
+) -> Timing:
+    """Time the beats of one shape at one deflection. Pass a `polarity` of 0 for the first frame."""
+    likeness = found.likeness[beats]
+    index, second = _align_second_shape(bands, found.index[beats], found.top[beats], likeness)
     reach = round(HALF_QRS_S * bands.rate_hz)
     kernel = _kernel(bands.rate_hz)
     wide = reach + len(kernel) // 2
     complexes = slide(cut_windows(bands.shape, index, wide, wide), kernel)
-    usual = complexes[is_usual(likeness)].mean(axis=0)
+    usual = complexes[is_usual(likeness) & ~second].mean(axis=0)
     polarity = polarity or (1 if usual.max() >= -usual.min() else -1)
-    complexes[likeness >= _UNLIKE] = usual
+    complexes[(likeness >= _UNLIKE) & ~second] = usual
+    if second.any():
+        complexes[second] = complexes[second].mean(axis=0)
     upright = complexes * polarity
     sign = np.where(_SWITCH_RATIO * upright.max(axis=1) >= -upright.min(axis=1), polarity, -polarity)
     peak = index + (complexes * sign[:, None]).argmax(axis=1) - reach
-    return _refine(frame, peak / bands.rate_hz, sign), polarity
+    return Timing(_refine(frame, peak / bands.rate_hz, sign), polarity, second)
+
+
+def _align_second_shape(
+    bands: Bands, index: NDArray[np.intp], top: NDArray[np.intp], likeness: Wave
+) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
+    """Find the beats that share a QRS complex other than the usual one, as after leads are swapped."""
+    second = ~is_usual(likeness) & (qrs_fit(bands, index, likeness) < _SAME_QRS)
+    if second.sum() < _FEWEST_OF_A_SHAPE:
+        return index, np.zeros(len(index), dtype=bool)
+    aligned = index.copy()
+    aligned[second], own_likeness = match_usual_beat(bands, top[second], second[second])
+    second[second] = own_likeness >= SAME_SHAPE
+    second &= second.sum() >= _FEWEST_OF_A_SHAPE
+    return np.where(second, aligned, index), second
 
 
 def _refine(frame: Frame, near_s: FloatArray, sign: NDArray[np.intp]) -> FloatArray:

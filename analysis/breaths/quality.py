@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
+from scipy.signal import periodogram
 
 from analysis.breaths.robust import Peaks, running_median
 from analysis.breaths.volume import Volume, low_pass
@@ -21,6 +22,11 @@ _IRREGULAR_STRETCH = 0.6
 """Quiet breathing scores 0.05 to 0.3, and noise of any colour 0.5 to 0.9. A stretch of a channel that is
 mostly regular gets the benefit of the doubt."""
 _IRREGULARITY_CYCLES = 41
+_FORM_S = 60
+"""In a shorter stretch, noise takes the form of breathing by chance."""
+_USUAL_HZ, _SLOW_HZ, _HUMP = (0.15, 0.5), (0.04, 0.12), 3.0
+_RISING_SHARE, _EPISODIC = 0.43, 0.5
+"""Noise rises half of the time, and speech 0.4 or less. That counts in a channel that is mostly regular."""
 _ISLAND_S = 30
 """Between noisy stretches, a shorter one that seems clean is luck."""
 _JOLT = 1.5
@@ -37,6 +43,11 @@ def find_unreadable(volume: Volume, peaks: Peaks) -> tuple[Mask, Mask]:
     noisy = _irregular(peaks, len(wide), rate_hz)
     contrast = _contrast(volume, peaks, wide, ~(volume.absent | jolted))
     if contrast is not None:
+        episodic = noisy.mean() < _EPISODIC
+        for stretch in map(slice, *true_runs(noisy)):
+            wave = peaks.wave[stretch][~volume.absent[stretch]]
+            if len(wave) >= _FORM_S * rate_hz:
+                noisy[stretch] = not (_has_hump(wave, rate_hz) or (episodic and _is_speech(wave)))
         noisy = (contrast < _WHITE_CONTRAST) | (noisy & (contrast < _BROADBAND_CONTRAST))
     # A stretch with no peak in it is a pause, where the ripple is all that is left.
     for first, stop in zip(*true_runs(noisy), strict=True):
@@ -73,6 +84,18 @@ def _irregular(peaks: Peaks, count: int, rate_hz: float) -> Mask:
     score += running_median(depth_change, _IRREGULARITY_CYCLES) / 2
     limit = _IRREGULAR_CHANNEL if np.median(score) > _IRREGULAR_CHANNEL else _IRREGULAR_STRETCH
     return np.interp(np.arange(count) / rate_hz, peaks.time_s[1:-1], score) > limit
+
+
+def _has_hump(wave: FloatArray, rate_hz: float) -> bool:
+    """Whether the spectrum peaks at usual breathing rates. That of sensor noise only falls with frequency."""
+    frequency_hz, power = periodogram(wave, rate_hz, ("tukey", 0.2), detrend="linear")
+    usual, slow = (power[(frequency_hz > a) & (frequency_hz < b)].mean() for a, b in (_USUAL_HZ, _SLOW_HZ))
+    return bool(usual > _HUMP * slow)
+
+
+def _is_speech(wave: FloatArray) -> bool:
+    """Whether quick breaths in alternate with long ones out. Noise looks the same backwards."""
+    return bool(np.mean(np.diff(wave) > 0) < _RISING_SHARE)
 
 
 def _jolted(fast: FloatArray, peaks: Peaks, rate_hz: float) -> Mask:

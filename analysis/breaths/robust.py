@@ -18,7 +18,8 @@ _DRIFT_SLOPE_S = 61
 """The baseline is a mean over the slowest breath. A median of its slope over three passes over steps."""
 _REACH_S = 30
 """How far to either side a peak's troughs are sought: past a held breath."""
-_SLOWEST_CYCLE_S = 21
+_HALF_WIDTH_S, _BETWEEN_S = 5, 21
+"""The slowest breath is about twice the first wide, and is followed by no longer a lull than the second."""
 _USUAL_DEPTH_S = 31
 """Long enough to pass over a sigh, and short enough to follow a change of posture."""
 _LONG_TERM_S = 601
@@ -47,9 +48,9 @@ def find_robust_peaks(volume: Volume, settings: BreathSettings) -> Peaks:
     """Return the peaks of the smoothed volume that are deep enough to be breaths."""
     cutoff_hz = _CUTOFF_MARGIN * settings.max_rate / 60
     wave = low_pass(volume.values, volume.rate_hz, cutoff_hz)
-    time_s, depth = _every_peak(wave - _drift(wave, volume.rate_hz), volume)
+    time_s, depth, width_s = _every_peak(wave - _drift(wave, volume.rate_hz), volume)
     if len(time_s):
-        breaths = _drop_bumps(time_s, _relative_depth(time_s, depth), settings.min_depth)
+        breaths = _drop_bumps(time_s, _relative_depth(time_s, depth, width_s), settings.min_depth)
         time_s, depth = time_s[breaths], depth[breaths]
     return Peaks(time_s, depth, wave, cutoff_hz)
 
@@ -66,8 +67,8 @@ def _drift(wave: FloatArray, rate_hz: float) -> FloatArray:
     )
 
 
-def _every_peak(wave: FloatArray, volume: Volume) -> tuple[FloatArray, FloatArray]:
-    """Return the time and the prominence of each peak whose top was recorded whole."""
+def _every_peak(wave: FloatArray, volume: Volume) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Return the time, prominence and width at half height of each peak whose top was recorded whole."""
     reach = round(_REACH_S * volume.rate_hz)
     # A trough at each end lets the first and last breath count, though the recording cuts one of its sides.
     wave = np.concatenate([[wave[:reach].min()], wave, [wave[-reach:].min()]])
@@ -76,24 +77,29 @@ def _every_peak(wave: FloatArray, volume: Volume) -> tuple[FloatArray, FloatArra
     wave += np.linspace(0, negligible, len(wave))
     tops, shape = find_peaks(wave, prominence=negligible, plateau_size=(1, reach), wlen=2 * reach)
     depth = shape["prominences"]
-    start, end = peak_widths(wave, tops, _TOP, (depth, shape["left_bases"], shape["right_bases"]))[2:]
+    prominence = (depth, shape["left_bases"], shape["right_bases"])
+    start, end = peak_widths(wave, tops, _TOP, prominence)[2:]
+    width_s = peak_widths(wave, tops, 0.5, prominence)[0] / volume.rate_hz
     unseen = np.cumsum(np.concatenate([[True], volume.absent, [True]]))
     whole = (start >= 1) & (unseen[np.ceil(end).astype(int)] == unseen[start.astype(int) - 1])
     deepest_first = np.flatnonzero(whole)[np.argsort(-depth[whole])]
     time_s, first = np.unique(((start + end)[deepest_first] / 2 - 1) / volume.rate_hz, return_index=True)
-    return time_s, depth[deepest_first][first]
+    return time_s, depth[deepest_first][first], width_s[deepest_first][first]
 
 
-def _relative_depth(time_s: FloatArray, depth: FloatArray) -> FloatArray:
+def _relative_depth(time_s: FloatArray, depth: FloatArray, width_s: FloatArray) -> FloatArray:
     """Return each peak's depth as a share of the usual depth around it, and 0 below the floor.
 
     The usual depth is taken over time, not over peaks, so that many ripples cannot outvote one slow breath.
-    A closing bridges the time between breaths, and a running median then passes over sighs.
+    Each peak fills its own width, a closing bridges the time between breaths, and a running median then
+    passes over sighs.
     """
     second = (time_s - time_s[0]).astype(int)
     deepest = np.zeros(second[-1] + 1)
-    np.maximum.at(deepest, second, depth)
-    envelope = grey_closing(deepest, _SLOWEST_CYCLE_S)
+    for step in range(-_HALF_WIDTH_S, _HALF_WIDTH_S + 1):
+        reaches = width_s >= 2 * abs(step)
+        np.maximum.at(deepest, np.clip(second[reaches] + step, 0, second[-1]), depth[reaches])
+    envelope = grey_closing(deepest, _BETWEEN_S)
     usual = np.maximum(running_median(envelope, _USUAL_DEPTH_S)[second], depth)
     return np.where(depth > _FLOOR * running_median(envelope, _LONG_TERM_S)[second], depth / usual, 0)
 

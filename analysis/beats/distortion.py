@@ -1,0 +1,54 @@
+"""Find the beats whose time cannot be trusted, though the signal around them can be read."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.beats.bands import Bands
+from analysis.beats.candidates import Candidates
+from analysis.beats.reasons import NOISY
+from analysis.beats.running import running_median, shifted
+from analysis.beats.shape import HALF_QRS_S, RECURS, qrs_fit, recurrence
+from analysis.signals import Exclusion, FloatArray
+from analysis.spans import Mask, spans_from
+
+_NEIGHBOURS, _SPREAD_BEATS = 9, 31
+_ON_TIME = 0.8
+"""A beat after less than this share of the usual interval is plainly early."""
+_BENT, _SWOLLEN = 0.7, 1.7
+"""A QRS is distorted below this correlation with the usual one, or this far above both neighbours."""
+_NICKED_MEDIANS, _LEAST_MISFIT = 5.0, 0.02
+"""A lesser distortion shows as this many times the usual misfit, which is 1 less the correlation."""
+_DISPLACED_MEDIANS = 5.0
+"""It matters only if the beat is also this many times further out of step than is usual."""
+
+
+def distorted_beats(
+    bands: Bands, found: Candidates, beats: NDArray[np.intp], time_s: FloatArray
+) -> list[Exclusion]:
+    """Return a span around each beat that an artefact has bent or stands in for.
+
+    Early beats are left to the rhythm's correction, which catches them whatever their shape.
+    """
+    index = found.index[beats]
+    if len(index) < 3:
+        return []
+    interval_s = np.diff(time_s)
+    on_time = np.append(True, interval_s > _ON_TIME * running_median(interval_s, _NEIGHBOURS))
+    fit = qrs_fit(bands, index, found.likeness[beats])
+    bent = on_time & (fit < _BENT)
+    if bent.any():
+        bent[bent] = recurrence(bands, index, bent) < RECURS
+    size = found.size[beats]
+    swollen = size > _SWOLLEN * np.maximum(shifted(size, -1), shifted(size, 1))
+    at_s = time_s[on_time & (bent | swollen | _displaced(1 - fit, interval_s))]
+    return spans_from(at_s - 2 * HALF_QRS_S, at_s + 2 * HALF_QRS_S, NOISY)
+
+
+def _displaced(misfit: NDArray, interval_s: FloatArray) -> Mask:
+    """Flag beats that are both out of step and out of shape. In an even rhythm one such spoils RMSSD."""
+    if len(interval_s) < _NEIGHBOURS:
+        return np.zeros(len(misfit), dtype=bool)
+    # In proportion to each beat's distance from the cubic through its four neighbours.
+    off_s = np.pad(np.abs(np.diff(interval_s, 3)), 2)
+    limit = np.maximum(_NICKED_MEDIANS * running_median(misfit, _SPREAD_BEATS), _LEAST_MISFIT)
+    return (misfit > limit) & (off_s > _DISPLACED_MEDIANS * running_median(off_s, _SPREAD_BEATS))
