@@ -10,7 +10,16 @@ from scipy import ndimage
 from analysis.beats.bands import Bands
 from analysis.beats.frames import Wave
 from analysis.beats.running import running_median
-from analysis.beats.shape import HALF_QRS_S, RECURS, SAME_SHAPE, cut_windows, match_usual_beat, recurrence
+from analysis.beats.shape import (
+    HALF_QRS_S,
+    RECURS,
+    SAME_SHAPE,
+    cut_windows,
+    match_usual_beat,
+    pitch_hz,
+    qrs_slopes,
+    recurrence,
+)
 from analysis.signals import FloatArray
 
 _Index = NDArray[np.intp]
@@ -47,6 +56,8 @@ _BEFORE_TALLER_WEIGHT = 4.0
 _T_WAVE_COST = 8.0
 _REPEAT_BONUS, _LARGE_SWING = 3.0, 0.7
 """A large complex whose own shape recurs is an ectopic beat, however unlike the usual one it is."""
+_T_WAVE_PITCH_HZ = 7.5
+"""It must be narrower than this, since T waves recur too."""
 
 
 @dataclass(frozen=True)
@@ -76,6 +87,8 @@ def find_candidates(bands: Bands, readable: _Flags) -> Candidates | None:
     after_sharper, after_narrower, before_narrower = _sharper_neighbours(bands, index)
     before_taller = _greatest(envelope, index, *_P_WAVE_S, rate_hz) / height
     sharpest = (size > _SMALL_SIZE) & (np.maximum(after_narrower, before_narrower) < _EQUAL)
+    if not sharpest.any():  # very broad complexes can all have a narrower ripple beside them
+        sharpest = (size > _SMALL_SIZE) & (after_sharper < _EQUAL)
     if not sharpest.any():
         return None
     prominent = (size > _SMALL_SIZE) & (after_sharper < _T_WAVE_BLUNTNESS) & (before_taller < _EQUAL)
@@ -98,7 +111,8 @@ def find_candidates(bands: Bands, readable: _Flags) -> Candidates | None:
         - _T_WAVE_COST * t_wave
     )
     likely = evidence > 0
-    large = likely & ~usual & (swing > _LARGE_SWING) & (after_sharper < _T_WAVE_BLUNTNESS)
+    large = likely & ~usual & (swing > _LARGE_SWING)
+    large[large] = pitch_hz(qrs_slopes(bands, index[large]), rate_hz) > _T_WAVE_PITCH_HZ
     if large.any():
         evidence[large] += _REPEAT_BONUS * (recurrence(bands, index[likely], large[likely]) >= RECURS)
     prominent = (prominent | (usual & sharpest)) & ~t_wave

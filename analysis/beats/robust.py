@@ -12,7 +12,7 @@ from analysis.beats.quality import judge_beats
 from analysis.beats.reasons import NOISY, RESHAPED
 from analysis.beats.running import running_share, shifted
 from analysis.beats.sequence import REFRACTORY_S
-from analysis.beats.shape import is_usual, pitch_hz, qrs_slopes
+from analysis.beats.shape import is_pulse_wave, is_usual
 from analysis.beats.timing import Timing, time_beats
 from analysis.signals import Detection, Exclusion, FloatArray, NoSignalError, Signal
 from analysis.spans import inside_spans, merge_spans, spans_from, without
@@ -23,10 +23,8 @@ _SEAM_S = REFRACTORY_S / 2
 """Two frames can time one beat a little differently. Times this close at their seam are one beat."""
 _OTHER_DEFLECTION_S = 0.005
 """Two frames whose times for the same beats differ by more than this have taken different deflections."""
-_LASTING_BEATS, _LASTING_SHARE = 15, 0.7
+_LASTING_BEATS, _LASTING_SHARE = 5, 0.7
 """A shape has taken over when its share of this many beats rises by this much, which bigeminy cannot do."""
-_PULSE_PITCH_HZ = 6.5
-"""Finger pulse waves have a pitch of 4 to 6 Hz, and even wide QRS complexes one of 9 Hz or more."""
 
 
 @dataclass(frozen=True)
@@ -36,20 +34,23 @@ class _Reading:
     time_s: FloatArray
     unread: list[Exclusion]
     polarity: int
-    pitch_hz: float = 0.0
+    is_pulse: bool = False
 
 
 def detect_robust(ecg: Signal) -> Detection:
     """Return the beats and the unreadable spans. There may be no beats.
 
-    Raises `NoSignalError` if the pulses are too broad for QRS complexes throughout.
+    Raises `NoSignalError` if the beats are pulse waves throughout.
     """
     found: list[FloatArray] = [np.empty(0)]
     spans: list[Exclusion] = []
-    polarity, last_s, highest_hz = 0, -np.inf, 0.0
+    pulses: list[bool] = []
+    polarity, last_s = 0, -np.inf
     for frame in read_frames(ecg):
         read = _read_frame(frame, polarity)
-        polarity, highest_hz = read.polarity, max(highest_hz, read.pitch_hz)
+        polarity = read.polarity
+        if len(read.time_s):
+            pulses.append(read.is_pulse)
         own = (read.time_s >= frame.start_s - _SEAM_S) & (read.time_s < frame.end_s)
         time_s = read.time_s + frame.offset_s
         own_s = time_s[own & (time_s > last_s + _SEAM_S)]
@@ -58,7 +59,7 @@ def detect_robust(ecg: Signal) -> Detection:
         found.append(own_s)
         last_s = float(own_s.max(initial=last_s))
         spans += _own_part(frame, [*frame.gaps, *read.unread])
-    if 0 < highest_hz < _PULSE_PITCH_HZ:
+    if pulses and all(pulses):
         raise NoSignalError(
             "no heartbeat found: the channel's waves are too broad for an ECG, like those of a pulse sensor"
         )
@@ -79,8 +80,8 @@ def _read_frame(frame: Frame, polarity: int) -> _Reading:
             time_s = np.sort(timing.time_s)
             whole = (time_s > _EDGE_S) & (time_s < frame.duration_s - _EDGE_S)
             whole &= ~inside_spans(time_s, frame.gaps, _EDGE_S)
-            usual = qrs_slopes(bands, found.index[beats[is_usual(found.likeness[beats])]]).mean(axis=0)
-            return _Reading(time_s[whole], unread, timing.polarity, float(pitch_hz(usual, bands.rate_hz)))
+            usual = found.index[beats[is_usual(found.likeness[beats])]]
+            return _Reading(time_s[whole], unread, timing.polarity, is_pulse_wave(bands, usual))
     return _Reading(np.empty(0), without(Exclusion(0, frame.duration_s, NOISY), sorted(frame.gaps)), polarity)
 
 

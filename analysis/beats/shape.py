@@ -13,6 +13,8 @@ _SLACK_S = 0.032
 """How far the envelope's peak wanders within a QRS complex."""
 _MOST_MODELS = 128
 _REPEATS = 3
+_PULSE_PITCH_HZ, _PULSE_FALL = 6.5, 0.63
+"""A pulse wave has a pitch of 4 to 6 Hz and falls half as steeply as it rises. A wide QRS has 9 Hz."""
 HALF_QRS_S = 0.075
 SAME_SHAPE = 0.8
 """The correlation from which two beats count as the same shape."""
@@ -50,6 +52,14 @@ def qrs_slopes(bands: Bands, index: NDArray[np.intp]) -> Wave:
 def pitch_hz(slopes: Wave, rate_hz: float) -> Wave:
     """Return the mean frequency in each row of slopes, which tells narrowness whatever the height."""
     return np.linalg.norm(np.diff(_unit(slopes)), axis=-1) * (rate_hz / (2 * np.pi))
+
+
+def is_pulse_wave(bands: Bands, index: NDArray[np.intp]) -> bool:
+    """Whether the beats are broad and lopsided, as a pulse in an artery is and no QRS complex."""
+    reach = round(_BEFORE_S * bands.rate_hz)
+    slopes = np.diff(cut_windows(bands.shape, index, reach, reach).mean(axis=0))
+    gentler, steeper = sorted((slopes.max(), -slopes.min()))
+    return bool(pitch_hz(slopes, bands.rate_hz) < _PULSE_PITCH_HZ and gentler < _PULSE_FALL * steeper)
 
 
 def is_usual(likeness: Wave) -> NDArray[np.bool_]:

@@ -28,7 +28,8 @@ _SEARCH_S = 0.02
 _UNLIKE = 0.5
 """Below this correlation with the usual beat, a beat is timed at its own peak."""
 _SAME_QRS = 0.9
-_FEWEST_OF_A_SHAPE = 8
+_FEWEST_OF_A_SHAPE = 4
+"""As many as the margin of a frame holds of a slow heart."""
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,9 @@ def _align_second_shape(
     bands: Bands, index: NDArray[np.intp], top: NDArray[np.intp], likeness: Wave
 ) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
     """Find the beats that share a QRS complex other than the usual one, as after leads are swapped."""
-    second = ~is_usual(likeness) & (qrs_fit(bands, index, likeness) < _SAME_QRS)
+    second = ~is_usual(likeness)
+    if second.any():
+        second &= qrs_fit(bands, index, likeness) < _SAME_QRS
     if second.sum() < _FEWEST_OF_A_SHAPE:
         return index, np.zeros(len(index), dtype=bool)
     aligned = index.copy()

@@ -113,16 +113,17 @@ def _drop_bumps(time_s: FloatArray, relative_depth: FloatArray, min_depth: float
     cycle_s = np.interp(
         time_s, (clear_s[1:] + clear_s[:-1]) / 2, running_median(np.diff(clear_s), _USUAL_CYCLES)
     )
-    while True:
-        bounds_s = np.concatenate([[-np.inf], time_s[kept], [np.inf]])
+    while len(kept) > 1:
+        bounds_s = np.pad(time_s[kept], 1, mode="reflect", reflect_type="odd")
         crowding = (2 * cycle_s[kept] / (bounds_s[2:] - bounds_s[:-2])) ** 2
         margin = relative_depth[kept] / (min_depth * np.clip(crowding, 1, _MAX_CROWDING))
         # Only the weakest of a cluster goes in one round, since that leaves its neighbours more room.
         beside = np.pad(margin, 1, constant_values=np.inf)
         bumps = (margin < 1) & (margin <= beside[:-2]) & (margin <= beside[2:])
         if not bumps.any():
-            return kept
+            break
         kept = kept[~bumps]
+    return kept
 
 
 def running_median(values: FloatArray, size: int) -> FloatArray:

@@ -59,6 +59,13 @@ def test_leads_of_one_heart_agree_at_125_hz(shared, name):
     assert rmssd(one.nn) == pytest.approx(rmssd(other.nn), abs=1.5)
 
 
+@pytest.mark.parametrize("name", ["bidmc02", "bidmc04", "bidmc06"])
+def test_a_recorded_finger_pulse_is_no_ecg(shared, name):
+    record = read_record(shared / "data/bidmc" / name)
+    with pytest.raises(NoSignalError, match="pulse sensor"):
+        find(record.p_signal[:, record.sig_name.index("PLETH,")], record.fs)
+
+
 @pytest.mark.parametrize("detector", ["robust", "published"])
 def test_a_recorded_channel_of_noise_has_no_heartbeat(shared, detector):
     import bioread
