@@ -1,12 +1,14 @@
 """Puts the parts and sections of a report in order."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 
 from analysis.dataset import Dataset
 from analysis.findings.participants import find_participants
 from analysis.findings.quality import find_quality, without_file_names
 from reports.document import Block, Document, Heading, Paragraph, numbered
+from reports.names import with_labels
 from reports.parts.methods import methods_part
 from reports.parts.other_measures import other_measures_part
 from reports.parts.participants import participants_part
@@ -21,7 +23,7 @@ _Titled = tuple[str, Section]
 
 
 def study_report(dataset: Dataset, settings: ReportSettings, today: date) -> Document:
-    context = Context(without_file_names(dataset), settings.style, settings.sections or tuple(SECTIONS))
+    context = Context(_for_readers(dataset), settings.style, settings.sections or tuple(SECTIONS))
     sections = _sections(context, settings, None)
     other = other_measures_part(context, {each.measure.key for _, s in sections for each in s.compared})
     sections += [("Other measures" if sections else "Measures", other)] if other.blocks else []
@@ -45,12 +47,20 @@ def study_report(dataset: Dataset, settings: ReportSettings, today: date) -> Doc
 
 
 def participant_report(dataset: Dataset, settings: ReportSettings, today: date, participant: str) -> Document:
-    context = Context(without_file_names(dataset), settings.style)
+    context = Context(_for_readers(dataset), settings.style)
     people = dataset.participants
     excluded = people.loc[people["participant"] == participant, "excluded"].fillna("").iloc[0]
     sections = [] if excluded else _sections(context, settings, participant)
     blocks = person_blocks(context, participant) + _body(sections)
     return _document(dataset, f"Report on participant {participant}", today, blocks)
+
+
+def _for_readers(dataset: Dataset) -> Dataset:
+    """Return the dataset with neither file names nor measures' keys in its notes."""
+    cleaned = without_file_names(dataset)
+    notes = cleaned.values["note"].fillna("")
+    worded = notes.map({note: with_labels(note) for note in notes.unique()})
+    return replace(cleaned, values=cleaned.values.assign(note=worded))
 
 
 def _sections(context: Context, settings: ReportSettings, participant: str | None) -> list[_Titled]:

@@ -28,7 +28,7 @@ class Heading:
 class Paragraph:
     text: str
     kind: Literal["body", "lead", "bullet", "note"] = "body"
-    """A lead stays with the bullet points under it. A note is set in small type."""
+    """A lead stays with what is under it. A note is set in small type."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Figure:
-    """A drawing as wide as the text. On a page it may move down, to let text fill the space before it."""
+    """A drawing as wide as the text."""
 
     key: str
     """Unique in the report, for `ref`. It also names the figure's file."""
@@ -79,7 +79,7 @@ class Figure:
     draw: Callable[["matplotlib.figure.Figure"], None]
     """Fills an empty figure that has our style and constrained layout. It may be called more than once."""
     height_in: float = 2.6
-    """At most about 8. A taller figure is squeezed to the page."""
+    """At most about 8. The PDF may make a figure a little lower, to fit it on a page."""
     name: str = ""
 
 
@@ -95,6 +95,15 @@ class Document:
 
 
 SIMULATED_NOTICE = "Simulated data: no real participants"
+
+
+def stays_with(block: Block, following: Block | None) -> bool:
+    """Return whether they belong on one page: a table and its sentences, or text and what it cites."""
+    if isinstance(block, Table):
+        return isinstance(following, Paragraph) and following.kind == "body"
+    if isinstance(block, Paragraph) and isinstance(following, Table | Figure):
+        return glued(following.name) in block.text
+    return False
 
 
 def numbered(blocks: Iterable[Block]) -> tuple[Block, ...]:

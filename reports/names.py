@@ -1,16 +1,19 @@
 """How groups, sessions and measures are named in heads and in sentences."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from analysis.findings.typical import Typical
 from analysis.layout import Layout
-from analysis.measures import Measure
+from analysis.measures import MEASURES, Measure
 from analysis.stats.results import CellKey
-from reports.text import glued, italic
+from reports.text import counted, glued, italic, listed
 
 _UNNAMED = "all"
 """The one group that a custom study has until an import names others."""
+_MOST_CELLS_NAMED = 4
+_KEY = re.compile(r"\b[a-z0-9]+(?:_[a-z0-9]+)+\b")
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,17 @@ class Names:
             return self.during(cell)
         return f"{self.group(cell[0])} in {self.during(cell)}"
 
+    def counts(self, counts: Mapping[CellKey, tuple[int, int]]) -> str:
+        """Return "5 of 6 participants in Paced 6 and 1 of 6 in Paced 10", naming only the greatest shares."""
+        worst = sorted(counts, key=lambda cell: -counts[cell][0] / counts[cell][1])[:_MOST_CELLS_NAMED]
+        shown = [(cell, *count) for cell, count in counts.items() if cell in worst]
+        named = [
+            f"{some} of {of if index else counted(of, 'participant')} in {self.cell(cell)}"
+            for index, (cell, some, of) in enumerate(shown)
+        ]
+        others = sum(some for cell, (some, _) in counts.items() if cell not in worst)
+        return listed([*named, *([f"{others} elsewhere"] if others else [])])
+
     def typical(self, typical: Typical) -> str:
         """Return the caption's sentence that says who is shown, and why."""
         return (
@@ -88,6 +102,11 @@ def in_sentence(measure: Measure) -> str:
     first = measure.label.split(" ")[0]
     ordinary = measure.method and first.isascii() and first.isalpha() and first.istitle()
     return measure.label[0].lower() + measure.label[1:] if ordinary else measure.label
+
+
+def with_labels(note: str) -> str:
+    """Return a value's note with "matched γ" in place of a key such as `gamma_matched`."""
+    return _KEY.sub(lambda key: in_sentence(MEASURES[key[0]]) if key[0] in MEASURES else key[0], note)
 
 
 def size(n: int) -> str:

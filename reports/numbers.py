@@ -1,6 +1,7 @@
 """How numbers and test results are written. Nothing is rounded before it gets here."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from analysis.stats.results import Correlation, StatTest, Summary
@@ -28,6 +29,7 @@ _CORRELATIONS = {
 _SMALLEST_P = 0.001
 _MOST_P_DECIMALS = 8
 _PLAIN_BELOW = 1e10
+_MOST_ADDED_DECIMALS = 4
 
 
 def number(value: float | None, decimals: int) -> str:
@@ -35,6 +37,14 @@ def number(value: float | None, decimals: int) -> str:
     if value is None or not math.isfinite(value):
         return MISSING
     return (f"{value:z.{decimals}f}" if abs(value) < _PLAIN_BELOW else f"{value:.2e}").replace("-", "−")
+
+
+def telling_decimals(decimals: int, values: Iterable[float | None]) -> int:
+    """Return `decimals`, or more where every value would otherwise print as 0."""
+    largest = max((abs(value) for value in values if value), default=0.0)
+    if round(largest, decimals) or not round(largest, decimals + _MOST_ADDED_DECIMALS):
+        return decimals
+    return 1 - math.floor(math.log10(largest))
 
 
 def mean_sd(summary: Summary, decimals: int) -> str:
@@ -107,11 +117,15 @@ class Notation:
     def star(self, p: float | None) -> str:
         return "*" if p is not None and p < self.alpha else ""
 
+    def starred_p(self, p: float | None) -> str:
+        """Return the exact p in either style, with its star."""
+        return self.exact_p(p) + self.star(p)
+
     def p_cell(self, p: float | None) -> str:
         """Return p for a table: "0.014*", and otherwise "NS" or, in APA style, the exact value."""
         if p is None:
             return MISSING
-        return self.exact_p(p) + self.star(p) if self.apa or p < self.alpha else "NS"
+        return self.starred_p(p) if self.apa or p < self.alpha else "NS"
 
     def test_cell(self, test: StatTest | None) -> str:
         """Return a test's p for a table. APA style puts the effect size under it, in parentheses."""
@@ -123,7 +137,12 @@ class Notation:
     @property
     def marks(self) -> str:
         """The table note that explains `p_cell`."""
-        return f"{'' if self.apa else 'NS = not significant; '}{glued('* ')}{self.level(self.alpha)}."
+        return f"{'' if self.apa else 'NS = not significant; '}{self.star_note}"
+
+    @property
+    def star_note(self) -> str:
+        """The table note that explains `starred_p`."""
+        return f"{glued('* ')}{self.level(self.alpha)}."
 
     @property
     def interval_name(self) -> str:

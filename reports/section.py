@@ -5,9 +5,9 @@ from dataclasses import dataclass, fields
 from typing import Literal
 
 from analysis.dataset import Dataset
-from analysis.findings.compared import Compared
+from analysis.findings.compared import Compared, has_values
 from analysis.measures import Measure
-from reports.document import Block
+from reports.document import Block, Heading
 from reports.names import Names
 from reports.numbers import Notation
 
@@ -18,6 +18,10 @@ class Context:
     style: Literal["paper", "apa"] = "paper"
     sections: tuple[str, ...] = ()
     """The keys of the sections that are turned on, so that one need not repeat another."""
+
+    def prints(self, section: str, *keys: str) -> bool:
+        """Return whether that section is turned on, and has values of any of these measures."""
+        return section in self.sections and has_values(self.dataset, *keys)
 
     @property
     def notation(self) -> Notation:
@@ -35,7 +39,7 @@ class Context:
 class Headline:
     """A finding for the summary, which joins those with the same `rest` into one sentence.
 
-    With no verb and no rest, it says that no effect on the measure was significant.
+    With no verb, it says that no effect on the measure was significant, and `rest` limits that statement.
     """
 
     measure: Measure
@@ -69,3 +73,9 @@ def combine(*parts: Section | Block | None) -> Section:
     names = [field.name for field in fields(Section) if field.name != "missing"]
     joined = {name: tuple(item for piece in pieces for item in getattr(piece, name)) for name in names}
     return Section(**joined, missing="")
+
+
+def headed(title: str, *parts: Section | Block | None) -> Section:
+    """Return the parts under a heading, or nothing of it if they print nothing."""
+    piece = combine(*parts)
+    return combine(Heading(title), piece) if piece.blocks else piece

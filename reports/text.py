@@ -155,7 +155,12 @@ def counted(count: int, noun: str, plural: str = "") -> str:
 
 def sentence(text: str) -> str:
     """Return a clause of our own wording with a capital and a full stop."""
-    return stopped(text[:1].upper() + text[1:])
+    return stopped(capital(text))
+
+
+def capital(text: str) -> str:
+    """Return the text with a capital first letter, unless that is a symbol such as γ."""
+    return text[:1].upper() + text[1:] if text[:1].isascii() else text
 
 
 def stopped(text: str) -> str:

@@ -43,6 +43,23 @@ class Compared:
             return False
         return all(cell.analysed.n > 1 for cell in self.comparison.cells)
 
+    @property
+    def has_anova(self) -> bool:
+        """Whether any effect of the whole design's ANOVA could be tested."""
+        return any(test.ran and not test.at for test in self.comparison.of_kind("anova"))
+
+    @property
+    def is_crossed(self) -> bool:
+        """Whether every group attends every session that was compared."""
+        comparison = self.comparison
+        held = {(cell.group, cell.session) for cell in comparison.cells}
+        return all((group, session) in held for group in comparison.groups for session in comparison.sessions)
+
+    @property
+    def anova_refused(self) -> bool:
+        """Whether the design has an ANOVA that the data did not allow, although they allowed some t-test."""
+        return self.is_crossed and not self.has_anova and any(test.ran for test in self.comparison.t_tests)
+
     def summary(self, cell: CellKey) -> Summary:
         """Return the cell as its table prints it: for the people on whom the tests beside it ran."""
         found = self.comparison.cell(*cell)

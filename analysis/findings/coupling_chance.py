@@ -1,5 +1,6 @@
 """Synchronization values against their chance levels."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +28,7 @@ class ChanceCell:
     test: StatTest
     """Observed minus chance, with one pair per person."""
     paced: bool
+    """By the schedule, or in effect: most chance levels here carry the note on regular breathing."""
     why_none: str
     """Why nobody here has a chance level."""
 
@@ -54,7 +56,10 @@ class Chance:
 def find_chance(dataset: Dataset, key: str) -> Chance:
     """Compare a measure with `<key>_chance` in each cell, and count the sessions that beat it."""
     levels, p_values = (session_values(dataset, f"{key}_{suffix}") for suffix in ("chance", "p"))
-    missing = dataset.values[(dataset.values["measure"] == f"{key}_chance") & dataset.values["value"].isna()]
+    rows = dataset.values[dataset.values["measure"] == f"{key}_chance"]
+    missing = rows[rows["value"].isna()]
+    noted = rows[rows["value"].notna() & (rows["note"].fillna("") != "")]
+    regular = Counter(zip(noted["group"], noted["session"], strict=True))
     reasons = dict(zip(zip(missing["group"], missing["session"], strict=True), missing["note"], strict=True))
     settings = dataset.settings.stats
     cells = []
@@ -72,7 +77,7 @@ def find_chance(dataset: Dataset, key: str) -> Chance:
                 above=int((p <= settings.alpha).sum()),
                 ranked=int(np.isfinite(p).sum()),
                 test=compare_paired(observed, chance, settings),
-                paced=bool(planned and planned.paced_breathing_rate),
+                paced=bool(planned and planned.paced_breathing_rate) or 2 * regular[cell] > len(values),
                 why_none="" if has_level.any() else reasons.get(cell, ""),
             )
         )

@@ -105,7 +105,7 @@ class WindowRow:
 
 
 def find_hrv(dataset: Dataset) -> HrvFindings:
-    outside = _outside_band(dataset)
+    outside = find_outside_band(dataset)
     examples = [
         (typical, _middle_window(dataset.traces(typical.participant, typical.session), dataset.settings))
         for typical in typical_per_cell(dataset, _TYPICAL_BY, _MOST_EXAMPLES)
@@ -164,7 +164,8 @@ def find_windows(dataset: Dataset, participant: str, keys: tuple[str, ...]) -> t
     return tuple(WindowRow(*place, tuple(values)) for place, values in rows.items())
 
 
-def _outside_band(dataset: Dataset) -> tuple[OutsideBand, ...]:
+def find_outside_band(dataset: Dataset) -> tuple[OutsideBand, ...]:
+    """Return the cells in which anybody breathed at a rate outside the fixed HF band."""
     hrv, values = dataset.settings.hrv, dataset.values
     rates = values[values["measure"].isin(BREATHING)].dropna(subset="value")
     found = []

@@ -12,8 +12,9 @@ from analysis.dataset import Dataset, RecordedSession
 from analysis.findings.compared import Compared, compare
 from analysis.findings.coupling_chance import ChanceCell, find_chance
 from analysis.findings.coupling_correlations import WindowCorrelation, correlate_windows
-from analysis.findings.coupling_pools import Stored, cell_pools, cell_values, session_values
+from analysis.findings.coupling_pools import Stored, cell_pools, cell_values, person_pools, session_values
 from analysis.findings.coupling_shapes import even_edges, pick_example, sessions_of, window_summary
+from analysis.findings.hrv import OutsideBand, find_outside_band
 from analysis.findings.phase import GammaFindings, find_gamma
 from analysis.findings.phase_rates import GAMMAS, GammaWindows, Thirds, compare_thirds
 from analysis.findings.phase_signals import Excerpt, PhaseCourse, trace_course
@@ -105,19 +106,21 @@ class LongTermFindings:
     person_rates: Mapping[str, Mapping[CellKey, PersonRates]]
     gamma: GammaFindings
     thirds: tuple[Thirds, ...]
+    thirds_as_in_phase: bool
+    """Whether the Phase section joins nobody's sessions, and so has the very same thirds."""
     steady: Mapping[CellKey, SteadyCell]
     steady_compared: tuple[Compared, ...]
     dominant: Mapping[CellKey, Dominant]
     adaptive: tuple[Compared, ...]
-    outside_band: Mapping[CellKey, tuple[int, int]]
-    """How many of how many people breathed outside the fixed HF band. Only cells with some."""
+    outside_band: tuple[OutsideBand, ...]
     adaptive_windows: AdaptiveWindows | None
     adaptive_correlations: Mapping[str, WindowCorrelation]
 
 
 def find_long_term(dataset: Dataset) -> LongTermFindings:
     windows = GammaWindows(dataset)
-    divided = [windows.divide_people(pool) for pool in cell_pools(dataset, windows.gamma["gamma"])]
+    gamma = windows.gamma["gamma"]
+    divided = [windows.divide_people(pool) for pool in cell_pools(dataset, gamma)]
     adaptive = _adaptive_stored(dataset)
     scatter = _adaptive_windows(dataset, adaptive, None)
     return LongTermFindings(
@@ -126,11 +129,12 @@ def find_long_term(dataset: Dataset) -> LongTermFindings:
         person_rates={key: own for key in _MINUTE_MEANS if (own := _person_rates(dataset, key))},
         gamma=find_gamma(dataset),
         thirds=tuple(compare_thirds(each, key, dataset.settings.stats) for key in GAMMAS for each in divided),
+        thirds_as_in_phase=person_pools(dataset, gamma) == cell_pools(dataset, gamma),
         steady=_steady(dataset),
         steady_compared=compare(dataset, STEADY),
         dominant=_dominant(dataset),
         adaptive=compare(dataset, (ADAPTIVE, "lf_hf")) if ADAPTIVE in dataset.measures else (),
-        outside_band=_outside_band(dataset),
+        outside_band=find_outside_band(dataset),
         adaptive_windows=scatter,
         adaptive_correlations=_adaptive_correlations(dataset, adaptive) if scatter else {},
     )
@@ -232,15 +236,6 @@ def _dominant(dataset: Dataset) -> dict[CellKey, Dominant]:
             chances[cell],
         )
     return found
-
-
-def _outside_band(dataset: Dataset) -> dict[CellKey, tuple[int, int]]:
-    hrv = dataset.settings.hrv
-    counts = {
-        cell: (sum(not hrv.hf_low_hz <= rate / 60 <= hrv.hf_high_hz for rate in rates.values()), len(rates))
-        for cell, rates in cell_values(dataset, "respiration_rate").items()
-    }
-    return {cell: count for cell, count in counts.items() if count[0]}
 
 
 def _adaptive_stored(dataset: Dataset) -> list[Stored]:

@@ -36,8 +36,8 @@ from analysis.signals import FloatArray
 from analysis.stats.results import CellKey
 
 _ROWS = ("gamma", "gamma_chance", "gamma_matched", "gamma_matched_chance")
-_SEE_MATCHED = "see gamma_matched"
-"""How a value of `gamma` ends its note when the first mode misses the breathing rhythm."""
+_MISMATCH = "the first mode"
+"""The note on a value of `gamma` holds these words only if that mode misses the breathing rhythm."""
 _GAMMA_EDGES = np.linspace(0, 1, 21)
 _MOST_COLUMNS = 360
 """An image of γ averages neighbouring windows if it would have more columns than this."""
@@ -104,7 +104,7 @@ class PersonPhase:
 
 def find_gamma(dataset: Dataset) -> GammaFindings:
     rows = dataset.values[dataset.values["measure"] == "gamma"].dropna(subset="value")
-    flagged = rows["note"].str.contains(_SEE_MATCHED, regex=False).groupby([rows["group"], rows["session"]])
+    flagged = rows["note"].str.contains(_MISMATCH, regex=False).groupby([rows["group"], rows["session"]])
     counts = {cell: (int(own.sum()), len(own)) for cell, own in flagged if own.any()}
     cells = ((cell.group, cell.session) for cell in dataset.layout.cells)
     return GammaFindings(

@@ -38,9 +38,9 @@ def people_figures(context: Context, found: Sequence[Compared], table_key: str) 
     columns = _columns(len(shown), _tick_labels(context.names, cells))
     joined = len({group for group, _ in cells}) < len(cells)
     caption = (
-        f"Each participant's values behind {ref(table_key)}. "
+        f"Each participant's values for {ref(table_key)}. "
         + ("A thin line joins one person's sessions. " if joined else "A dot is one person. ")
-        + "Large markers and bars are the table's means ± SD."
+        + "Large markers are means ± SD."
     )
     figures = []
     for number, first in enumerate(range(0, len(shown), columns * _MOST_ROWS)):

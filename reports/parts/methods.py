@@ -1,7 +1,9 @@
 """The Methods section, written from the design and from the settings that really ran."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
+from analysis.dataset import Dataset
 from analysis.findings.compared import Compared
 from analysis.findings.participants import ParticipantFindings
 from analysis.findings.quality import QualityFindings
@@ -9,6 +11,7 @@ from analysis.layout import Cell
 from reports.document import Block, Heading, Paragraph
 from reports.numbers import duration, quantity
 from reports.parts.participants import count_sentence
+from reports.parts.references import references
 from reports.parts.signal_methods import describe_signals
 from reports.parts.statistical_methods import describe_statistics
 from reports.section import Context, Section
@@ -30,7 +33,7 @@ def methods_part(
         return Section()
     topics = [
         ("Design", [" ".join(_design(context, people))]),
-        ("Recordings", describe_signals(dataset, quality)),
+        ("Recordings", describe_signals(_without_simulator(dataset), quality)),
         *((title, section.methods) for title, section in sections),
         ("Statistics", describe_statistics(context, compared)),
         ("Software", _software(context)),
@@ -41,7 +44,16 @@ def methods_part(
         new = [text for text in paragraphs if text not in said]
         said.update(new)
         blocks += [Heading(title), *map(Paragraph, new)] if new else []
+    if cited := references(said):
+        blocks += [Heading("References"), *(Paragraph(work, "note") for work in cited)]
     return Section(blocks)
+
+
+def _without_simulator(dataset: Dataset) -> Dataset:
+    """Name no device for simulated signals, since nothing recorded them."""
+    if not dataset.simulated:
+        return dataset
+    return replace(dataset, recorded=tuple(replace(each, device="") for each in dataset.recorded))
 
 
 def _design(context: Context, people: ParticipantFindings) -> Iterator[str]:
@@ -57,9 +69,9 @@ def _design(context: Context, people: ParticipantFindings) -> Iterator[str]:
         if layout.cells_of(group)
     }
     if len(plans) == len(layout.groups) and len(set(plans.values())) == 1:
-        yield (
-            f"The {'sessions were' if len(layout.sessions) > 1 else 'session was'} {plans[layout.groups[0]]}."
-        )
+        count = len(layout.cells_of(layout.groups[0]))
+        opening = f"There were {count} sessions" if count > 1 else "There was one session"
+        yield f"{opening}: {plans[layout.groups[0]]}."
     else:
         yield from (
             sentence(f"{context.names.group(group)} attended {plan}") for group, plan in plans.items()

@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 
 from analysis.findings.compared import Compared
 from analysis.findings.participants import ParticipantFindings, find_left_out
-from reports.document import Block, Column, Heading, Paragraph, Table
+from reports.document import Band, Block, Column, Heading, Paragraph, Table
 from reports.section import Context, Section
 from reports.tables.groups import groups_table
 from reports.text import counted, listed, ref, sentence
 
 _MOST_ROWS_IN_BODY = 12
 """A longer list of people goes to the appendix."""
+_MOST_CHARACTERS_IN_BODY = 1200
 
 
 def participants_part(context: Context, found: ParticipantFindings, compared: Sequence[Compared]) -> Section:
@@ -22,14 +23,19 @@ def participants_part(context: Context, found: ParticipantFindings, compared: Se
         Heading("Exclusions"),
     ]
     blocks.append(Paragraph(" ".join(_exclusion_sentences(found, {table.key for table in lists}))))
-    blocks += [table for table in lists if len(table.rows) <= _MOST_ROWS_IN_BODY]
-    return Section(blocks, appendix=[table for table in lists if len(table.rows) > _MOST_ROWS_IN_BODY])
+    blocks += [table for table in lists if _is_short(table)]
+    return Section(blocks, appendix=[table for table in lists if not _is_short(table)])
+
+
+def _is_short(table: Table) -> bool:
+    characters = sum(len(cell) for row in table.rows if not isinstance(row, Band) for cell in row)
+    return len(table.rows) <= _MOST_ROWS_IN_BODY and characters <= _MOST_CHARACTERS_IN_BODY
 
 
 def count_sentence(context: Context, found: ParticipantFindings) -> str:
     """Return the sentence that counts the participants in each group."""
     groups = listed(f"{group.n:,} in {context.names.group(group.group)}" for group in found.groups)
-    after = f", after {len(found.excluded):,} excluded" if found.excluded else ""
+    after = f", after excluding {len(found.excluded):,}" if found.excluded else ""
     return (
         "The study has "
         f"{counted(found.n, 'participant')}{after}{f': {groups}' if len(found.groups) > 1 else ''}."
@@ -51,8 +57,14 @@ def _exclusion_sentences(found: ParticipantFindings, tables: set[str]) -> Iterat
 
 
 def _excluded_table(context: Context, found: ParticipantFindings) -> Table:
-    columns = [Column(head, align="left") for head in ("Participant", "Group", "Reason")]
-    rows = [[each.participant, context.names.group_head(each.group), each.reason] for each in found.excluded]
+    columns = [Column(head, align="left") for head in ("Participants", "Group", "Reason")]
+    sharing: dict[tuple[str, str], list[str]] = {}
+    for each in found.excluded:
+        sharing.setdefault((each.group, each.reason), []).append(each.participant)
+    rows = [
+        [", ".join(people), context.names.group_head(group), reason]
+        for (group, reason), people in sharing.items()
+    ]
     return Table("excluded", "Participants who were excluded, and why.", columns, rows)
 
 

@@ -7,7 +7,7 @@ from analysis.findings.quality import Quality, QualityFindings, SessionQuality, 
 from reports.document import Block, Column, Paragraph, Table
 from reports.numbers import MISSING, mean_sd, number
 from reports.section import Context, Section
-from reports.text import counted, ref, stopped
+from reports.text import counted, ref, sentence
 
 _DEFINITIONS = (
     "Usable time is the share that NN intervals cover, outside any excluded span. Corrected beats are a "
@@ -20,9 +20,8 @@ def quality_part(context: Context, found: QualityFindings, reported: Sequence[st
     notes = value_notes_table(context, reported)
     pointer = f"{ref(notes.key)} gives the reason for each missing or doubtful value." if notes.rows else ""
     appendix: list[Block] = [notes] if notes.rows else []
-    recordings = (
-        f"{_overview(found.overall)} {ref('recordings')} lists every recording." if found.sessions else ""
-    )
+    tables = f"{ref('quality')} sums up the sessions, and {ref('recordings')} lists each one."
+    recordings = f"{_overview(found.overall)} {tables}" if found.sessions else ""
     text = " ".join(filter(None, [recordings, _forms(context), pointer]))
     if not found.sessions:
         return Section([Paragraph(text)] if text else [], appendix=appendix)
@@ -58,7 +57,7 @@ def value_notes_table(context: Context, keys: Sequence[str]) -> Table:
             ", ".join(each.participants),
             each.session or MISSING,
             ", ".join(measure.label for measure in each.measures),
-            stopped(f"{'Missing' if each.missing else 'Note'}: {each.note}"),
+            sentence(f"missing: {each.note}" if each.missing else each.note),
         ]
         for each in find_value_notes(context.dataset, keys)
     ]

@@ -62,7 +62,8 @@ def _anovas(tested: Sequence[Compared], ran: set[str], settings: StatsSettings) 
     designs = {
         each.comparison.design
         for each in tested
-        if each.comparison.design != "between" or len(each.comparison.groups) > 2
+        if each.comparison.design == "cells"
+        or (each.has_anova and (each.comparison.design != "between" or len(each.comparison.groups) > 2))
     }
     if kinds := [text for design, text in _ANOVAS.items() if design in designs]:
         yield (
@@ -76,6 +77,8 @@ def _anovas(tested: Sequence[Compared], ran: set[str], settings: StatsSettings) 
             "A significant interaction was followed by simple effects with "
             f"{_SIMPLE_EFFECTS[settings.simple_effects]}."
         )
+    if any(each.anova_refused for each in tested):
+        yield "Where the data did not allow an ANOVA, the groups or sessions were compared in pairs."
     if "cells" in designs:
         yield (
             "Where the groups did not have the same sessions, each group in each session (a cell) was "

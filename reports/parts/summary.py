@@ -8,6 +8,7 @@ from reports.document import Block, Paragraph
 from reports.names import in_sentence
 from reports.parts.participants import count_sentence
 from reports.section import Context, Headline, Section
+from reports.tables.sentences import nothing_found
 from reports.text import bold, listed, ref
 
 
@@ -41,12 +42,14 @@ def _sentences(summary: Sequence[str | Headline]) -> Iterator[str]:
     for each in summary:
         if isinstance(each, Headline):
             by_place.setdefault(each.rest, {}).setdefault(each.verb, []).append(each.measure)
-    unchanged = by_place.pop("", {}).get("", [])
-    for rest, by_verb in by_place.items():
+    unchanged = {rest: by_verb.pop("") for rest, by_verb in by_place.items() if "" in by_verb}
+    # Changes go before differences between groups, so that the groups' changes stand together.
+    ordered = sorted(by_place.items(), key=lambda place: not place[0].startswith("from "))
+    for rest, by_verb in ordered:
         clauses = [_clause(verb, measures, opens=not i) for i, (verb, measures) in enumerate(by_verb.items())]
-        yield f"{', and '.join(clauses)}{',' if len(clauses) > 1 else ''} {rest}."
-    if unchanged:
-        yield f"No effect was significant for {listed(dict.fromkeys(map(in_sentence, unchanged)), 'or')}."
+        if clauses:
+            yield f"{', and '.join(clauses)}{',' if len(clauses) > 1 else ''} {rest}."
+    yield from (nothing_found(measures, limit) for limit, measures in unchanged.items())
     yield from (each for each in summary if isinstance(each, str))
 
 

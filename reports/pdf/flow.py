@@ -1,10 +1,17 @@
-"""Breaks a column of strips into pages, in time that grows linearly with their number."""
+"""Breaks a column of strips into pages, in time that grows linearly with their number.
 
-from collections import deque
+Strips keep their order, so a figure never leaves its table or splits a paragraph. To leave less of a page
+empty, its figures are made a little lower where that lets the next figure or table fit.
+"""
+
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from reportlab.pdfgen.canvas import Canvas
+
+_WORTH_SQUEEZING = 0.1
+"""Of a page. Anything lower leaves no gap to speak of when it moves to the next."""
+_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True)
@@ -18,11 +25,11 @@ class Strip:
     """No page ends after this strip, if that can be helped."""
     repeat: tuple["Strip", ...] = ()
     """What goes before it if it starts a page: the heads of its table."""
-    floats: bool = False
-    """It starts a figure, which may wait for the next page while the text goes on."""
-    barrier: bool = False
-    """It starts a section, so no figure waits beyond it."""
     new_page: bool = False
+    slack: float = 0.0
+    """How much lower a drawing can be made."""
+    resized: Callable[[float], "Strip"] | None = None
+    """Gives a drawing with slack at another height."""
 
 
 def space(height: float, *, keep: bool = False) -> Strip:
@@ -43,8 +50,7 @@ def paginate(strips: Iterable[Strip], page_height: float) -> list[list[Strip]]:
     pages = _Pages(page_height)
     for chunk in _chunks(strips):
         pages.add(chunk)
-    pages.flush()
-    return pages.pages
+    return [_squeezed(page, page_height) for page in pages.pages]
 
 
 def _chunks(strips: Iterable[Strip]) -> Iterator[list[Strip]]:
@@ -58,53 +64,44 @@ def _chunks(strips: Iterable[Strip]) -> Iterator[list[Strip]]:
         yield chunk
 
 
+def _slack_of(strips: Iterable[Strip]) -> float:
+    return sum(strip.slack for strip in strips)
+
+
+def _squeezed(page: list[Strip], page_height: float) -> list[Strip]:
+    """Share what a page has too much among its drawings."""
+    excess, slack = height_of(page) - page_height, _slack_of(page)
+    if excess <= _ROUNDING or not slack:
+        return page
+    share = min(excess / slack, 1.0)
+    return [strip.resized(strip.height - share * strip.slack) if strip.resized else strip for strip in page]
+
+
 class _Pages:
     def __init__(self, page_height: float) -> None:
         self.pages: list[list[Strip]] = [[]]
         self._height = self._room = page_height
-        self._waiting: deque[Sequence[Strip]] = deque()
 
     def add(self, chunk: Sequence[Strip]) -> None:
         first = chunk[0]
-        # A figure that is tied to a heading cannot wait, and must not overtake those that do.
-        if first.barrier or any(strip.floats for strip in chunk[1:]):
-            self.flush()
         if first.new_page and self.pages[-1]:
             self._turn()
-        if first.floats:
-            self._waiting.append(chunk)
-            self._place_waiting()
-        elif first.draw is None and len(chunk) == 1:
-            self._put([replace(first, height=min(first.height, self._room))])
-        else:
-            self._place(chunk)
-
-    def flush(self) -> None:
-        """Place every figure that still waits."""
-        while self._waiting:
-            self._place(self._waiting.popleft(), before_waiting=True)
-
-    def _place(self, chunk: Sequence[Strip], *, before_waiting: bool = False) -> None:
-        repeat = chunk[0].repeat
-        if len(chunk) > 1 and height_of([*repeat, *chunk]) > self._height:
+        if first.draw is None and len(chunk) == 1:
+            self._put([replace(first, height=max(min(first.height, self._room), 0.0))])
+        elif len(chunk) > 1 and height_of([*first.repeat, *chunk]) - _slack_of(chunk) > self._height:
             for strip in chunk:
-                self._place([strip], before_waiting=before_waiting)
-            return
-        while not self._fits(chunk) and self.pages[-1]:
-            self._turn()
-            if repeat:
-                self._put(repeat if height_of(repeat) < self._height / 2 else ())
-                break
-            if not before_waiting:
-                self._place_waiting()
-        self._put(chunk)
-
-    def _place_waiting(self) -> None:
-        while self._waiting and self._fits(self._waiting[0]):
-            self._put(self._waiting.popleft())
+                self.add([strip])
+        else:
+            if self.pages[-1] and not self._fits(chunk):
+                self._turn()
+                self._put(first.repeat if height_of(first.repeat) < self._height / 2 else ())
+            self._put(chunk)
 
     def _fits(self, chunk: Sequence[Strip]) -> bool:
-        return height_of(chunk if chunk[-1].draw else chunk[:-1]) <= self._room + 1e-6
+        height = height_of(chunk)
+        worth_it = height > _WORTH_SQUEEZING * self._height
+        slack = _slack_of([*self.pages[-1], *chunk]) if worth_it else 0.0
+        return height <= self._room + slack + _ROUNDING
 
     def _put(self, strips: Iterable[Strip]) -> None:
         for strip in strips:

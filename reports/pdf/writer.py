@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import zip_longest
 from pathlib import Path
 
 from reportlab.pdfgen.canvas import Canvas
 
-from reports.document import SIMULATED_NOTICE, Document, Figure, Heading, Paragraph, Table
+from reports.document import SIMULATED_NOTICE, Document, Figure, Heading, Paragraph, Table, stays_with
 from reports.figures.render import draw_on_canvas, height_on_page
 from reports.fonts import Fonts
 from reports.pages import BODY_SIZE, HEADING_SIZES, NOTE_SIZE, TITLE_SIZE, Page
@@ -18,6 +19,10 @@ from reports.text import bold, italic, plain, shortened
 
 _BULLET_INDENT = 13.0
 _NOTICE_COLOUR = (0.64, 0.2, 0.0)
+_MOST_LINES_CARRIED = 7
+"""Of a paragraph or table, to the next page with what follows it."""
+_FIGURE_SLACK = 0.15
+"""The share of its height that a figure can lose and stay legible."""
 
 
 def write_pdf(document: Document, page: Page, fonts: Fonts, path: Path) -> None:
@@ -62,27 +67,29 @@ def _strips(document: Document, setter: Typesetter) -> Iterator[Strip]:
     yield from setter.lines(italic(document.subtitle), BODY_SIZE)
     yield setter.rule(0.9, 12)
     depth = 0
-    for block in document.blocks:
+    for block, following in zip_longest(document.blocks, document.blocks[1:]):
         if isinstance(block, Heading):
             level = min(block.level - 1, depth)
             depth = level + 1
-            yield from _heading(block, level, setter)
+            strips = _heading(block, level, setter)
         elif isinstance(block, Paragraph):
-            yield from _paragraph(block, setter)
+            strips = _paragraph(block, setter)
         elif isinstance(block, Table):
             first, *rest = set_table(block, setter)
-            yield space(4, keep=True)
-            yield bookmarked(first, f"{block.name}. {block.caption}", depth, setter.page)
-            yield from rest
+            title = f"{block.name}. {block.caption}"
+            strips = [space(4, keep=True), bookmarked(first, title, depth, setter.page), *rest]
         else:
-            yield from _figure(block, depth, setter)
+            strips = _figure(block, depth, setter)
+        if stays_with(block, following):
+            strips[-_MOST_LINES_CARRIED:] = kept(strips[-_MOST_LINES_CARRIED:])
+        yield from strips
 
 
 def _heading(heading: Heading, level: int, setter: Typesetter) -> list[Strip]:
     main = heading.level == 1
     first, *rest = kept(setter.lines(bold(heading.text), HEADING_SIZES[heading.level]))
     return [
-        Strip(11 if main else 5, keep=True, barrier=main, new_page=heading.appendix),
+        Strip(11 if main else 5, keep=True, new_page=heading.appendix),
         bookmarked(first, heading.text, level, setter.page),
         *rest,
         space(4 if main else 2, keep=True),
@@ -101,14 +108,17 @@ def _paragraph(paragraph: Paragraph, setter: Typesetter) -> list[Strip]:
 
 def _figure(figure: Figure, depth: int, setter: Typesetter) -> list[Strip]:
     page = setter.page
-    height = height_on_page(figure, page)
 
-    def draw(canvas: Canvas, top: float) -> None:
-        canvas.saveState()
-        canvas.translate(0, top - height)
-        draw_on_canvas(figure, (page.text_width, height), setter.fonts, canvas)
-        canvas.restoreState()
+    def drawing(height: float) -> Strip:
+        def draw(canvas: Canvas, top: float) -> None:
+            canvas.saveState()
+            canvas.translate(0, top - height)
+            draw_on_canvas(figure, (page.text_width, height), setter.fonts, canvas)
+            canvas.restoreState()
 
-    drawing = bookmarked(Strip(height, draw), f"{figure.name}. {figure.caption}", depth, page)
-    first, *rest = kept([space(4), drawing, space(3), *setter.caption(figure.name, figure.caption)])
-    return [replace(first, floats=True), *rest, space(12)]
+        return bookmarked(Strip(height, draw), f"{figure.name}. {figure.caption}", depth, page)
+
+    full = height_on_page(figure, page)
+    elastic = replace(drawing(full), slack=_FIGURE_SLACK * full, resized=drawing)
+    *lines, last = setter.caption(figure.name, figure.caption)
+    return [*kept([space(4), elastic, space(3), *lines]), last, space(12)]

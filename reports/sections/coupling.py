@@ -1,19 +1,16 @@
 """Pieces that the four coupling sections share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from analysis.findings.compared import Compared, why_missing
 from analysis.findings.coupling_pools import from_recordings
 from analysis.findings.phase import GammaFindings
-from analysis.stats.results import CellKey
 from reports.comparison import comparison
-from reports.document import Block, Heading, Paragraph
+from reports.document import Paragraph
 from reports.section import Context, Section, combine
 from reports.tables.coupling_chance import CHANCE_ROW, chance_piece
-from reports.text import counted, listed
-
-_MOST_CELLS_NAMED = 4
+from reports.text import counted
 
 
 def lacking(context: Context, what: str, *keys: str) -> Section:
@@ -38,37 +35,19 @@ def needs_recordings(what: str) -> Paragraph:
     return Paragraph(f"{what} need recordings of ECG and respiration, and these values were imported.")
 
 
-def headed(title: str, *parts: Section | Block | None) -> Section:
-    """Return the parts under a heading, or nothing of it if they print nothing."""
-    piece = combine(*parts)
-    return combine(Heading(title), piece) if piece.blocks else piece
-
-
 def with_data(found: Sequence[Compared]) -> list[Compared]:
-    """Return a table's rows without the empty chance levels, or none if nothing tested has a value.
-
-    A note that points to `gamma_matched` gets the name that the report uses.
-    """
-    rows = [
-        replace(
-            each, doubts=tuple((note.replace("gamma_matched", "matched γ"), n) for note, n in each.doubts)
-        )
-        for each in found
-        if each.tested or each.count
-    ]
+    """Return a table's rows without the empty chance levels, or none if nothing tested has a value."""
+    rows = [each for each in found if each.tested or each.count]
     return rows if any(each.tested and each.count for each in rows) else []
 
 
-def counts_by_cell(context: Context, counts: Mapping[CellKey, tuple[int, int]]) -> str:
-    """Return "5 of 6 participants in Paced 6 and 1 of 6 in Paced 10", naming only the greatest shares."""
-    worst = sorted(counts, key=lambda cell: -counts[cell][0] / counts[cell][1])[:_MOST_CELLS_NAMED]
-    shown = [(cell, *count) for cell, count in counts.items() if cell in worst]
-    named = [
-        f"{some} of {of if index else counted(of, 'participant')} in {context.names.cell(cell)}"
-        for index, (cell, some, of) in enumerate(shown)
-    ]
-    others = sum(some for cell, (some, _) in counts.items() if cell not in worst)
-    return listed([*named, *([f"{others} elsewhere"] if others else [])])
+def rates_comparison(context: Context, found: Sequence[Compared], key: str) -> Section:
+    """Return the table of both rates and their ratio. Only one section describes and tests each rate."""
+    in_hrv = [rate for rate in ("heart_rate", "respiration_rate") if context.prints("hrv", rate)]
+    notes = ["The frequency ratio is heart frequency over breathing frequency, in beats per breath."]
+    notes += ["The section on heart rate variability describes the rates."] if in_hrv else []
+    caption = "Heart rate, breathing rate and frequency ratio."
+    return comparison(context, with_data(found), key, caption, notes=notes, told_elsewhere=in_hrv)
 
 
 def gamma_table(context: Context, found: GammaFindings, key: str) -> Section:
@@ -96,11 +75,11 @@ def _first_mode_caution(context: Context, found: GammaFindings) -> Section:
     sessions = sum(some for some, _ in found.first_mode_misses.values())
     text = (
         f"{why} The first mode missed some or all of the breathing rhythm for "
-        f"{counts_by_cell(context, found.first_mode_misses)}. Where γ and matched γ disagree, matched γ is "
+        f"{context.names.counts(found.first_mode_misses)}. Where γ and matched γ disagree, matched γ is "
         "the better guide to coupling."
     )
     summary = (
-        f"In {counted(sessions, 'session')} the first mode missed part of the breathing rhythm, so a low γ "
-        "there need not mean weak coupling."
+        f"In {counted(sessions, 'session')} the mode of the heart rate that γ uses missed part of the "
+        "breathing rhythm, so a low γ there need not mean weak coupling."
     )
     return Section([Paragraph(text)], summary=[summary])

@@ -21,7 +21,8 @@ from reports.comparison import comparison
 from reports.document import Band, Block, Column, Figure, Heading, Paragraph, Row, Table
 from reports.figures import hrv as drawings
 from reports.numbers import MISSING, number, quantity
-from reports.section import Context, Section, combine
+from reports.section import Context, Section, combine, headed
+from reports.sections.hrv_bands import outside_band_words, unknown_rate_words
 from reports.sections.hrv_methods import describe_adaptive, describe_hrv
 from reports.text import listed, ref
 
@@ -38,11 +39,11 @@ def build(context: Context) -> Section:
     further = comparison(context, found.further, "hrv-further", "Further HRV measures.", in_summary=False)
     return combine(
         Section(methods=methods if dataset.recorded else ()),
-        _headed("Breathing rate", comparison(context, found.breathing, "breathing", "Breathing rate.")),
-        _headed("Time domain", comparison(context, found.time_domain, "hrv-time", "Time-domain HRV.")),
-        _headed("Frequency domain", _frequency_domain(context, found)),
-        _headed("Further measures", further),
-        _headed("Typical signals", _examples(context, found)),
+        headed("Breathing rate", comparison(context, found.breathing, "breathing", "Breathing rate.")),
+        headed("Time domain", comparison(context, found.time_domain, "hrv-time", "Time-domain HRV.")),
+        headed("Frequency domain", _frequency_domain(context, found)),
+        headed("Further measures", further),
+        headed("Typical signals", _examples(context, found)),
     )
 
 
@@ -68,10 +69,6 @@ def build_participant(context: Context, participant: str) -> Section:
     return Section(blocks)
 
 
-def _headed(title: str, piece: Section) -> Section:
-    return combine(Heading(title), piece) if piece.blocks else piece
-
-
 def _frequency_domain(context: Context, found: HrvFindings) -> Section:
     hrv = context.dataset.settings.hrv
     bands = (
@@ -91,12 +88,15 @@ def _frequency_domain(context: Context, found: HrvFindings) -> Section:
     )
     if not any(each.count for each in found.frequency_domain):
         return piece
+    in_long_term = ["lf_hf_afr"] if context.prints("long-term", "lf_hf_afr") else []
     adaptive = comparison(
         context,
         found.adaptive,
         "hrv-adaptive",
         "HRV in bands that follow the breathing frequency.",
+        notes=["The section on long-term practice describes adaptive LF/HF."] if in_long_term else [],
         in_summary=False,
+        told_elsewhere=in_long_term,
     )
     table, *rest = piece.blocks
     return combine(
@@ -123,31 +123,14 @@ def _summary_caution(found: HrvFindings) -> list[str]:
 
 def _band_caution(context: Context, found: HrvFindings) -> Paragraph | None:
     """Say where the fixed bands mislead, or that it cannot be known."""
-    hrv = context.dataset.settings.hrv
-    slowest, fastest = (quantity(60 * edge_hz, "breaths/min") for edge_hz in (hrv.hf_low_hz, hrv.hf_high_hz))
-    moved = (
-        "moves the respiratory peak from HF into LF, so a high LF or LF/HF need not mean sympathetic activity"
-    )
     if not found.breathing:
-        return Paragraph(f"The breathing rate is not known. Breathing slower than {slowest} {moved}.")
-    slow = [
-        f"{each.slow} of {each.of} in {context.names.cell(each.cell)}"
-        for each in found.outside_band
-        if each.slow
-    ]
-    fast = [
-        f"{each.fast} of {each.of} in {context.names.cell(each.cell)}"
-        for each in found.outside_band
-        if each.fast
-    ]
-    sentences = [
-        f"Some participants breathed slower than {slowest}: {listed(slow)}. That {moved}." if slow else "",
-        f"Some breathed faster than {fastest}: {listed(fast)}. HF then misses the respiratory peak."
-        if fast
-        else "",
-        f"{ref('hrv-adaptive')} uses bands that follow each person's breathing." if found.adaptive else "",
-    ]
-    return Paragraph(" ".join(filter(None, sentences))) if found.outside_band else None
+        return Paragraph(unknown_rate_words(context))
+    pointer = (
+        f" {ref('hrv-adaptive')} uses bands that follow each person's breathing." if found.adaptive else ""
+    )
+    return (
+        Paragraph(outside_band_words(context, found.outside_band) + pointer) if found.outside_band else None
+    )
 
 
 def _examples(context: Context, found: HrvFindings) -> Section:
@@ -159,7 +142,7 @@ def _examples(context: Context, found: HrvFindings) -> Section:
         (f"{names.cell_head((each.group, each.session))}: participant {each.participant}", signals)
         for each, signals in found.examples
     ]
-    by = listed(dict.fromkeys(each.measure.label for each, _ in found.examples), "or else")
+    by = " or, failing that, ".join(dict.fromkeys(each.measure.label for each, _ in found.examples))
     rule = f"Each row is the participant whose {by} is nearest the median of that group and session."
     introduction = (
         f"{ref('hrv-steps')} follows one window from the heartbeats to an evenly sampled series, and "

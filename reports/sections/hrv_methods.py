@@ -16,11 +16,11 @@ def describe_hrv(settings: Settings) -> list[str]:
     return [
         f"HRV was computed in windows of {duration(hrv.window_s)} without overlap, from the start of each "
         "session, and a session's value is the mean of its windows' values, ratios included. A window "
-        f"counted if at least {settings.quality.min_usable_percent:g}% of it was usable. A shorter session "
-        f"was one window, of at least {duration(hrv.min_session_s)}, or {duration(hrv.min_lf_s)} for "
-        "measures that use LF. Mean heart rate (HR) is 60,000 divided by the mean NN interval in ms. SDNN "
-        "is the standard deviation of the intervals, RMSSD the root mean square of their successive "
-        "differences, and pNN50 the percentage of those differences above "
+        f"counted if at least {settings.quality.min_usable_percent:g}% of its full length was usable. A "
+        f"shorter session was one window, of at least {duration(hrv.min_session_s)}, or "
+        f"{duration(hrv.min_lf_s)} for measures that use LF. Mean heart rate (HR) is 60,000 divided by the "
+        "mean NN interval in ms. SDNN is the standard deviation of the intervals, RMSSD the root mean "
+        "square of their successive differences, and pNN50 the percentage of those differences above "
         f"{quantity(hrv.pnn_threshold_ms, 'ms')}. {detrending}",
         f"For the spectrum, the intervals were resampled at {quantity(hrv.resample_hz, 'Hz')} by cubic "
         "spline, their mean was removed, and a Hann window and the fast Fourier transform were applied. "
@@ -41,10 +41,11 @@ def describe_adaptive(settings: Settings) -> list[str]:
         glued(f"{factor:g} {frequency}") for factor in (adaptive.hf_low_factor, adaptive.hf_high_factor)
     )
     return [
-        "Because some breathing lay outside HF, the bands were also made to follow each window's breathing "
-        f"frequency {frequency}, the highest peak of the respiration's wavelet transform. Adaptive HF runs "
-        f"from {low} to {high}, and adaptive LF from {quantity(hrv.lf_low_hz, 'Hz')} to the lesser of "
-        f"{quantity(hrv.hf_low_hz, 'Hz')} and {low}. Their ratio is missing at "
+        "Since slow or fast breathing lies outside HF, the same windows were also analysed in adaptive bands "
+        f"(Chang and Lo, 2013). The breathing frequency {frequency} was the highest peak of the "
+        "respiration's Morlet wavelet transform, averaged over the window. Adaptive HF ran from "
+        f"{low} to {high}, and adaptive LF from {quantity(hrv.lf_low_hz, 'Hz')} to the lesser of "
+        f"{quantity(hrv.hf_low_hz, 'Hz')} and {low}. Their ratio was not computed at "
         f"{quantity(adaptive.slow_breathing_rate, 'breaths/min')} or less."
     ]
 

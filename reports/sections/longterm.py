@@ -18,19 +18,20 @@ from analysis.findings.phase_rates import GAMMAS
 from reports.comparison import comparison
 from reports.document import Block, Figure, Heading, Paragraph
 from reports.figures import longterm as drawings
-from reports.numbers import duration, quantity
-from reports.section import Context, Section, combine
+from reports.numbers import duration
+from reports.section import Context, Section, combine, headed
 from reports.sections.coupling import (
-    counts_by_cell,
     gamma_chance,
     gamma_table,
-    headed,
     lacking,
     lacking_own,
     needs_recordings,
+    rates_comparison,
     with_data,
 )
 from reports.sections.coupling_methods import describe_long_term
+from reports.sections.hrv_bands import outside_band_words
+from reports.sections.hrv_methods import describe_adaptive
 from reports.tables.coupling import listing
 from reports.tables.coupling_chance import own_chance
 from reports.tables.coupling_correlations import window_correlations
@@ -50,15 +51,16 @@ def build(context: Context) -> Section:
         return lacking(context, "γ or adaptive LF/HF", *_KEYS)
     found = find_long_term(dataset)
     recorded = from_recordings(dataset, *_KEYS)
-    in_phase = "phase" in context.sections and has_values(dataset, *GAMMAS)
-    methods = describe_long_term(dataset.settings, gamma=not in_phase, adaptive=has_values(dataset, ADAPTIVE))
+    in_phase = context.prints("phase", *GAMMAS)
+    in_synchrogram = context.prints("synchrogram", "sync_total")
+    methods = describe_long_term(dataset.settings, gamma=not in_phase, epochs=not in_synchrogram)
+    methods += describe_adaptive(dataset.settings) if has_values(dataset, ADAPTIVE) else []
     return combine(
         Section(methods=methods if recorded else ()),
         None if recorded else needs_recordings("Time courses and results by breathing rate"),
         headed("A typical session", _example(context, found)),
         headed("Breathing rate and heart rate", _rates(context, found)),
         headed("Phase synchronization", _gamma(context, found, in_phase=in_phase)),
-        headed("γ by breathing rate", thirds_piece(context, found.thirds, "long-thirds")),
         headed("γ in steady breathing", _steady(context, found)),
         headed("Dominant ratio", _dominant(context, found)),
         headed("Adaptive LF/HF", _adaptive(context, found)),
@@ -74,7 +76,7 @@ def build_participant(context: Context, participant: str) -> Section:
         name = context.names.session(session.excerpt.cell)
         words = own_chance(context, participant, session.excerpt.cell[1], "gamma")
         figure = _phases_figure(session, f"-{index}", f"The session is {name}.")
-        pieces.append(combine(Heading(name), figure, Paragraph(words) if words else None))
+        pieces.append(combine(Heading(name), Paragraph(words, "lead") if words else None, figure))
     return combine(
         stretches_table(context, sessions),
         *(_adaptive_figures(context, adaptive) if adaptive else ()),
@@ -105,24 +107,28 @@ def _phases_figure(session: SessionPhases, suffix: str, whose: str) -> Figure:
 def _rates(context: Context, found: LongTermFindings) -> Section | None:
     if not found.person_rates:
         return None
-    caption = "Breathing rate, heart rate and their ratio in beats per breath."
-    elsewhere = "synchrogram" in context.sections and has_values(context.dataset, "frequency_ratio")
+    elsewhere = context.prints("synchrogram", "frequency_ratio")
     compared = ref("sync-rates" if elsewhere else "long-rates")
     words = f"{ref('long-people')} lists each participant's rates, and {compared} compares them."
     return combine(
         Paragraph(words),
         listing(rates_table(context, found.person_rates, "long-people")),
-        None if elsewhere else comparison(context, with_data(found.rates), "long-rates", caption),
+        None if elsewhere else rates_comparison(context, found.rates, "long-rates"),
     )
 
 
 def _gamma(context: Context, found: LongTermFindings, *, in_phase: bool) -> Section:
-    if in_phase:
-        return Section(
-            [Paragraph(f"{ref('phase')} gives γ and matched γ in each session, with their tests.")]
-        )
+    thirds = thirds_piece(context, found.thirds, "long-thirds")
+    if not in_phase:
+        table, chance = (piece(context, found.gamma, "long-gamma") for piece in (gamma_table, gamma_chance))
+        return combine(table, chance, headed("γ by breathing rate", thirds))
+    pointer = f"{ref('phase')} gives γ and matched γ in each session, with their tests."
+    if not thirds.blocks:
+        return combine(Paragraph(pointer))
+    if found.thirds_as_in_phase:
+        return combine(Paragraph(f"{pointer} {ref('phase-third-means')} divides them by breathing rate."))
     return combine(
-        gamma_table(context, found.gamma, "long-gamma"), gamma_chance(context, found.gamma, "long-gamma")
+        Paragraph(f"{pointer} {ref('long-thirds')} divides each session by breathing rate."), thirds
     )
 
 
@@ -158,12 +164,15 @@ def _adaptive(context: Context, found: LongTermFindings) -> Section:
         "breathing slows, which itself lowers the ratio. Plain LF/HF has fixed bands."
     )
     caption = "LF/HF in adaptive and in fixed bands."
-    piece = comparison(context, found.adaptive, "long-adaptive", caption, notes=[note])
+    in_hrv = ["lf_hf"] if context.prints("hrv", "lf_hf") else []
+    piece = comparison(context, found.adaptive, "long-adaptive", caption, notes=[note], told_elsewhere=in_hrv)
     own = [each for each in piece.summary if isinstance(each, str) or each.measure.key == ADAPTIVE]
     windows = f"windows of up to {duration(dataset.settings.hrv.window_s)}"
     return combine(
         replace(piece, summary=own),
-        _band_caution(context, found),
+        Paragraph(outside_band_words(context, found.outside_band))
+        if found.outside_band and not in_hrv
+        else None,
         Paragraph(
             f"{ref('long-adaptive-windows')} sorts the windows by breathing rate and by how much it varied."
         )
@@ -173,18 +182,6 @@ def _adaptive(context: Context, found: LongTermFindings) -> Section:
         window_correlations(
             context, found.adaptive_correlations, "long-correlations", "adaptive LF/HF", windows
         ),
-    )
-
-
-def _band_caution(context: Context, found: LongTermFindings) -> Paragraph | None:
-    if not found.outside_band:
-        return None
-    hrv = context.dataset.settings.hrv
-    band = f"{60 * hrv.hf_low_hz:g}–{quantity(60 * hrv.hf_high_hz, 'breaths/min')}"
-    return Paragraph(
-        f"Breathing lay outside the fixed HF band, {band}, for "
-        f"{counts_by_cell(context, found.outside_band)}. Plain LF/HF misleads there, because HF misses the "
-        "respiratory peak, and slow breathing moves it into LF."
     )
 
 

@@ -13,11 +13,10 @@ from reports.figures import phase as drawings
 from reports.figures import phase_signals
 from reports.figures.coupling_bars import bars_figure, session_labels
 from reports.numbers import duration
-from reports.section import Context, Section, combine
+from reports.section import Context, Section, combine, headed
 from reports.sections.coupling import (
     gamma_chance,
     gamma_table,
-    headed,
     lacking,
     lacking_own,
     needs_recordings,
@@ -63,8 +62,8 @@ def build_participant(context: Context, participant: str) -> Section:
     pieces = [
         combine(
             Heading(name := context.names.session(cell)),
+            Paragraph(words, "lead") if (words := _own_values(context, participant, cell[1])) else None,
             _modes_figure(excerpt, f"-{index}", f"The session is {name}."),
-            Paragraph(words) if (words := _own_values(context, participant, cell[1])) else None,
         )
         for index, (cell, excerpt) in enumerate(found.course.excerpts.items(), 1)
     ]
@@ -109,7 +108,7 @@ def _modes_figure(excerpt: Excerpt, suffix: str, whose: str) -> Figure:
         "Heart rate and its first modes in an excerpt of a session. Breathing is drawn behind each mode, in "
         f"arbitrary units, to show which one follows it. {whose}",
         partial(phase_signals.draw_modes, excerpt),
-        0.68 * (1 + min(len(excerpt.trace.modes), phase_signals.MODES_SHOWN)) + 0.55,
+        0.76 * (1 + min(len(excerpt.trace.modes), phase_signals.MODES_SHOWN)) + 0.55,
     )
 
 
@@ -208,8 +207,9 @@ def _person_tables(context: Context, found: Sequence[PersonRates]) -> list[Secti
 
 def _by_rate(context: Context, found: PhaseFindings) -> Section:
     words = (
-        f"{ref('phase-histograms')} shows the range of the data. {ref('phase-thirds')} divides each "
-        f"participant's windows into thirds by breathing rate, which {ref('phase-third-bars')} draws. "
+        f"{ref('phase-histograms')} shows how the rates and γ are distributed. "
+        f"{ref('phase-thirds')} divides each participant's windows into thirds by breathing rate, which "
+        f"{ref('phase-third-bars')} draws. "
         f"{ref('phase-counts')} and {ref('phase-bands')} use the same bands for everybody. The first mode "
         "can lower γ in slow breathing, so matched γ stands beside it."
     )

@@ -10,8 +10,8 @@ from reports.comparison import comparison
 from reports.document import Figure, Paragraph
 from reports.figures import rsa as drawings
 from reports.figures.coupling_bars import bars_figure, session_labels
-from reports.section import Context, Section, combine
-from reports.sections.coupling import headed, lacking, lacking_own, needs_recordings
+from reports.section import Context, Section, combine, headed
+from reports.sections.coupling import lacking, lacking_own, needs_recordings
 from reports.sections.coupling_methods import describe_rsa
 from reports.tables.coupling import pool_head
 from reports.tables.rsa import contrast_piece, sessions_table
@@ -77,7 +77,7 @@ def _example(context: Context, found: RsaFindings) -> Section | None:
     typical, course = found.example
     words = (
         "The heart speeds up and slows down with each breath, and RSA measures that swing. "
-        f"{ref('rsa-course')} follows it in one of the participants, whom {ref('participants')} describes."
+        f"{ref('rsa-course')} follows it in one participant."
     )
     return combine(Paragraph(words), _course_figure(context, course, context.names.typical(typical)))
 

@@ -1,6 +1,5 @@
 """The Synchrogram section: n:m locking of heartbeats to breaths."""
 
-from dataclasses import replace
 from functools import partial
 
 from analysis.findings.compared import has_values, why_missing
@@ -15,12 +14,12 @@ from analysis.findings.synchrogram import (
     find_synchrogram,
 )
 from reports.comparison import comparison
-from reports.document import Block, Figure, Heading, Paragraph, Table
+from reports.document import Block, Figure, Heading, Paragraph
 from reports.figures import synchrogram as drawings
 from reports.figures.coupling import by_group, panel_rows_in
 from reports.numbers import duration
-from reports.section import Context, Headline, Section, combine
-from reports.sections.coupling import headed, lacking, lacking_own, needs_recordings, with_data
+from reports.section import Context, Section, combine, headed
+from reports.sections.coupling import lacking, lacking_own, needs_recordings, rates_comparison, with_data
 from reports.sections.coupling_methods import describe_synchrogram
 from reports.tables.coupling_chance import CHANCE_ROW, chance_piece, own_chance
 from reports.tables.coupling_correlations import window_correlations
@@ -49,7 +48,7 @@ def build(context: Context) -> Section:
         Section(methods=describe_synchrogram(dataset.settings) if recorded else ()),
         None if recorded else needs_recordings("Synchrograms, histograms and correlations"),
         headed("A typical synchrogram", _example(context, found)),
-        headed("Rates and frequency ratio", _rates(context, found)),
+        headed("Rates and frequency ratio", rates_comparison(context, found.rates, "sync-rates")),
         headed(
             "Synchronized epochs",
             _epochs(context, found),
@@ -77,8 +76,8 @@ def build_participant(context: Context, participant: str) -> Section:
     for index, session in enumerate(sessions, 1):
         name = context.names.session(session.cell)
         words = own_chance(context, participant, session.cell[1], "sync_total")
-        first, *others = _session_figures(context, session, f"-{index}", f"The session is {name}.")
-        blocks += [Heading(name), first, *others, *([Paragraph(words)] if words else [])]
+        blocks += [Heading(name), *([Paragraph(words, "lead")] if words else [])]
+        blocks += _session_figures(context, session, f"-{index}", f"The session is {name}.")
     return Section(blocks)
 
 
@@ -116,15 +115,6 @@ def _session_figures(context: Context, session: SessionSynchrogram, suffix: str,
     return [synchrograms, degree] if session.has_degree else [synchrograms]
 
 
-def _rates(context: Context, found: SynchrogramFindings) -> Section:
-    """Leave heart rate and breathing rate out of the summary, where HRV reports them."""
-    note = "The frequency ratio is heart frequency over breathing frequency, in beats per breath."
-    caption = "Heart rate, breathing rate and frequency ratio."
-    piece = comparison(context, with_data(found.rates), "sync-rates", caption, notes=[note])
-    own = [each for each in piece.summary if isinstance(each, Headline) and each.measure.key == _RATIO]
-    return replace(piece, summary=own)
-
-
 def _epochs(context: Context, found: SynchrogramFindings) -> Section:
     """The table also repeats the frequency ratio, as the source's paper does. Its tests are given once."""
     rows = with_data(found.epochs)
@@ -132,13 +122,13 @@ def _epochs(context: Context, found: SynchrogramFindings) -> Section:
         reason = why_missing(context.dataset, "sync_total")
         return Section([Paragraph(f"Epochs could not be measured: {reason}.")] if reason else [])
     ratio = [each for each in found.rates if each.measure.key == _RATIO and each.count]
-    caption, row_notes = "Frequency ratio and synchronized epochs.", {"sync_total_chance": CHANCE_ROW}
-    caption = caption if ratio else "Synchronized epochs."
-    piece = comparison(context, rows, "sync-epochs", "Synchronized epochs.")
-    wider = comparison(context, [*ratio, *rows], "sync-epochs", caption, row_notes=row_notes)
-    tables = [block for block in wider.blocks if isinstance(block, Table)]
-    return replace(
-        piece, blocks=[*tables, *(block for block in piece.blocks if not isinstance(block, Table))]
+    return comparison(
+        context,
+        [*ratio, *rows],
+        "sync-epochs",
+        "Frequency ratio and synchronized epochs." if ratio else "Synchronized epochs.",
+        row_notes={"sync_total_chance": CHANCE_ROW},
+        told_elsewhere=[_RATIO],
     )
 
 
@@ -170,9 +160,9 @@ def _ratios_and_lengths(context: Context, found: SynchrogramFindings) -> Section
 def _threshold(context: Context, found: SynchrogramFindings) -> Section | None:
     if found.threshold is None:
         return None
-    settings = context.dataset.settings
+    settings, threshold = context.dataset.settings, threshold_words(context, found.threshold)
     return combine(
-        Paragraph(f"{ref('sync-degrees')} shows the degree. {threshold_words(context, found.threshold)}"),
+        Paragraph(f"{ref('sync-degrees')} shows how the degree is distributed. {threshold}"),
         Figure(
             "sync-degrees",
             f"Histograms of the means of {GAMMA_MAX} over {duration(settings.synchrogram.average_s)}. The "

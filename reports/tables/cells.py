@@ -11,9 +11,10 @@ from analysis.layout import Layout
 from analysis.stats.results import GROUP, INTERACTION, SESSION, CellKey, StatTest
 from reports.document import Band, Column, Row, Table
 from reports.names import size, with_unit
-from reports.numbers import ETA_SQUARED, MISSING, P, mean_sd
+from reports.numbers import ETA_SQUARED, P, mean_sd, telling_decimals
 from reports.section import Context
-from reports.tables.footnotes import Footnotes
+from reports.tables.footnotes import Footnotes, not_tested
+from reports.tables.row_notes import doubt_note, notes_on_tests
 from reports.text import INDENT, italic, listed, sub
 
 _MOST_CELLS_ACROSS = 4
@@ -48,8 +49,9 @@ def cell_tables(
     notes: Sequence[str] = (),
     row_notes: Mapping[str, str] | None = None,
 ) -> list[Table]:
-    """Return the table, and a second one of pairwise tests if the design has too many to stand beside it.
+    """Return the table, and a second one of pairwise tests if they cannot stand beside it.
 
+    That is so if the design has too many, or if they take the place of an ANOVA that could not run.
     `row_notes` are footnotes by measure key. One takes the place of the note on that row's doubtful values.
     """
     cells = cells_of(context.dataset.layout, found)
@@ -57,10 +59,13 @@ def cell_tables(
         return []
     builder = _Builder(context, found, cells, row_notes or {})
     tables = [builder.table(key, caption, notes)]
+    title = f"{caption.rstrip('.')}: tests between pairs."
     if not builder.crossed and len(builder.pairs) > _MOST_PAIRS_BESIDE and builder.tested:
-        tables.append(
-            builder.pair_table(f"{key}-pairs", f"{caption.rstrip('.')}: tests between pairs of cells.")
-        )
+        tables.append(builder.pair_table(f"{key}-pairs", title, builder.tested, builder.pairs))
+    elif builder.crossed and (refused := [each for each in builder.tested if each.anova_refused]):
+        ran = {frozenset(test.cells) for each in refused for test in each.comparison.t_tests if test.ran}
+        pairs = [pair for pair in builder.pairs if frozenset(pair) in ran]
+        tables.append(builder.pair_table(f"{key}-pairs", title, refused, pairs))
     return tables
 
 
@@ -94,16 +99,18 @@ class _Builder:
         ]
         return Table(key, caption, columns, rows, every_note)
 
-    def pair_table(self, key: str, caption: str) -> Table:
+    def pair_table(
+        self, key: str, caption: str, found: Sequence[Compared], pairs: Sequence[tuple[CellKey, CellKey]]
+    ) -> Table:
         footnotes = Footnotes()
         rows = []
-        for pair in self.pairs:
-            tests = [each.comparison.pair(*pair) for each in self.tested]
-            reasons = footnotes.mark(*(_not_tested(test) for test in tests))
+        for pair in pairs:
+            tests = [each.comparison.pair(*pair) for each in found]
+            reasons = footnotes.mark(*(not_tested(test) for test in tests))
             first, second = map(self._names.cell_head, pair)
             rows.append([first, second + reasons, *map(self._notation.test_cell, tests)])
-        columns = [Column("Cell", align="left"), Column("Against", align="left")]
-        columns += [Column(each.measure.label, (P,)) for each in self.tested]
+        columns = [Column("First", align="left"), Column("Second", align="left")]
+        columns += [Column(each.measure.label, (P,)) for each in found]
         return Table(key, caption, columns, rows, [*self._pair_note(), *footnotes.notes], stub=2)
 
     def _across(self) -> tuple[list[Column], list[Row]]:
@@ -173,7 +180,9 @@ class _Builder:
         return max(n for cell, n in self._sizes.items() if cell[0] == group)
 
     def _means(self, each: Compared, cells: Sequence[CellKey]) -> list[str]:
-        return [mean_sd(each.summary(cell), each.measure.decimals) for cell in cells]
+        means = (each.summary(cell).mean for cell in self._cells)
+        decimals = telling_decimals(each.measure.decimals, means)
+        return [mean_sd(each.summary(cell), decimals) for cell in cells]
 
     def _test_columns(self) -> list[_TestColumn]:
         def anova(effect: str) -> Callable[[Compared], StatTest | None]:
@@ -205,21 +214,18 @@ class _Builder:
         return [f"{P} is from the {name} ANOVA{sizes}.", self._notation.marks]
 
     def _pair_note(self) -> list[str]:
-        paired = "" if self.crossed else ", paired where the people are the same, and not adjusted"
+        paired = ", paired where the people are the same" if len(self._sessions) > 1 else ""
+        paired += f",{' and' if paired else ''} not adjusted" if len(self.pairs) > 1 else ""
         sizes = f" In parentheses is {_T_SIZES}, first minus second." if self._notation.apa else ""
         return [f"{P} is from {italic('t')}-tests{paired}.{sizes}", self._notation.marks]
 
     def _stub(self, each: Compared, *, with_sizes: bool = True) -> str:
-        comparison = each.comparison
         tests = [column.pick(each) for column in self._tests]
         own = self._row_notes.get(each.measure.key)
         return with_unit(each.measure) + self._footnotes.mark(
             self._size_note(each) if with_sizes else "",
-            f"Tested as {comparison.transform}" if comparison.transform and each.tested else "",
-            "With the Greenhouse–Geisser correction" if any(test and test.use_gg for test in tests) else "",
-            comparison.note,
-            *([] if comparison.note else map(_not_tested, tests)),
-            _doubt_note(each) if own is None else own,
+            *notes_on_tests(each, tests),
+            doubt_note(each) if own is None else own,
         )
 
     def _size_note(self, each: Compared) -> str:
@@ -233,20 +239,7 @@ class _Builder:
         if by_group and each.complete_only:
             of_group = {group: n for (group, _), n in sizes.items()}
             return listed(f"{size(n)} in {self._names.group(group)}" for group, n in of_group.items())
-        counts = (str(sizes.get(cell, MISSING)) for cell in self._cells)
+        if len(sizes) <= _MOST_CELLS_ACROSS:
+            return listed(f"{size(n)} in {self._names.cell(cell)}" for cell, n in sizes.items())
+        counts = (str(sizes.get(cell, 0)) for cell in self._cells)
         return f"{italic('n')} = {', '.join(counts)}, in the order of the cells"
-
-
-def _not_tested(test: StatTest | None) -> str:
-    return f"Not tested: {test.note}" if test and not test.ran and test.note else ""
-
-
-def _doubt_note(each: Compared) -> str:
-    if not each.doubts:
-        return ""
-    noted = sum(count for _, count in each.doubts)
-    opening = f"{noted} of {each.count} values {'has' if noted == 1 else 'have'}"
-    kinds = {note.partition(":")[0] for note, _ in each.doubts}
-    if len(each.doubts) > 1 and len(kinds) == 1:
-        return f"{opening} the note “{kinds.pop()}”"
-    return f"{opening} {'the note' if len(each.doubts) == 1 else 'a note, such as'} “{each.doubts[0][0]}”"

@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 from analysis.findings.compared import Compared
 from analysis.stats.results import GROUP, INTERACTION, SESSION, CellKey, StatTest
 from reports.section import Context
+from reports.text import listed
 
 _MOST_PAIRS_IN_WORDS = 6
 """More significant pairs than this are counted, and left to the tables."""
+_QUALIFIED = ", but the interaction qualifies this main effect"
 
 
 @dataclass(frozen=True)
@@ -19,11 +21,32 @@ class Claim:
     test: StatTest | None
     headline: bool = True
     """Whether it belongs in the summary of findings."""
+    caveat: str = ""
+    """A clause that follows the test."""
 
 
 def claims_of(context: Context, compared: Compared) -> list[Claim]:
     """Return the significant effects, each followed by the tests that explain it."""
     return _Claims(context, compared).all()
+
+
+def limit_of(context: Context, compared: Compared) -> str:
+    """Return what must follow "no effect was significant" if some of the design could not be tested."""
+    names, comparison = context.names, compared.comparison
+    sessions = dict.fromkeys(session for _, session in compared.values if session not in comparison.sessions)
+    groups = dict.fromkeys(group for group, _ in compared.values if group not in comparison.groups)
+    absent = [*(names.during(("", session)) for session in sessions), *map(names.group, groups)]
+    ran = [test for test in comparison.t_tests if test.ran]
+    if compared.has_anova:
+        effects = [test for test in comparison.of_kind("anova") if not test.at]
+        whole = bool(absent) or all(test.ran for test in effects)
+    else:
+        whole = not compared.anova_refused and len(ran) == len(comparison.t_tests)
+    if whole:
+        return f", with no values in {listed(absent, 'or')}" if absent else ""
+    if len(ran) == 1 and not compared.has_anova:
+        return f" between {listed(map(names.cell, ran[0].cells))}, the only pair that could be tested"
+    return " in those tests that could be run"
 
 
 def pair_claim(context: Context, test: StatTest) -> Claim:
@@ -94,7 +117,7 @@ class _Claims:
                 )
                 claims.append(Claim(f"did not {verb}", self._where(test).lstrip(), test, headline=False))
         main = [self._effect(test) for effect, test in significant.items() if effect != INTERACTION]
-        return claims + [replace(claim, headline=not explained) for claim in main]
+        return claims + [replace(claim, headline=not explained, caveat=_QUALIFIED) for claim in main]
 
     def _without_anova(self) -> list[Claim]:
         """Use the one-way ANOVAs of three or more levels, and the tests between pairs of cells."""
@@ -117,11 +140,17 @@ class _Claims:
             for cell in self._compared.values
             if (mean := self._compared.summary(cell).mean) is not None
         }
-        lowest, *_, highest = map(self._names.cell, sorted(means, key=means.__getitem__))
+        lowest, *_, highest = sorted(means, key=means.__getitem__)
+        count = Claim(
+            "differed significantly", f"in {len(pairs)} of the {len(ran)} pairs of cells", None, False
+        )
+        if any(claim.test and _behind(claim.test, (lowest, highest)) for claim in claims):
+            return [*claims, count]
+        extremes = f"in {self._names.cell(highest)} and lowest in {self._names.cell(lowest)}"
         return [
             *(replace(claim, headline=False) for claim in claims),
-            Claim("differed", f"in {len(pairs)} of the {len(ran)} pairs of cells", None, headline=False),
-            Claim("was highest", f"in {highest} and lowest in {lowest}", None),
+            count,
+            Claim("was highest", extremes, None),
         ]
 
     def _effect(self, test: StatTest) -> Claim:

@@ -8,12 +8,11 @@ from analysis.stats.results import CellKey, Correlation, StatTest
 from reports.document import Band, Column, Row, Table
 from reports.numbers import MISSING, number
 from reports.section import Context, Section
-from reports.tables.footnotes import Footnotes
+from reports.tables.footnotes import Footnotes, not_tested
 from reports.text import glued
 
 PARTICIPANT = Column("Participant", align="left")
 NOT_INDEPENDENT = "Windows of one person are not independent, so this overstates the evidence"
-AS_PUBLISHED = f"As published. {NOT_INDEPENDENT}"
 
 _MOST_ROWS_IN_BODY = 48
 """A listing of people that would fill more than a page goes to the appendix."""
@@ -79,22 +78,17 @@ def span(low: float | None, high: float | None, decimals: int) -> str:
 
 def tested_cell(context: Context, test: StatTest | None, footnotes: Footnotes) -> str:
     """Return a test's p, or a dash with the reason as a footnote."""
-    reason = f"Not tested: {test.note}" if test and not test.ran and test.note else ""
-    return context.notation.test_cell(test) + footnotes.mark(reason)
+    return context.notation.test_cell(test) + footnotes.mark(not_tested(test))
 
 
 def correlation_cells(context: Context, found: Correlation, footnotes: Footnotes) -> list[str]:
     """Return r, df and p."""
     if not found.ran:
-        return [MISSING, MISSING, MISSING + footnotes.mark(f"Not tested: {found.note}")]
+        return [MISSING, MISSING, MISSING + footnotes.mark(not_tested(found))]
     notation = context.notation
-    return [notation.bounded(found.r, 3), str(found.df), notation.exact_p(found.p) + notation.star(found.p)]
+    return [notation.bounded(found.r, 3), str(found.df), notation.starred_p(found.p)]
 
 
 def effect_note(context: Context, symbol: str) -> list[str]:
     """Explain the effect size that APA style puts under each p."""
     return [f"In parentheses is {symbol}."] if context.notation.apa else []
-
-
-def star_note(context: Context) -> str:
-    return f"{glued('* ')}{context.notation.level(context.notation.alpha)}."

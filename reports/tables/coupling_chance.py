@@ -13,12 +13,12 @@ from reports.tables.footnotes import Footnotes
 from reports.tables.tests import tests_table
 from reports.text import counted, glued, italic, listed, ref, sub
 
-METRONOME = (
-    "Under a metronome the shifted breathing stays like the real one, which raises the chance level and "
-    "weakens the test"
-)
-CHANCE_ROW = f"The same measure with breathing shifted against the heart; not tested. {METRONOME}"
+CHANCE_ROW = "The same measure with breathing shifted against the heart; not tested"
 
+_METRONOME = (
+    "Breathing was paced or very regular. Shifted breathing then stays like the real one, which raises "
+    "the chance level and weakens the test"
+)
 _PACED = "Pacing raises the chance level, so a high value in a paced session need not mean strong coupling."
 _MOST_NAMED = 4
 """More cells than this are counted in a sentence, and not named."""
@@ -74,7 +74,7 @@ def _table(context: Context, found: Sequence[Chance], key: str, caption: str) ->
 
     def row(cell: ChanceCell, decimals: int) -> Row:
         marks = footnotes.mark(
-            "Breathing was paced" if cell.paced else "", cell.why_none and f"No chance level: {cell.why_none}"
+            _METRONOME if cell.paced else "", cell.why_none and f"No chance level: {cell.why_none}"
         )
         return [
             context.names.cell_head(cell.cell) + marks,
@@ -100,7 +100,7 @@ def _table(context: Context, found: Sequence[Chance], key: str, caption: str) ->
         *effect_note(context, italic("d" + sub("z"))),
         notation.marks,
         f"A session is above chance if its own surrogates give {level}. With no coupling, up to "
-        f"{notation.alpha * 100:g}% would be. {METRONOME}.",
+        f"{notation.alpha * 100:g}% would be.",
         *footnotes.notes,
     ]
     return Table(key, caption, columns, rows, notes)

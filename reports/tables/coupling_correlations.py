@@ -7,10 +7,10 @@ from analysis.stats.results import Correlation
 from reports.document import Band, Column, Paragraph, Table
 from reports.numbers import P
 from reports.section import Context, Section
-from reports.tables.coupling import NOT_INDEPENDENT, correlation_cells, star_note
+from reports.tables.coupling import NOT_INDEPENDENT, correlation_cells
 from reports.tables.footnotes import Footnotes
 from reports.tables.tests import correlations_table
-from reports.text import italic, listed, ref, sub
+from reports.text import capital, italic, listed, ref, sub
 
 _Found = Mapping[str, WindowCorrelation]
 _UNCONFIRMED = "(but not on ranks)"
@@ -28,7 +28,7 @@ def window_correlations(context: Context, found: _Found, key: str, subject: str,
     entries: list[tuple[str, list[Correlation]] | Band] = []
     for name, each in found.items():
         entries += [
-            Band(_capital(name)),
+            Band(capital(name)),
             ("Windows pooled", [each.pooled, each.pooled_ranks]),
             ("Within participants", [each.within]),
             ("Within participants, on ranks", [each.within_ranks]),
@@ -39,7 +39,7 @@ def window_correlations(context: Context, found: _Found, key: str, subject: str,
     said = list(filter(None, of_name.values()))
     if unrelated := [f"the {name}" for name, words in of_name.items() if not words]:
         said.append(f"was not significantly correlated with {listed(unrelated, 'or')}.")
-    words = f"{_capital(subject)} {' It '.join(said)}"
+    words = f"{capital(subject)} {' It '.join(said)}"
     if _UNCONFIRMED in words:
         words += " A correlation that fails on ranks may rest on a few extreme values."
     return Section(
@@ -47,10 +47,6 @@ def window_correlations(context: Context, found: _Found, key: str, subject: str,
         summary=_summary(context, found, subject),
         appendix=[correlations_table(context, entries, f"{key}-tests", title, [note])],
     )
-
-
-def _capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
 
 
 def _table(context: Context, found: _Found, key: str, caption: str) -> Table:
@@ -64,7 +60,7 @@ def _table(context: Context, found: _Found, key: str, caption: str) -> Table:
     columns += [Column(head, (over,)) for over, symbol in heads.items() for head in (symbol, italic("df"), P)]
     rows = [
         [
-            _capital(name),
+            capital(name),
             *(
                 cell
                 for one in (each.pooled, each.within, each.between)
@@ -76,14 +72,14 @@ def _table(context: Context, found: _Found, key: str, caption: str) -> Table:
     notes = [
         f"{r} is Pearson's coefficient, and {r}{sub('rm')} the repeated-measures correlation. Between "
         "participants, each gives one mean.",
-        star_note(context),
+        context.notation.star_note,
         *footnotes.notes,
     ]
     return Table(key, caption, columns, rows, notes)
 
 
 def _direction(found: Correlation) -> str:
-    return "rose" if (found.r or 0.0) > 0 else "fell"
+    return "was higher" if (found.r or 0.0) > 0 else "was lower"
 
 
 def _confirmed(context: Context, found: Correlation, ranks: Correlation) -> bool:
@@ -96,7 +92,7 @@ def _words(context: Context, name: str, found: WindowCorrelation) -> str:
     notation = context.notation
     sound = {"within": (found.within, found.within_ranks), "between": (found.between, found.between_ranks)}
     clauses = [
-        f"{_direction(each)} with the {name} {where} participants, {notation.correlation(each)}"
+        f"{_direction(each)} at a higher {name} {where} participants, {notation.correlation(each)}"
         + ("" if _confirmed(context, each, ranks) else f" {_UNCONFIRMED}")
         for where, (each, ranks) in sound.items()
         if each.significant(notation.alpha)
@@ -105,7 +101,7 @@ def _words(context: Context, name: str, found: WindowCorrelation) -> str:
         return f"{', and '.join(clauses)}."
     if found.pooled.significant(notation.alpha):
         return (
-            f"{_direction(found.pooled)} with the {name} only when the windows were pooled, "
+            f"{_direction(found.pooled)} at a higher {name} only when the windows were pooled, "
             f"{notation.correlation(found.pooled)}, which is weak evidence."
         )
     return ""
@@ -115,6 +111,6 @@ def _summary(context: Context, found: _Found, subject: str) -> list[str]:
     names: dict[str, list[str]] = {}
     for name, each in found.items():
         if _confirmed(context, each.within, each.within_ranks):
-            names.setdefault(_direction(each.within), []).append(f"the {name}")
-    clauses = [f"{verb} with {listed(own)}" for verb, own in names.items()]
+            names.setdefault(_direction(each.within), []).append(name)
+    clauses = [f"{verb} at a higher {listed(own)}" for verb, own in names.items()]
     return [f"Within participants, {subject} {', and '.join(clauses)}."] if clauses else []

@@ -83,11 +83,15 @@ def _words(context: Context, found: Sequence[Thirds]) -> str:
             for each in own
         )
         where = where if len(own) <= _MOST_IN_WORDS else f"in {len(own)} of the {len(tested)} tests"
-        words += [f"It was significantly {level} in the fast third {where}."] if own else []
+        words += [f"It was significantly {level} in the fast than in the slow third {where}."] if own else []
     words += ["No difference between those two thirds was significant."] if tested and not clear else []
     if peaked := [pool_phrase(context, each.pool) for each in found if _peaks_between(context, each)]:
-        where = listed(peaked, "and in") if len(peaked) <= _MOST_IN_WORDS else f"{len(peaked)} rows"
-        words.append(f"It was significantly highest in the medium third in {where}.")
+        where = (
+            listed(peaked, "and in")
+            if len(peaked) <= _MOST_IN_WORDS
+            else f"{len(peaked)} of the {len(tested)} rows"
+        )
+        words.append(f"The medium third was significantly above both others in {where}.")
     return " ".join(words)
 
 

@@ -2,7 +2,13 @@
 
 from string import ascii_lowercase
 
+from analysis.stats.results import Correlation, StatTest
 from reports.text import glued, stopped, sup
+
+
+def not_tested(test: StatTest | Correlation | None) -> str:
+    """Return the footnote on a test that could not run, or "" for any other."""
+    return f"Not tested: {test.note}" if test and not test.ran and test.note else ""
 
 
 class Footnotes:

@@ -157,4 +157,5 @@ def _words(context: Context, own: _OfLength, *, in_full: bool) -> str:
             where = listed(f"in {context.names.cell(cell)}" for cell in clear)
         clauses += [f"was {level} than over the whole session {where}"] if clear else []
     verdict = ", and ".join(clauses) or "did not differ significantly from that of the whole session"
+    verdict += "" if clauses or len(tested) == len(own) else ", where it could be tested"
     return f"In steady breathing of at least {_least(own)}, γ {verdict}." if tested else ""

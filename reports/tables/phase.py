@@ -79,7 +79,7 @@ def groups_table(context: Context, groups: Sequence[GroupRates], key: str, teste
         for head, group in zip(heads, groups, strict=True)
     )
     notes = [
-        f"Windows in each band: {counts}. They are pooled over participants and sessions as published, and "
+        f"Windows in each band: {counts}. They are pooled over participants and sessions, and "
         f"are not independent; {tested_in} has one mean per participant.",
         _edge_note([band for band in bands if band.low is not None and band.high is not None]),
         *([_NO_WINDOW] if any(isinstance(row, list) and MISSING in row for row in rows) else []),

@@ -11,7 +11,7 @@ from reports.document import Band, Block, Column, Paragraph, Row, Table
 from reports.names import in_sentence, size
 from reports.numbers import MISSING, P, mean_sd
 from reports.section import Context, Section, combine
-from reports.tables.footnotes import Footnotes
+from reports.tables.footnotes import Footnotes, not_tested
 from reports.tables.groups import DETAIL_LABELS
 from reports.tables.survey import key_of, when
 from reports.tables.tests import correlations_table, tests_table
@@ -32,7 +32,7 @@ def correlations_piece(context: Context, survey: Survey) -> Section:
     if not any(each.pearson.n for each in survey.practice):
         factors = listed(_FACTORS.values(), "or")
         return Section(
-            [Paragraph(f"Scores are not set against practice, because no meditator gave {factors}.")]
+            [Paragraph(f"Scores are not related to practice here, because the study holds no {factors}.")]
         )
     key = key_of(context, survey, "practice")
     title = f"Correlations of DASS scores with meditation practice in {whom}{when(context, survey)}."
@@ -55,7 +55,7 @@ def _correlation_table(context: Context, survey: Survey, key: str, caption: str)
     def cell(found: PracticeCorrelation) -> str:
         result = found.pearson
         if not result.ran:
-            return MISSING + footnotes.mark(f"Not tested: {result.note}")
+            return MISSING + footnotes.mark(not_tested(result))
         exact = f"\n({notation.exact_p(result.p)})" if notation.apa else ""
         return notation.bounded(result.r, 3) + notation.star(result.p) + exact
 
@@ -73,7 +73,7 @@ def _correlation_table(context: Context, survey: Survey, key: str, caption: str)
     exact = f", with {P} in parentheses" if notation.apa else ""
     notes = [
         f"Pearson's {italic('r')}{exact}{people}.",
-        f"* {notation.level(notation.alpha)}.",
+        notation.star_note,
         *footnotes.notes,
     ]
     return Table(key, caption, columns, rows, notes)
@@ -188,7 +188,7 @@ def _bands_table(context: Context, survey: Survey, key: str, caption: str) -> Ta
             score = band.scores[measure.key]
             test = score.test.preferred
             exact = f"\n({notation.exact_p(test.p)})" if notation.apa and test.ran else ""
-            reason = footnotes.mark(f"Not tested: {test.note}" if band.n and not test.ran else "")
+            reason = footnotes.mark(not_tested(test) if band.n else "")
             cells.append(mean_sd(score.summary, measure.decimals) + stars(context, test) + reason + exact)
         rows.append([band.label, str(band.n), *cells])
     columns = [

@@ -8,7 +8,7 @@ from reports.document import Column, Paragraph, Row, Table
 from reports.names import size
 from reports.numbers import P, mean_sd, number, quantity
 from reports.section import Context, Section, combine
-from reports.tables.coupling import AS_PUBLISHED, PARTICIPANT, group_phrase, listing, tested_cell
+from reports.tables.coupling import NOT_INDEPENDENT, PARTICIPANT, group_phrase, listing, tested_cell
 from reports.tables.footnotes import Footnotes
 from reports.tables.tests import tests_table
 from reports.text import counted, italic, ref, sub
@@ -28,7 +28,7 @@ def contrast_piece(context: Context, found: RateContrast, key: str) -> Section:
     ]
     band = (f"RSA (%) {first} vs {second}", _DECIMALS, tests)
     in_full = tests_table(
-        context, [band], f"{key}-tests", f"Tests of {ref(key)}. {caption}", [f"{AS_PUBLISHED}."]
+        context, [band], f"{key}-tests", f"Tests of {ref(key)}. {caption}", [f"{NOT_INDEPENDENT}."]
     )
     return combine(
         listing(_table(context, found, key, caption)),
@@ -64,7 +64,7 @@ def _table(context: Context, found: RateContrast, key: str, caption: str) -> Tab
     for index, session in enumerate(found.sessions):
         over = f"{_rate(found, index)}\n{context.names.session((found.group, session))}"
         columns += [Column("Mean", (over,)), Column("SD", (over,))]
-    columns.append(Column(P + footnotes.mark(f"{_T}-test between one person's windows. {AS_PUBLISHED}")))
+    columns.append(Column(P + footnotes.mark(f"{_T}-test between one person's windows. {NOT_INDEPENDENT}")))
 
     def cells(*summaries: Summary) -> list[str]:
         return [number(value, _DECIMALS) for each in summaries for value in (each.mean, each.sd)]

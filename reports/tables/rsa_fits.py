@@ -12,13 +12,12 @@ from reports.document import Column, Paragraph, Row, Table
 from reports.numbers import MISSING, P, number
 from reports.section import Context, Section
 from reports.tables.coupling import (
-    AS_PUBLISHED,
+    NOT_INDEPENDENT,
     banded,
     effect_note,
     group_phrase,
     person_rows,
     span,
-    star_note,
     tested_cell,
 )
 from reports.tables.footnotes import Footnotes
@@ -46,7 +45,10 @@ def correlations_piece(context: Context, groups: Sequence[GroupFit], key: str) -
         (
             f"Fisher's {italic('z')} of each participant's {_R} in {group_phrase(context, fit.pool.group)}",
             2,
-            [replace(each.test, effect=f"{class_head(each.label)} vs 0") for each in fit.people[FAST_FIRST]],
+            [
+                replace(each.test, test="one_sample_t", effect=f"{class_head(each.label)} vs 0")
+                for each in fit.people[FAST_FIRST]
+            ],
         )
         for fit in groups
     ]
@@ -104,14 +106,14 @@ def segments_in_full(context: Context, groups: Sequence[GroupFit], key: str) -> 
     columns = [Column("", align="left"), Column("Segment (breaths/min)", align="left")]
     columns += map(Column, ("Windows", _R, P, "Slope", "Intercept (%)"))
     every = banded((context.names.group_head(fit.pool.group), rows(fit)) for fit in groups)
-    notes = [_SLOPE, star_note(context), f"{AS_PUBLISHED}."]
+    notes = [_SLOPE, context.notation.star_note, f"{NOT_INDEPENDENT}."]
     return Table(f"{key}-tests", f"The segments of {ref(key)} in full.", columns, every, notes, 2, small=True)
 
 
 def people_table(context: Context, found: Sequence[PersonFits], key: str) -> Table:
     """Return each person's correlation and slope in each class."""
     footnotes = Footnotes()
-    heads = ("Windows", _R, P + footnotes.mark(AS_PUBLISHED), "Slope")
+    heads = ("Windows", _R, P + footnotes.mark(NOT_INDEPENDENT), "Slope")
     columns = [Column(head, (class_head(label),)) for label in CLASS_NAMES[FAST_FIRST] for head in heads]
 
     def cells(classes: Classes) -> list[str]:
@@ -121,13 +123,13 @@ def people_table(context: Context, found: Sequence[PersonFits], key: str) -> Tab
     stub, rows = person_rows(context, pools)
     caption = "Correlation of RSA with breathing rate per participant, in their own classes of heart rate."
     gaps = f"{MISSING} = too few windows, or too little range of breathing rate."
-    notes = [_SLOPE, gaps, star_note(context), *footnotes.notes]
+    notes = [_SLOPE, gaps, context.notation.star_note, *footnotes.notes]
     return Table(key, caption, [stub, *columns], rows, notes, small=True)
 
 
 def _trend_cells(context: Context, trend: Trend, *, exact: bool = True) -> list[str]:
     notation = context.notation
-    p = notation.exact_p(trend.p) + notation.star(trend.p) if exact else notation.p_cell(trend.p)
+    p = notation.starred_p(trend.p) if exact else notation.p_cell(trend.p)
     return [str(trend.count), notation.bounded(trend.r, 2), p, number(trend.slope, 2)]
 
 
@@ -142,7 +144,7 @@ def _segment(trend: Trend, footnotes: Footnotes) -> str:
 
 def _group_table(context: Context, groups: Sequence[GroupFit], key: str, caption: str) -> Table:
     notation, footnotes = context.notation, Footnotes()
-    pooled = "Windows pooled" + footnotes.mark(AS_PUBLISHED)
+    pooled = "Windows pooled" + footnotes.mark(NOT_INDEPENDENT)
     by_person = "One value per participant" + footnotes.mark(
         f"Each participant's own {_R} in their own class, averaged as Fisher's {italic('z')} and tested "
         f"against 0 by {italic('t')}-test"

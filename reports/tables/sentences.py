@@ -1,16 +1,18 @@
 """The sentences under a group × session table, and their short form for the summary."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from analysis.findings.compared import Compared
+from analysis.measures import Measure
 from reports.document import Paragraph
 from reports.names import in_sentence
 from reports.section import Context, Headline
-from reports.tables.claims import Claim, claims_of
+from reports.tables.claims import Claim, claims_of, limit_of
 from reports.text import listed
 
 _MOST_NAMED = 15
 """So many people who were left out are named under a table."""
+_WITHOUT_ANOVA = ", in a test that stands in for an ANOVA that could not be run"
 
 
 def result_paragraphs(context: Context, found: Sequence[Compared]) -> list[Paragraph]:
@@ -21,7 +23,7 @@ def result_paragraphs(context: Context, found: Sequence[Compared]) -> list[Parag
         texts = [" ".join(texts)] if texts else []
     paragraphs, quiet = list(map(Paragraph, texts)), [each for each, claims in claimed if not claims]
     closing = [
-        _nothing_found(quiet),
+        *_quiet(context, quiet),
         *_left_out(found),
         *_mixed_models(context, found),
         _not_normal(context, found),
@@ -34,7 +36,9 @@ def in_full(context: Context, subject: str, claims: Sequence[Claim]) -> str:
     sentences: list[str] = []
     alone: Claim | None = None
     for claim in claims:
-        tested = claim.rest + (f", {context.notation.result(claim.test)}" if claim.test else "")
+        tested = (
+            claim.rest + (f", {context.notation.result(claim.test)}" if claim.test else "") + claim.caveat
+        )
         if alone and _kind(claim) and _kind(claim) == _kind(alone):
             neither = claim.verb == alone.verb and claim.verb.startswith("did not")
             sentences[-1] += f", or {tested}" if neither else f", and {claim.verb} {tested}"
@@ -54,8 +58,9 @@ def headlines(context: Context, found: Sequence[Compared]) -> list[Headline]:
     every = []
     for each in _testable(found):
         claims = [claim for claim in claims_of(context, each) if claim.headline]
-        every += [Headline(each.measure, claim.verb, claim.rest) for claim in claims] or [
-            Headline(each.measure)
+        caveat = _WITHOUT_ANOVA if each.anova_refused else ""
+        every += [Headline(each.measure, claim.verb, claim.rest + caveat) for claim in claims] or [
+            Headline(each.measure, "", limit_of(context, each))
         ]
     return every
 
@@ -69,12 +74,20 @@ def _testable(found: Sequence[Compared]) -> list[Compared]:
     ]
 
 
-def _labels(found: Sequence[Compared], last: str = "and") -> str:
-    return listed((in_sentence(each.measure) for each in found), last)
+def _labels(found: Sequence[Compared]) -> str:
+    return listed(in_sentence(each.measure) for each in found)
 
 
-def _nothing_found(quiet: Sequence[Compared]) -> str:
-    return f"No effect was significant for {_labels(quiet, 'or')}." if quiet else ""
+def nothing_found(measures: Iterable[Measure], limit: str) -> str:
+    """`limit` is from `reports.tables.claims.limit_of`."""
+    return f"No effect was significant for {listed(dict.fromkeys(map(in_sentence, measures)), 'or')}{limit}."
+
+
+def _quiet(context: Context, found: Sequence[Compared]) -> list[str]:
+    by_limit: dict[str, list[Measure]] = {}
+    for each in found:
+        by_limit.setdefault(limit_of(context, each), []).append(each.measure)
+    return [nothing_found(measures, limit) for limit, measures in by_limit.items()]
 
 
 def _left_out(found: Sequence[Compared]) -> list[str]:
@@ -128,5 +141,5 @@ def _not_normal(context: Context, found: Sequence[Compared]) -> str:
         return ""
     return (
         f"The residuals of {_labels(failed)} departed from normality (Shapiro–Wilk, "
-        f"{context.notation.level(alpha)}), so the full list of tests adds rank tests."
+        f"{context.notation.level(alpha)}), so rank tests are listed with the tests in full."
     )

@@ -5,15 +5,19 @@ from collections.abc import Sequence
 from analysis.findings.compared import Compared
 from analysis.findings.survey import moderate_or_above
 from analysis.questionnaires.instruments import INSTRUMENTS
+from analysis.stats.participants import GroupProfile
 from analysis.stats.results import StatTest
 from analysis.stats.survey import Survey
-from reports.document import Column, Row, Table
+from reports.document import Band, Column, Row, Table
 from reports.names import in_sentence, size
 from reports.numbers import MISSING, P, degrees, number
 from reports.section import Context
 from reports.tables.cells import cell_tables
-from reports.tables.footnotes import Footnotes
+from reports.tables.footnotes import Footnotes, not_tested
 from reports.text import glued, italic, listed, sentence
+
+_MOST_GROUPS_ACROSS = 2
+"""With more groups than this, each gets its own rows."""
 
 
 def key_of(context: Context, survey: Survey, name: str) -> str:
@@ -35,20 +39,30 @@ def when(context: Context, survey: Survey) -> str:
 def severity_table(context: Context, survey: Survey) -> Table:
     shares = {(each.group, each.scale): each for each in survey.severity}
     severities = list(survey.severity[0].counts)
-    columns = [Column("", align="left")]
-    for group in survey.groups:
-        over = (f"{context.names.group_head(group.group)} ({size(group.n)})",)
-        columns += [Column(severity.capitalize().replace(" ", "\n"), over) for severity in severities]
     footnotes = Footnotes()
-    rows: list[Row] = []
-    for scale in dict.fromkeys(each.scale for each in survey.severity):
-        own = [shares[group.group, scale] for group in survey.groups]
-        fewer = any(each.n < group.n for each, group in zip(own, survey.groups, strict=True))
+
+    def head(group: GroupProfile) -> str:
+        return f"{context.names.group_head(group.group)} ({size(group.n)})"
+
+    def row(scale: str, groups: Sequence[GroupProfile]) -> Row:
+        own = [shares[group.group, scale] for group in groups]
+        fewer = any(each.n < group.n for each, group in zip(own, groups, strict=True))
         mark = footnotes.mark(
             f"{italic('n')} = {', '.join(str(each.n) for each in own)} have a score" if fewer else ""
         )
         cells = (_percent(each.percents[severity]) for each in own for severity in severities)
-        rows.append([context.dataset.measures[scale].label + mark, *cells])
+        return [context.dataset.measures[scale].label + mark, *cells]
+
+    scales = list(dict.fromkeys(each.scale for each in survey.severity))
+    heads = [severity.capitalize().replace(" ", "\n") for severity in severities]
+    columns, rows = [Column("", align="left")], list[Row]()
+    if len(survey.groups) <= _MOST_GROUPS_ACROSS:
+        columns += [Column(name, (head(group),)) for group in survey.groups for name in heads]
+        rows += [row(scale, survey.groups) for scale in scales]
+    else:
+        columns += map(Column, heads)
+        for group in survey.groups:
+            rows += [Band(head(group)), *(row(scale, [group]) for scale in scales)]
     caption = f"Share of participants at each severity of the DASS scales{when(context, survey)}."
     notes = ["The labels describe scores, and are no diagnosis.", *footnotes.notes]
     return Table(key_of(context, survey, "severity"), caption, columns, rows, notes)
@@ -103,7 +117,7 @@ def score_tables(context: Context, survey: Survey, found: Sequence[Compared]) ->
 
 def _test_note(test: StatTest | None) -> str:
     if test and not test.ran:
-        return f"Not tested: {test.note}"
+        return not_tested(test)
     return f"Welch's {italic('t')}-test" if test and test.test == "welch_t" else ""
 
 

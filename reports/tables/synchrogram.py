@@ -36,7 +36,7 @@ def threshold_words(context: Context, found: Threshold) -> str:
             f"Of {means}, {number(found.percent_below, 1)}% lie at or below the threshold of "
             f"{settings.threshold:g}. Their {percentile} is {number(found.at_percentile, 3)}."
         )
-    source = f"In the study that set it at {PUBLISHED_THRESHOLD:g}, 90% lay below that value"
+    source = f"In the study from which {PUBLISHED_THRESHOLD:g} is taken, 90% lay below that value"
     if settings.threshold != PUBLISHED_THRESHOLD:
         source += f"; here {number(found.percent_below_published, 1)}% do"
     return f"{own} {source}."

@@ -22,6 +22,7 @@ _TEST_NAMES = {
     "student_t": f"Student's {_T}",
     "welch_t": f"Welch's {_T}",
     "paired_t": f"Paired {_T}",
+    "one_sample_t": f"One-sample {_T}",
     "shapiro": "Shapiro–Wilk",
     "mann_whitney": "Mann–Whitney",
     "wilcoxon": "Wilcoxon",
@@ -43,14 +44,27 @@ def comparison_tests(context: Context, found: Sequence[Compared], key: str, capt
     bands: list[TestBand] = []
     for each in found:
         transform = each.comparison.transform
-        tests = [test for test in each.comparison.tests if test.preferred or test.test not in _RANK_TESTS]
+        tests = [test for test in each.comparison.tests if _is_listed(each, test)]
         if len(each.comparison.family) < 2:
             tests = [replace(test, p_holm=None) for test in tests]
         title = with_unit(each.measure) + (f", tested as {transform}" if transform else "")
         if each.tested and each.comparison.design != "none":
             bands.append((title, 3 if transform else each.measure.decimals, tests))
-    notes = [*_holm_note(context, found), "Rank tests are listed where the residuals depart from normality."]
+    notes = _holm_note(context, found)
+    if any(test.test in _RANK_TESTS for _, _, tests in bands for test in tests):
+        notes.append("Rank tests are listed where the residuals depart from normality.")
     return [tests_table(context, bands, key, caption, notes)] if bands else []
+
+
+def _is_listed(found: Compared, test: StatTest) -> bool:
+    """Say once that a comparison could not be tested, and not at all if the design never had it."""
+    if test.ran:
+        return test.preferred or test.test not in _RANK_TESTS
+    if test.test == "anova":
+        return bool(test.at) or found.is_crossed
+    if test.test == "simple_effect":
+        return found.has_anova
+    return test.preferred and test.test not in (*_RANK_TESTS, "levene", "mauchly")
 
 
 def _holm_note(context: Context, found: Sequence[Compared]) -> list[str]:
@@ -96,7 +110,7 @@ def tests_table(
     ]
     columns = [Column("Test", align="left"), Column("Effect", align="left")]
     columns += [Column(head, align="decimal" if head.startswith(P) else "left") for head in heads]
-    legend = ["Differences are first minus second.", f"* {context.notation.level(context.notation.alpha)}."]
+    legend = ["Differences are first minus second.", context.notation.star_note]
     if any(not test.preferred or test.p_gg is not None for test in every):
         legend.append(f"{_SET_ASIDE} The other form of this test is the one reported.")
     if any(test.p_gg is not None for test in every):
@@ -128,7 +142,7 @@ def correlations_table(
                 notation.bounded(each.r, 3),
                 notation.correlation_interval(each) or MISSING,
                 degrees(each.df) or MISSING,
-                notation.exact_p(each.p) + notation.star(each.p),
+                notation.starred_p(each.p),
             ]
             for position, each in enumerate(entry[1])
         ]
@@ -139,7 +153,7 @@ def correlations_table(
         Column(italic("r")),
     ]
     columns += [Column(notation.interval_name, align="center"), Column(italic("df")), Column(P)]
-    every_note = [f"* {notation.level(notation.alpha)}.", *notes, *footnotes.notes]
+    every_note = [notation.star_note, *notes, *footnotes.notes]
     return Table(key, caption, columns, rows, every_note, stub=2, small=True)
 
 
@@ -153,13 +167,13 @@ def _rows(context: Context, test: StatTest, decimals: int, footnotes: Footnotes)
     statistic = glued(
         f"{italic(test.statistic_name)} = {number(test.statistic, 3 if test.statistic_name == 'W' else 2)}"
     )
-    holm = "" if test.p_holm is None else notation.exact_p(test.p_holm) + notation.star(test.p_holm)
+    holm = "" if test.p_holm is None else notation.starred_p(test.p_holm)
     yield [
         name + (_SET_ASIDE if test.use_gg or not test.preferred else ""),
         effect,
         statistic,
         glued(used_degrees(test, corrected=False)),
-        notation.exact_p(test.p) + notation.star(test.p),
+        notation.starred_p(test.p),
         "" if test.use_gg else holm,
         _effect_size(context, test),
         _with_interval(test.difference, test.difference_low, test.difference_high, decimals),
@@ -170,7 +184,7 @@ def _rows(context: Context, test: StatTest, decimals: int, footnotes: Footnotes)
             effect,
             glued(f"ε = {number(test.epsilon, 2)}"),
             glued(used_degrees(test, corrected=True)),
-            notation.exact_p(test.p_gg) + notation.star(test.p_gg),
+            notation.starred_p(test.p_gg),
             holm if test.use_gg else "",
             "",
             "",

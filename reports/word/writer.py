@@ -2,6 +2,7 @@
 
 import io
 from datetime import UTC, datetime
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Pt, RGBColor
 
-from reports.document import SIMULATED_NOTICE, Document, Figure, Heading, Paragraph, Table
+from reports.document import SIMULATED_NOTICE, Document, Figure, Heading, Paragraph, Table, stays_with
 from reports.figures.render import as_png, height_on_page
 from reports.fonts import Fonts
 from reports.pages import (
@@ -57,13 +58,15 @@ def write_word(document: Document, page: Page, fonts: Fonts, path: Path) -> None
     _set_page(file.sections[0], document, page, metrics)
     _write(file.add_paragraph(style="Title"), document.title)
     _write(file.add_paragraph(style="Subtitle"), document.subtitle)
-    for block in document.blocks:
+    for block, following in zip_longest(document.blocks, document.blocks[1:]):
         if isinstance(block, Heading):
             heading = _write(file.add_paragraph(style=f"Heading {block.level}"), block.text)
             heading.paragraph_format.page_break_before = block.appendix or None
         elif isinstance(block, Paragraph):
             paragraph = _write(file.add_paragraph(style=_PARAGRAPH_STYLES[block.kind]), block.text)
-            paragraph.paragraph_format.keep_with_next = block.kind == "lead" or None
+            paragraph.paragraph_format.keep_with_next = (
+                block.kind == "lead" or stays_with(block, following) or None
+            )
         elif isinstance(block, Table):
             _add_table(file, block, page, metrics)
         else:
