@@ -1,11 +1,9 @@
-"""Datasets built in memory, and what a report of them says."""
+"""Datasets of session values and forms, built in memory."""
 
 from dataclasses import replace
-from datetime import date
 
 import numpy as np
 import pandas as pd
-from pypdf import PdfReader
 
 from analysis.dataset import EPOCH_COLUMNS, PARTICIPANT_COLUMNS, VALUE_COLUMNS, Dataset, Form
 from analysis.layout import Layout
@@ -13,12 +11,6 @@ from analysis.measures import MEASURES, Measure
 from analysis.questionnaires.instruments import INSTRUMENTS
 from analysis.questionnaires.scoring import score_form
 from analysis.settings import Settings
-from reports.compose import study_report
-from reports.document import Band, Paragraph, Table
-from reports.settings import ReportSettings
-from reports.text import plain
-
-TODAY = date(2026, 3, 1)
 
 
 def with_moments(n, mean, sd, seed=0):
@@ -95,35 +87,3 @@ def answers_around(shares, seed=0):
     """Return a row of answers per person, each answer a binomial of 3 with that person's share."""
     rng = np.random.default_rng(seed)
     return [rng.binomial(3, share, 42).tolist() for share in shares]
-
-
-def document_of(dataset, sections=("hrv",), **settings):
-    return study_report(dataset, ReportSettings(sections=sections, **settings), TODAY)
-
-
-def prose_of(document):
-    return " ".join(plain(block.text) for block in document.blocks if isinstance(block, Paragraph))
-
-
-def table_of(document, key):
-    return next(block for block in document.blocks if isinstance(block, Table) and block.key == key)
-
-
-def rows_of(document, key):
-    rows = table_of(document, key).rows
-    return [
-        [plain(row.text)] if isinstance(row, Band) else [plain(cell).strip() for cell in row] for row in rows
-    ]
-
-
-def notes_of(document, key):
-    return plain(" ".join(table_of(document, key).notes))
-
-
-def pages_of(path):
-    """Return each page's text on one line."""
-    return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
-
-
-def text_of(path):
-    return " ".join(pages_of(path))

@@ -14,7 +14,7 @@ from analysis.simulation.recording import simulate_protocol
 from analysis.simulation.rhythms import Physiology
 from study import Study
 from study.queries.dataset import load_dataset
-from tests.reports.datasets import document_of, prose_of, rows_of, text_of
+from tests.reports.reading import Report, text_of, written_p
 
 RATE_HZ = 125
 LABELS = {
@@ -70,10 +70,6 @@ def dataset(study):
     return load_dataset(study._store)
 
 
-def written_p(p):
-    return "< 0.001" if p < 0.001 else "> 0.999" if p > 0.9995 else f"{p:.3f}"
-
-
 @pytest.mark.parametrize("key", LABELS)
 def test_each_row_is_that_of_the_exports(study, text, key):
     label, decimals = LABELS[key]
@@ -95,7 +91,7 @@ def test_the_sentences_and_the_appendix_hold_the_exported_tests(study, text):
 
 
 def test_slow_breathing_is_pointed_out(text):
-    assert "slower than 9 breaths/min: 3 of 3 in the zen group in S2" in text
+    assert "slower than 9 breaths/min for 3 of 3 participants in the zen group in S2" in text
     assert "Adaptive LF/HF" in text
 
 
@@ -108,7 +104,7 @@ def test_no_name_contact_or_nan_is_printed(study, text):
 def test_a_file_name_in_a_failure_is_not_printed(dataset):
     first, *others = dataset.recorded
     failed = replace(first, failure=f"{first.recording}: no heartbeat found")
-    rows = rows_of(document_of(replace(dataset, recorded=(failed, *others))), "recordings")
+    rows = Report(replace(dataset, recorded=(failed, *others)), "hrv").rows("recordings")
     assert rows[0][-1].startswith("Failed: the recording: no heartbeat found")
 
 
@@ -135,9 +131,7 @@ def test_methods_follow_the_settings(dataset):
         hrv=HrvSettings(window_s=120, hf_high_hz=0.5, detrend=True),
         stats=StatsSettings(alpha=0.01, simple_effects="per-level"),
     )
-    changed, default = (
-        prose_of(document_of(each)) for each in (replace(dataset, settings=settings), dataset)
-    )
+    changed, default = (Report(each, "hrv").text for each in (replace(dataset, settings=settings), dataset))
     for words in (
         "above 0.4 of",
         "not corrected",

@@ -14,7 +14,8 @@ from reports import fonts
 from reports.settings import ReportSettings
 from study.errors import StudyError
 from study.reporting import write_report
-from tests.reports.datasets import cells_with_means, dataset_of, pages_of, text_of, with_moments
+from tests.reports.datasets import cells_with_means, dataset_of, with_moments
+from tests.reports.reading import pages_of, text_of
 
 HRV = ReportSettings(sections=("hrv",))
 LONG_NOTE = " ".join(f"word{i}" for i in range(5000))
@@ -121,7 +122,7 @@ def test_500_participants_and_a_reason_of_5000_words(tmp_path):
     write_report(replace(dataset, participants=people), HRV, tmp_path / "r.pdf")
     pages = pages_of(tmp_path / "r.pdf")
     assert re.findall(r"word\d+", " ".join(pages)) == LONG_NOTE.split()
-    assert all("Participant Group Reason" in page for page in pages if "word" in page)
+    assert all("Participants Group Reason" in page for page in pages if "word" in page)
     assert "a (n = 250)" in " ".join(pages)
     assert_inside_the_margins(tmp_path / "r.pdf")
     assert (tmp_path / "r.pdf").stat().st_size < 1_000_000

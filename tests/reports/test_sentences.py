@@ -11,16 +11,8 @@ from analysis.layout import Cell, Layout
 from analysis.settings import Settings, StatsSettings
 from reports.document import Band, Table
 from reports.text import plain
-from tests.reports.datasets import (
-    answers_around,
-    cells_with_means,
-    dataset_of,
-    document_of,
-    notes_of,
-    prose_of,
-    rows_of,
-    survey_of,
-)
+from tests.reports.datasets import answers_around, cells_with_means, dataset_of, survey_of
+from tests.reports.reading import Report
 
 CROSSED = [("a", "S1"), ("a", "S2"), ("b", "S1"), ("b", "S2")]
 SKIPPING = [("a", "S1"), ("a", "S2"), ("b", "S1")]
@@ -35,7 +27,7 @@ def said(cells, means, sign, **changes):
     values = {
         cell: 70 + sign * own for cell, own in cells_with_means(dict(zip(cells, means, strict=True))).items()
     }
-    return prose_of(document_of(dataset_of({"heart_rate": values}, layout_of(cells), **changes)))
+    return Report(dataset_of({"heart_rate": values}, layout_of(cells), **changes), "hrv").text
 
 
 @pytest.mark.parametrize(
@@ -110,9 +102,39 @@ def test_no_effect_is_said_to_be_none():
     assert "No effect was significant for mean HR." in said(CROSSED, (0, 0, 0, 0), 1)
 
 
+def test_a_main_effect_beside_an_interaction_is_qualified_and_not_summed_up():
+    text = said(CROSSED, (0, -2, 0, 9), 1)
+    assert re.search(
+        r"rose from S1 to S2, averaged over the groups, F[^F]*, but the interaction qualifies", text
+    )
+    assert "averaged over the groups." not in text
+    assert "qualifies" not in said(CROSSED, (0, 5, 0, 5), 1)
+
+
+def test_where_the_anova_cannot_run_the_pair_that_can_be_tested_is_shown():
+    values = {**cells_with_means({("a", "S"): 60, ("b", "S"): 60}), ("c", "S"): [90]}
+    report = Report(dataset_of({"heart_rate": values}), "hrv")
+    assert report.rows("hrv-time-pairs") == [["a", "b", "NS"]]
+    assert "significant for mean HR between the a group and the b group, the only pair that" in report.text
+    assert "significant for mean HR." not in report.text
+    assert "one-way analysis of variance" not in report.text
+
+
+def test_means_that_would_all_print_as_zero_get_more_decimals():
+    values = cells_with_means({("a", "S"): 0.0021, ("b", "S"): 0.0034}, sd=0.0005)
+    row = Report(dataset_of({"lf_hf": values}), "hrv").rows("hrv-frequency")[0]
+    assert row[1:3] == ["0.0021 ± 0.0005", "0.0034 ± 0.0005"]
+
+
+def test_no_effect_is_not_claimed_of_a_session_without_values():
+    values = {**cells_with_means({("a", "S1"): 60, ("a", "S3"): 60}), ("a", "S2"): [np.nan] * 10}
+    text = Report(dataset_of({"lf": values}), "hrv").text
+    assert text.count("No effect was significant for LF power, with no values in S2.") == 2
+
+
 def test_the_summary_joins_measures_that_moved_in_the_same_place():
     up, down = (cells_with_means(dict(zip(CROSSED, (50, 50, 50, end), strict=True))) for end in (55, 45))
-    prose = prose_of(document_of(dataset_of({"heart_rate": up, "sdnn": down, "rmssd": down})))
+    prose = Report(dataset_of({"heart_rate": up, "sdnn": down, "rmssd": down}), "hrv").text
     assert "Mean HR rose, and SDNN and RMSSD fell, from S1 to S2 in the b group." in prose
     assert (
         "Mean HR was higher, and SDNN and RMSSD were lower, in the b group than in the a group in S2."
@@ -125,21 +147,21 @@ def test_direction_follows_the_scale_that_was_tested():
     first = np.linspace(90, 110, 40)
     second = np.append(first[:-1] / 2, 5000)
     settings = Settings(stats=StatsSettings(log_measures=("lf",)))
-    document = document_of(dataset_of({"lf": {("a", "S1"): first, ("a", "S2"): second}}, settings=settings))
+    report = Report(dataset_of({"lf": {("a", "S1"): first, ("a", "S2"): second}}, settings=settings), "hrv")
     assert second.mean() > first.mean()
-    assert "LF power fell from S1 to S2" in prose_of(document)
-    assert "Tested as ln(x)" in notes_of(document, "hrv-frequency")
+    assert "LF power fell from S1 to S2" in report.text
+    assert "Tested as ln(x)" in report.notes("hrv-frequency")
 
 
 def test_a_person_who_misses_a_session_is_named_and_left_out_of_the_means():
     whole = {("a", "S1"): [1, 2, 3, 100], ("a", "S2"): [2, 4, 3, 90]}
-    document = document_of(
-        dataset_of({"heart_rate": whole, "sdnn": {**whole, ("a", "S2"): [2, 4, 3, np.nan]}})
+    report = Report(
+        dataset_of({"heart_rate": whole, "sdnn": {**whole, ("a", "S2"): [2, 4, 3, np.nan]}}), "hrv"
     )
-    assert rows_of(document, "hrv-time")[1][1:3] == ["2.0 ± 1.0", "3.0 ± 1.0"]
-    assert "n = 3 in the a group" in notes_of(document, "hrv-time")
-    assert "Left out of the ANOVA of SDNN, for a missing value: P04." in prose_of(document)
-    assert rows_of(document, "left-out") == [["P04", "SDNN", "No value in S2 (lost)."]]
+    assert report.rows("hrv-time")[1][1:3] == ["2.0 ± 1.0", "3.0 ± 1.0"]
+    assert "n = 3 in the a group" in report.notes("hrv-time")
+    assert "Left out of the ANOVA of SDNN, for a missing value: P04." in report.text
+    assert report.rows("left-out") == [["P04", "SDNN", "No value in S2 (lost)."]]
 
 
 @pytest.mark.parametrize(
@@ -153,9 +175,9 @@ def test_a_person_who_misses_a_session_is_named_and_left_out_of_the_means():
 )
 def test_a_test_that_cannot_run_gives_its_reason(values, reason):
     good = cells_with_means(dict.fromkeys(CROSSED, 60), n=3)
-    document = document_of(dataset_of({"heart_rate": good, "sdnn": dict(zip(CROSSED, values, strict=True))}))
-    assert rows_of(document, "hrv-time")[1][-3:] == ["—"] * 3
-    assert reason in notes_of(document, "hrv-time")
+    report = Report(dataset_of({"heart_rate": good, "sdnn": dict(zip(CROSSED, values, strict=True))}), "hrv")
+    assert report.rows("hrv-time")[1][-3:] == ["—"] * 3
+    assert reason in report.notes("hrv-time")
 
 
 @pytest.mark.parametrize(
@@ -167,7 +189,7 @@ def test_survey_sentences_follow_the_scores(shares, word):
         ("zen", "S"): answers_around(shares),
     }
     years = [np.nan] * 30 + np.linspace(0.2, 3, 24).tolist()
-    prose = prose_of(document_of(survey_of(answers, meditation_years=years), ["survey"]))
+    prose = Report(survey_of(answers, meditation_years=years), "survey").text
     assert f"Stress was {word} in the zen group than in the control group, t(" in prose
     assert f"Stress was {word} with more years of practice, r(22)" in prose
     assert f"those with over 2 years of practice had {word} depression" in prose
@@ -181,14 +203,12 @@ def test_any_small_design_gives_a_report_without_nan(data):
     cells = sorted(data.draw(st.just(every) | st.sets(st.sampled_from(every), min_size=1)))
     values = st.lists(st.sampled_from([1.0, 2.0, 3.5, 40.0, 41.0, np.nan]), min_size=1, max_size=5)
     measures = {key: {cell: data.draw(values) for cell in cells} for key in ("lf", "hf", "outside")}
-    document = document_of(
-        dataset_of(measures, layout_of(cells)), style=data.draw(st.sampled_from(["paper", "apa"]))
+    report = Report(
+        dataset_of(measures, layout_of(cells)), "hrv", style=data.draw(st.sampled_from(["paper", "apa"]))
     )
-    tables = [block for block in document.blocks if isinstance(block, Table)]
+    tables = [block for block in report.document.blocks if isinstance(block, Table)]
     assert len({table.key for table in tables}) == len(tables)
     assert all(
         len(row) == len(table.columns) for table in tables for row in table.rows if not isinstance(row, Band)
     )
-    assert not re.search(
-        r"\b(nan|inf|None)\b", plain(prose_of(document) + str([(t.rows, t.notes) for t in tables]))
-    )
+    assert not re.search(r"\b(nan|inf|None)\b", plain(report.text + str([(t.rows, t.notes) for t in tables])))

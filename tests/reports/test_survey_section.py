@@ -4,18 +4,8 @@ import numpy as np
 from scipy import stats
 
 from analysis.questionnaires.instruments import INSTRUMENTS
-from reports.compose import participant_report
-from reports.settings import ReportSettings
-from tests.reports.datasets import (
-    TODAY,
-    answers_around,
-    document_of,
-    notes_of,
-    prose_of,
-    rows_of,
-    survey_of,
-    with_moments,
-)
+from tests.reports.datasets import answers_around, survey_of, with_moments
+from tests.reports.reading import Report
 
 
 def with_depression(score):
@@ -29,10 +19,10 @@ def test_severity_shares_are_counted_at_the_cut_offs():
     dataset = survey_of(
         {("a", "S"): [with_depression(score) for score in (0, 9, 9, 9, 10, 13, 14, 21, 27, 28)]}
     )
-    document = document_of(dataset, ["survey"])
-    assert rows_of(document, "severity")[0] == ["Depression", "40%", "20%", "10%", "20%", "10%"]
-    assert "moderate or above for depression in 40% of the a group" in prose_of(document)
-    assert "Mean scores were 14.00 for depression" in prose_of(document)
+    report = Report(dataset, "survey")
+    assert report.rows("severity")[0] == ["Depression", "40%", "20%", "10%", "20%", "10%"]
+    assert "moderate or above for depression in 40% of the a group" in report.text
+    assert "Mean scores were 14.00 for depression" in report.text
 
 
 def test_table_2_3_of_the_dissertation():
@@ -42,12 +32,12 @@ def test_table_2_3_of_the_dissertation():
     for scale, moments in published.items():
         scores = [*with_moments(456, *moments[:2]), *with_moments(85, *moments[2:])]
         values.loc[values["measure"] == scale, "value"] = scores
-    document = document_of(replace(dataset, values=values), ["survey"])
-    depression, _, stress, _ = rows_of(document, "dass")
+    report = Report(replace(dataset, values=values), "survey")
+    depression, _, stress, _ = report.rows("dass")
     assert depression[1:6] == ["9.26", "6.75", "4.45", "3.88", "9.14"]
     assert round(float(depression[6])) == 194
     assert stress == ["Stress", "14.28", "6.06", "7.25", "5.65", "9.92", "539", "< 0.001*"]
-    assert "Welch's t-test" in notes_of(document, "dass")
+    assert "Welch's t-test" in report.notes("dass")
 
 
 def test_correlations_and_bands_match_scipy():
@@ -58,9 +48,9 @@ def test_correlations_and_bands_match_scipy():
     }
     dataset = survey_of(answers, meditation_years=[np.nan] * 20 + years.tolist())
     totals = np.sum(answers["zen", "S"], axis=1)
-    document = document_of(dataset, ["survey"])
-    assert rows_of(document, "practice")[-1][1] == f"−{-stats.pearsonr(years, totals).statistic:.3f}*"
-    band = rows_of(document, "experience")[-1]
+    report = Report(dataset, "survey")
+    assert report.rows("practice")[-1][1] == f"−{-stats.pearsonr(years, totals).statistic:.3f}*"
+    band = report.rows("experience")[-1]
     assert [*band[:2], band[-1]] == [
         "over 2 years",
         "6",
@@ -74,17 +64,17 @@ def test_repeated_forms_get_a_group_by_session_table_in_any_design():
         {cell: answers_around([share] * 8, seed) for seed, (cell, share) in enumerate(shares.items())}
     )
     for sections, key in ((["survey"], "dass-sessions"), (["hrv"], "scores")):
-        document = document_of(dataset, sections)
-        assert rows_of(document, key)[-1][-1] == "< 0.001*"
-        assert "fell from Pre to Post in the b group" in prose_of(document)
+        report = Report(dataset, *sections)
+        assert report.rows(key)[-1][-1] == "< 0.001*"
+        assert "fell from Pre to Post in the b group" in report.text
 
 
 def test_a_persons_report_lists_their_answers():
     answers = with_depression(14)
     answers[41] = None
     dataset = survey_of({("a", "S"): [answers]})
-    document = participant_report(dataset, ReportSettings(sections=("survey",)), TODAY, "P01")
-    scale, score, severity, items = rows_of(document, "form-1")[0]
+    report = Report(dataset, "survey", participant="P01")
+    scale, score, severity, items = report.rows("form-1")[0]
     assert (scale, score, severity) == ("Depression", f"{14 * 14 / 13:.2f} a", "moderate")
     assert items.startswith("3: 3, 5: 3, 10: 3, 13: 3, 16: 2, 17: 0")
     assert items.endswith("42: —")

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -57,20 +59,25 @@ def test_numbers_line_up(cells, mark):
     assert len({x + line.index(mark) for cell in cells for x, line in panel.columns[0].lines(cell, len)}) == 1
 
 
-@given(st.lists(st.tuples(st.integers(1, 60), st.booleans(), st.booleans(), st.booleans()), max_size=60))
-def test_pages_hold_every_strip_once_and_never_overflow(kinds):
-    strips = [
-        Strip(height, lambda *_: None, keep=keep, floats=floats, barrier=barrier)
-        for height, keep, floats, barrier in kinds
-    ]
+@given(st.lists(st.tuples(st.integers(1, 60), st.booleans(), st.booleans()), max_size=60))
+def test_pages_hold_every_strip_in_order_and_never_overflow(kinds):
+    strips = [drawing(height, keep=keep, slack=elastic * height / 5) for height, keep, elastic in kinds]
     pages = paginate(strips, 100)
-    assert all(height_of(page) <= 100 for page in pages)
-    assert sorted(id(strip) for page in pages for strip in page) == sorted(map(id, strips))
+    assert all(height_of(page) <= 100.001 for page in pages)
+    assert [strip.draw for page in pages for strip in page] == [strip.draw for strip in strips]
 
 
-def test_text_fills_the_space_before_a_figure_that_does_not_fit():
-    before, figure, after = Strip(60, print), Strip(50, print, floats=True), Strip(30, print)
-    assert paginate([before, figure, after], 100) == [[before, after], [figure]]
+def drawing(height, **options):
+    strip = Strip(height, lambda *_: None, **options)
+    return replace(strip, resized=lambda lower: replace(strip, height=lower))
+
+
+def test_figures_share_the_squeeze_that_lets_one_more_fit():
+    def heights(*strips):
+        return [[strip.height for strip in page] for page in paginate(strips, 100)]
+
+    assert heights(drawing(60, slack=12), drawing(48, slack=4)) == [[54, 46]]
+    assert heights(drawing(60, slack=12), drawing(60, slack=4), drawing(30)) == [[60], [60, 30]]
 
 
 @pytest.mark.parametrize(

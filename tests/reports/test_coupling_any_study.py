@@ -14,8 +14,8 @@ from study import Study
 from study.queries.dataset import load_dataset
 from study.store.folder import Store
 from tests.coupling import constructed
-from tests.report_sections.datasets import SECTIONS, Report, analysed, driven, failed
-from tests.report_sections.pdf import printed, text_of
+from tests.reports.reading import COUPLING, Report, printed, text_of
+from tests.reports.rhythms import analysed, driven, failed
 
 LISTED = {
     "synchrogram": "sync-synchrograms sync-map sync-rates sync-epochs sync-chance sync-ratios sync-lengths "
@@ -24,8 +24,7 @@ LISTED = {
     "rsa-correlations rsa-pooled rsa-segments",
     "phase": "phase-modes phase-course phase phase-chance phase-sessions phase-bars phase-images "
     "phase-histograms phase-thirds phase-counts phase-bands phase-groups phase-by-band phase-band-histograms",
-    "long-term": "long-phases long-people long-thirds long-steady long-dominant long-adaptive "
-    "long-adaptive-windows",
+    "long-term": "long-phases long-people long-steady long-dominant long-adaptive long-adaptive-windows",
 }
 
 
@@ -68,27 +67,29 @@ def test_three_groups_by_four_sessions_with_odd_names_and_failures(sessions, tmp
     every[places[3]] = failed(every[places[3]])
     every[places[5]] = replace(every[places[5]], breaths=None)
     dataset = analysed(every)
-    report = Report(dataset, style="apa")
+    report = Report(dataset, *COUPLING, style="apa")
     check(report)
     assert set(" ".join(LISTED.values()).split()) <= set(report.keys)
     for text in draw(report, tmp_path, "sync-ratios", "rsa-bars", "phase-images", "phase-by-band"):
         assert all(printed(text, group) for group in groups)
-    check(Report(dataset, participant="P00"))
+    check(Report(dataset, *COUPLING, participant="P00"))
 
 
 def test_long_term_repeats_nothing_of_the_sections_beside_it(sessions):
     dataset = analysed({("007", "all", "Only"): sessions[0]})
-    alone, together = Report(dataset, "long-term"), Report(dataset)
-    assert {"long-gamma", "long-gamma-chance", "long-rates"} <= set(alone.keys) - set(together.keys)
+    alone, together = Report(dataset, "long-term"), Report(dataset, *COUPLING)
+    assert {"long-gamma", "long-gamma-chance", "long-rates", "long-thirds"} <= set(alone.keys) - set(
+        together.keys
+    )
     assert [each.text.count("Hilbert–Huang transform") for each in (alone, together)] == [1, 1]
 
 
 def test_one_person(sessions):
     dataset = analysed({("007", "all", "Only"): sessions[0]})
-    check(report := Report(dataset))
+    check(report := Report(dataset, *COUPLING))
     assert "Shown is participant 007" in plain(report.block("sync-synchrograms").caption)
     assert "Not tested: only one person" in report.notes("phase-chance")
-    check(Report(dataset, participant="007"))
+    check(Report(dataset, *COUPLING, participant="007"))
 
 
 def test_500_people_get_dots_and_their_listings_go_to_the_appendix(sessions, tmp_path):
@@ -104,7 +105,7 @@ def test_500_people_get_dots_and_their_listings_go_to_the_appendix(sessions, tmp
 def test_a_session_of_hours_is_drawn_small_or_in_part(tmp_path):
     breath = constructed.breathing(2 * 3600, variation=0.15)
     night = constructed.session(constructed.free_beats(2 * 3600, rhythm=breath), breath)
-    report = Report(analysed({("P", "all", "Night"): night}, settings=constructed.NO_SURROGATES))
+    report = Report(analysed({("P", "all", "Night"): night}, settings=constructed.NO_SURROGATES), *COUPLING)
     check(report)
     assert "An excerpt of 30 min" in plain(report.block("sync-synchrograms").caption)
     assert "There is no chance level: surrogates are turned off" in report.text
@@ -114,15 +115,17 @@ def test_a_session_of_hours_is_drawn_small_or_in_part(tmp_path):
 @pytest.mark.parametrize("duration_s", [8, 25, 45, 61])
 def test_short_sessions(duration_s, tmp_path):
     dataset = analysed({(f"P{i}", "all", "Only"): driven(i, duration_s) for i in range(2)})
-    check(report := Report(dataset))
-    check(Report(dataset, participant="P0"))
+    check(report := Report(dataset, *COUPLING))
+    check(Report(dataset, *COUPLING, participant="P0"))
     draw(report, tmp_path, *own_figures(report))
 
 
 def test_a_heart_that_never_varies(tmp_path):
     breath = constructed.breathing(200, 12, variation=0)
     fixed = constructed.session(np.arange(0.1, 200), breath)
-    report = Report(analysed({(f"P{i}", "all", session): fixed for i in range(2) for session in "ab"}))
+    report = Report(
+        analysed({(f"P{i}", "all", session): fixed for i in range(2) for session in "ab"}), *COUPLING
+    )
     check(report)
     assert "the heart rate does not oscillate" in report.text
     draw(report, tmp_path, *own_figures(report))
@@ -137,7 +140,7 @@ def test_a_heart_that_never_varies(tmp_path):
 )
 def test_a_section_without_data_is_one_line(sessions, lose, reason):
     dataset = analysed({("P", "all", "Only"): lose(sessions[0])})
-    for section in SECTIONS:
+    for section in COUPLING:
         blocks = list(Report(dataset, section).document.blocks)
         line = max(
             i for i, each in enumerate(blocks) if plain(getattr(each, "text", "")).startswith("No session")
@@ -153,7 +156,7 @@ def test_marsh_with_its_one_minute_session(shared, tmp_path):
     study = Study.create(tmp_path / "marsh")
     study.import_recordings(shared / "data" / "marsh" / "recordings.csv")
     study.analyze(jobs=1)
-    report = Report(load_dataset(Store(study.path)))
+    report = Report(load_dataset(Store(study.path)), *COUPLING)
     check(report)
     assert "RSA was higher in the slow session than in the baseline session in 9 of 9" in report.text
     assert "too short for surrogates" in report.notes("phase-chance")

@@ -1,7 +1,6 @@
 """Simulated datasets whose rhythms are constructed, analysed in memory by the real methods."""
 
 from dataclasses import replace
-from datetime import date
 
 import pandas as pd
 
@@ -17,13 +16,8 @@ from analysis.layout import Cell, Layout
 from analysis.measures import MEASURES
 from analysis.methods import METHODS
 from analysis.results import MethodResult, Value
-from reports.compose import participant_report, study_report
-from reports.document import Band, Figure, Table
-from reports.settings import ReportSettings
-from reports.text import plain
 from tests.coupling import constructed
 
-SECTIONS = ("synchrogram", "rsa", "phase", "long-term")
 FEW_SURROGATES = constructed.settings_with(surrogates={"count": 19})
 
 
@@ -101,27 +95,3 @@ def _recorded(place, signals):
         failure="" if signals.beats else "no heartbeat found",
         notes="",
     )
-
-
-class Report:
-    """A composed report, read as plain text."""
-
-    def __init__(self, dataset, *sections, style="paper", participant=None):
-        settings, today = ReportSettings(sections=sections or SECTIONS, style=style), date(2025, 1, 1)
-        if participant is None:
-            self.document = study_report(dataset, settings, today)
-        else:
-            self.document = participant_report(dataset, settings, today, participant)
-        blocks = self.document.blocks
-        self.keys = [block.key for block in blocks if isinstance(block, Table | Figure)]
-        self.text = "\n".join(plain(getattr(block, "text", "")) for block in blocks)
-
-    def block(self, key):
-        return next(block for block in self.document.blocks if getattr(block, "key", None) == key)
-
-    def rows(self, key):
-        """A table's rows, without its subheadings."""
-        return [list(map(plain, row)) for row in self.block(key).rows if not isinstance(row, Band)]
-
-    def notes(self, key):
-        return plain(" ".join(self.block(key).notes))

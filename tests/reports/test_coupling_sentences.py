@@ -12,7 +12,8 @@ from analysis.findings.synchrogram import find_synchrogram
 from analysis.layout import Cell, Layout
 from analysis.results import Windows
 from tests.coupling import constructed
-from tests.report_sections.datasets import Report, analysed, driven
+from tests.reports.reading import COUPLING, Report
+from tests.reports.rhythms import analysed, driven
 
 
 @pytest.fixture(scope="module")
@@ -50,8 +51,9 @@ def test_correlations_follow_their_sign(dataset, sign, verb, other):
     report = Report(made, "synchrogram", "rsa")
     assert f"RSA {verb} with faster breathing at fast, medium and slow heart rate" in report.text
     assert f"RSA {other} with faster breathing" not in report.text
-    assert f"{verb} with the breathing rate within participants" in report.text
-    assert f"{other} with the breathing rate" not in report.text
+    level, opposite = ("higher", "lower")[::sign]
+    assert f"was {level} at a higher breathing rate within participants" in report.text
+    assert f"was {opposite} at a higher breathing rate" not in report.text
     assert report.rows("rsa-segments")[0][2].endswith("(+)" if sign > 0 else "(−)")
 
 
@@ -60,7 +62,7 @@ def test_thirds_follow_gamma(dataset, sign, level, cases):
     made = with_windows(dataset, "gamma", "respiration_rate", lambda rate: 0.5 + sign * rate / 50)
     text = Report(made, "phase").text
     assert f"γ was higher in the fast third than in the slow third in {cases} of 10 cases. " in text
-    assert f"cases. It was significantly {level} in the fast third in Fast" in text
+    assert f"cases. It was significantly {level} in the fast than in the slow third in Fast" in text
 
 
 @pytest.mark.parametrize(
@@ -99,8 +101,37 @@ def test_a_correlation_that_one_window_carries_is_flagged_and_not_summed_up(data
     text = Report(
         replace(dataset, windows=lambda key: noise.get(key) or dataset.windows(key)), "synchrogram"
     ).text
-    assert "rose with the heart rate within participants" in text and "but not on ranks" in text
-    assert "Within participants, synchronization degree rose with the heart rate" not in text
+    assert "was higher at a higher heart rate within participants" in text and "but not on ranks" in text
+    assert "Within participants, synchronization degree was higher at a higher heart rate" not in text
+
+
+def test_a_rate_is_described_once_and_by_hrv_if_that_is_printed(dataset):
+    alone, together = Report(dataset, "synchrogram"), Report(dataset, "hrv", "synchrogram", "long-term")
+    for report in (alone, together):
+        assert len(report.rows("sync-rates")) == 3
+        assert report.text.count("Breathing rate fell from Fast to Slow, F(") == 1
+    assert together.text.count("Morlet") == together.text.count("An epoch was") == 1
+
+
+def test_each_cited_work_is_in_the_references_and_no_other(dataset):
+    text = Report(dataset, "phase").text
+    assert "Huang, N. E., Shen" in text and "Huang, S.-M. (2010)" in text
+    assert "Wu, S.-D." not in text and "Wu, S.-D." in Report(dataset, "synchrogram").text
+
+
+def test_notes_name_a_measure_by_its_label(dataset):
+    values = dataset.values.copy()
+    values.loc[values["measure"] == "gamma", "note"] = "doubtful, so see gamma_matched"
+    report = Report(replace(dataset, values=values), "phase")
+    assert "so see matched γ" in report.notes("phase")
+    assert "so see matched γ" in str(report.rows("value-notes"))
+
+
+def test_pacing_is_mentioned_only_where_there_was_some(dataset):
+    cells = (Cell("all", "Fast"), Cell("all", "Slow", paced_breathing_rate=11))
+    paced = replace(dataset, layout=Layout(("all",), ("Fast", "Slow"), cells))
+    assert "paced" in Report(paced, "phase").notes("phase-chance")
+    assert "paced" not in Report(dataset, "phase").notes("phase-chance")
 
 
 def test_apa_gives_exact_p_and_effect_sizes(dataset):
@@ -116,11 +147,11 @@ def test_methods_state_the_settings_that_ran():
         epochs={"rule": "percentile", "percentile": 81, "threshold": 0.31234, "min_length_s": 7},
         surrogates={"count": 23, "min_shift_s": 25},
         rsa={"window_breaths": 4},
-        phase={"step_s": 15, "sifts": 6, "steady_long_s": 240},
+        phase={"step_s": 15, "sifts": 6, "match_octaves": 0.4, "steady_long_s": 240},
         adaptive={"hf_low_factor": 0.7},
         by_rate={"rsa_breakpoints": [12.5], "gamma_bands": [[10, 13]], "gamma_group_edges": [13]},
     )
-    report = Report(analysed({("P", "all", "Only"): driven(1)}, settings=settings))
+    report = Report(analysed({("P", "all", "Only"): driven(1)}, settings=settings), *COUPLING)
     for phrase in (
         "over 45 s centred on each beat",
         "m = 1 and 2.",
@@ -136,6 +167,8 @@ def test_methods_state_the_settings_that_ran():
         "from 0.7 f to 1.35 f",
         "meet at 12.5 breaths/min",
         "bands of 10–13 breaths/min",
+        "any other within 0.4 octave of that frequency",
+        "with the shorter shifts included",
     ):
         assert phrase in report.text
     assert [len(report.rows(key)[0]) for key in ("rsa-segments", "phase-counts", "phase-groups")] == [3, 3, 5]

@@ -9,8 +9,7 @@ from scipy import stats
 from analysis.simulation.recording import simulate_protocol
 from analysis.simulation.rhythms import Physiology
 from study import Study
-from tests.report_sections.datasets import SECTIONS
-from tests.report_sections.pdf import mean_sd, p_cell, printed, signed, text_of
+from tests.reports.reading import COUPLING, mean_sd, p_cell, printed, signed, text_of
 
 RATE_HZ = 100
 PROTOCOLS = {
@@ -39,7 +38,7 @@ def study(tmp_path_factory):
     pd.DataFrame(manifest, columns=columns).to_csv(folder / "m.csv", index=False)
     study = Study.create(folder / "study", "paced-breathing", simulated=True)
     study.import_recordings(folder / "m.csv")
-    study.configure("report.sections", list(SECTIONS))
+    study.configure("report.sections", list(COUPLING))
     study.analyze(jobs=1)
     return study
 
@@ -99,7 +98,7 @@ def test_chance_levels_and_the_sessions_that_beat_them(text, values, key, decima
     cells = (mean_sd(observed, decimals), mean_sd(chance, decimals), p_cell(p), f"{above} of 3")
     assert printed(text, "Experimental, Meditation 2 3", *cells)
     assert printed(text, f"chance level in {(values[f'{key}_p'] <= 0.05).sum()} of 22 sessions")
-    assert printed(text, "Under a metronome") and printed(text, "Breathing was paced")
+    assert printed(text, "Breathing was paced or very regular. Shifted breathing then stays like the real")
 
 
 def test_where_the_threshold_falls(text, windows):
@@ -189,7 +188,7 @@ def test_long_term_table_1_holds_each_persons_values(text, values, windows):
 
 def test_slow_breathing_gets_both_cautions(text):
     assert printed(text, "The first mode missed some or all of the breathing rhythm")
-    assert printed(text, "outside the fixed HF band, 9–24 breaths/min, for 4 of 4 participants")
+    assert printed(text, "slower than 9 breaths/min for 4 of 4 participants")
     assert " nan" not in text
 
 

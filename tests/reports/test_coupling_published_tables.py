@@ -6,8 +6,7 @@ import pytest
 
 from analysis.measures import MEASURES
 from study import Study
-from tests.report_sections.datasets import SECTIONS
-from tests.report_sections.pdf import printed, text_of
+from tests.reports.reading import COUPLING, printed, text_of
 
 # Wu's dissertation, tables 4-1 and 4-2: control sessions 1 and 2, then experimental sessions 1 and 2. The
 # tables omit the correlation between sessions; the last number is the one that their interaction F implies.
@@ -52,7 +51,7 @@ def dissertation(sessions=("Session 1", "Session 2")):
 
 @pytest.fixture(scope="module")
 def text(tmp_path_factory):
-    return report_of(tmp_path_factory.mktemp("table"), "rest-meditation", dissertation(), *SECTIONS)
+    return report_of(tmp_path_factory.mktemp("table"), "rest-meditation", dissertation(), *COUPLING)
 
 
 @pytest.mark.parametrize(
@@ -116,7 +115,7 @@ def test_long_term_paper_table_2(tmp_path):
         values = {key: two_sessions(count, each, each, 0.3 * index)[1] for key, each in moments}
         place = {"participant": [f"{group}{i}" for i in range(count)], "group": group, "session": session}
         frames.append(pd.DataFrame(place | values))
-    text = report_of(tmp_path, "longitudinal", pd.concat(frames), *SECTIONS)
+    text = report_of(tmp_path, "longitudinal", pd.concat(frames), *COUPLING)
     for row in (
         "Whole session 0.45 ± 0.30 11.36 ± 4.89 0.34 ± 0.27 10.31 ± 3.61 0.60 ± 0.23 16.08 ± 3.26",
         "Steady for ≥ 2 min 0.46 ± 0.30 10.11 ± 3.43 0.44 ± 0.29 10.33 ± 2.99 0.73 ± 0.23 17.47 ± 2.29",
@@ -136,7 +135,7 @@ def test_every_key_can_be_imported_with_or_without_a_session(tmp_path, sessions)
         if measure.role != "window" and measure.method not in ("hrv", "dass"):
             whole = key.startswith("sync_dominant")
             frame[key] = rng.integers(1, 5, len(frame)) if whole else rng.random(len(frame))
-    text = report_of(tmp_path, "custom", frame, *SECTIONS, style="apa")
+    text = report_of(tmp_path, "custom", frame, *COUPLING, style="apa")
     assert printed(text, "Matched γ was above its chance level in")
     assert not printed(text, "No session had a synchronized epoch")
     assert " nan" not in text
