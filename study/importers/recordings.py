@@ -45,6 +45,7 @@ def import_recordings(
                 request = item if isinstance(item, Request) else item.request
                 with blaming(problems, request.row, None):
                     person = run.participant(request.participant, request.group)
+                    run.change(person, {}, {})  # A newcomer's arrival is audited before their recording.
                     session = run.session(request.session, person) if request.session else None
                     if isinstance(item, Prepared):
                         writer.add(item, person, session)

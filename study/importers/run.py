@@ -182,11 +182,12 @@ class Import:
             if person.id not in self._logged:
                 self.change(person, {}, {})
         self.roster.retire_placeholders()
-        waiting = [p for p in self._new.values() if self.roster.group_of(p).provisional]
+        concerned = self.roster.people if self.added["group"] else self._new
+        waiting = [p.code for p in concerned.values() if self.roster.group_of(p).provisional]
         if waiting and len(self.roster.groups) > 1:
             self.warnings.append(
-                f"{len(waiting)} participants have no group, and are left out of the statistics until they "
-                "get one. Import a participants file with a 'group' column, or set it in `study tui`."
+                f"These have no group, and are left out of the statistics until they get one: "
+                f"{some(waiting)}. Import a participants file with a 'group' column, or use `study tui`."
             )
         for kind, rows in (("group", self.roster.groups), ("session", self.roster.sessions)):
             if self.added[kind]:

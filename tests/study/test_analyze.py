@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from analysis.methods import METHODS
+from analysis.methods import METHODS, Method
 from study import Edit, Study, StudyError, StudyWarning
 from study.pipeline import local, recipes
 from study.pipeline.plan import make_plan
@@ -212,3 +212,23 @@ def test_a_dying_worker_fails_only_its_own_recording(tmp_path):
     outcomes = {o.recording_id: o for o in local.run_in_processes([Fatal(), good], 2, lambda: False)}
     assert outcomes[2] == Outcome(2, error=local.DIED)
     assert outcomes[1].results
+
+
+def test_each_method_reads_only_the_settings_that_it_declares(study, monkeypatch):
+    """One that read more would keep its stored result when such a setting changed."""
+    read, run = set(), Method.run
+
+    class Watched:
+        def __init__(self, method, settings):
+            self.key, self.settings = method.key, settings
+
+        def __getattr__(self, section):
+            read.add((self.key, section))
+            return getattr(self.settings, section)
+
+    monkeypatch.setattr(Method, "run", lambda self, session, given: run(self, session, Watched(self, given)))
+    assert not study.analyze(jobs=1, force=True).failed
+    flat = study.setting()
+    declared = {(key, name.partition(".")[0]) for key in METHODS for name in recipes.settings_of(key, flat)}
+    assert {key for key, _ in read} == set(METHODS)
+    assert read <= declared

@@ -143,7 +143,7 @@ def test_repeated_forms_are_measures(study, tmp_path):
 def test_people_with_no_group_stay_out_of_the_tests(study, tmp_path):
     rows = [f"{group},{form(answer)}" for group in ("a", "b", "") for answer in (1, 2, 3)]
     summary = study.import_dass(write(tmp_path / "d.csv", f"group,{ITEMS}", *rows))
-    assert "3 participants have no group" in summary.warnings[0]
+    assert "until they get one: 7, 8, 9." in summary.warnings[0]
     assert len(study.export("scores")) == 9
     with pytest.warns(StudyWarning, match="no group: 7, 8, 9"):
         (test,) = study.stats("stress").table.query("test == 'student_t'").itertuples()

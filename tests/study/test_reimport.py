@@ -154,3 +154,10 @@ def test_a_file_of_unknown_codes_is_refused_without_a_search_for_each(study, tmp
     file = write(tmp_path / "m.csv", "participant,x", *(f"X{n},1" for n in range(300)))
     refused(study, lambda: study.import_measures(file), "row 301", "300 problems")
     assert len(searches) == 20
+
+
+def test_those_left_with_no_group_are_named_when_groups_arrive(study, tmp_path):
+    study.add_recording(write_rr(tmp_path / "a.txt"), "A")
+    assert study.log("A")[0].action == "add participant"
+    summary = study.import_participants(write(tmp_path / "p.csv", "participant,group", "B,zen"))
+    assert "until they get one: A." in summary.warnings[0]
