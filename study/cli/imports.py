@@ -260,7 +260,14 @@ def _print_block(block: "Block", title: str) -> None:
         id(choose_channel(block, "resp", None)): "respiration",
     }
     rows = [
-        (number, c.name, f"{c.rate_hz:.10g}", f"{len(c.samples):,}", c.unit, uses.get(id(c), ""))
+        (
+            number,
+            c.name,
+            f"{c.rate_hz:.10g}",
+            f"{c.stream_samples or len(c.samples):,}",
+            c.unit,
+            uses.get(id(c), ""),
+        )
         for number, c in enumerate(block.channels, 1)
     ]
     if rows:

@@ -179,7 +179,10 @@ class Forms:
 
 def _place(roster: Roster, code: str, session: str) -> tuple[Roster, Participant, int | None]:
     person = roster.participant(code)
-    return roster, person, roster.attended_session(session, person).id if session else implied_session(roster)
+    if session:
+        return roster, person, roster.attended_session(session, person).id
+    own = select(Questionnaire.id).filter_by(participant_id=person.id, session_id=None)
+    return roster, person, None if roster.db.exec(own).first() else implied_session(roster)
 
 
 def _stored(roster: Roster, person: Participant, session_id: int | None, key: str) -> Questionnaire | None:

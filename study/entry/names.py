@@ -15,6 +15,11 @@ def fold(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
+def unspaced(name: str) -> str:
+    """Return `fold(name)` with no spaces, underscores or closing punctuation. Signs stay, as in `t-1`."""
+    return fold(name).replace(" ", "").replace("_", "").rstrip(".,;:")
+
+
 def squash(name: str) -> str:
     """Return `fold(name)` with letters and digits alone, for headers such as `Consent date`."""
     return "".join(character for character in fold(name) if character.isalnum())

@@ -8,7 +8,7 @@ from typing import TypeVar
 from sqlmodel import col, delete, select, update
 
 from analysis.layout import Cell, Layout
-from study.entry.names import checked_name, fold
+from study.entry.names import checked_name, fold, unspaced
 from study.errors import StudyError, suggest
 from study.store import audit
 from study.store.database import Db
@@ -36,10 +36,6 @@ class UnknownNameError(StudyError):
 def _named(rows: Sequence[_Named], name: str) -> _Named | None:
     folded = fold(name)
     return next((row for row in rows if fold(row.name) == folded), None)
-
-
-def _unspaced(name: str) -> str:
-    return fold(name).replace(" ", "").replace("_", "")
 
 
 class Roster:
@@ -108,7 +104,7 @@ class Roster:
         if found := _named(self.sessions, name):
             return found
         settled = [session for session in self.sessions if not session.provisional]
-        matches = [s for s in settled if _unspaced(s.name) in (_unspaced(name), f"session{fold(name)}")]
+        matches = [s for s in settled if unspaced(s.name) in (unspaced(name), f"session{fold(name)}")]
         if group is not None and not matches:
             matches = [
                 s

@@ -58,7 +58,7 @@ class Manifest:
 def single_request(request: Request) -> Manifest:
     """Return the manifest of one file, whose start and end may be typed text."""
     timed = replace(request, start=typed_time(request.start), end=typed_time(request.end))
-    return Manifest([timed], Problems(f"Could not add {request.file.name}"))
+    return Manifest([timed], Problems(f"Could not add a recording for {request.participant}"))
 
 
 def typed_time(typed: float | str | None) -> float | str | None:

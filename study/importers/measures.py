@@ -8,11 +8,12 @@ from sqlmodel import col, select
 from analysis.measures import MEASURES
 from analysis.methods import METHODS
 from study.entry.details import detail_for_column
-from study.entry.names import checked_name, fold, shown
+from study.entry.names import checked_name, shown, unspaced
 from study.errors import Problems, StudyError
 from study.importers.keys import KEY_COLUMNS, PARTICIPANT_COLUMNS, Keys, required_column, unnamed_session
 from study.importers.participants import DetailColumns
 from study.importers.run import UPDATE_HINT, Import, ImportFlags, ImportSummary, importing
+from study.readers.numbers import is_missing
 from study.readers.tables import Table, TableOptions, read_table
 from study.store import audit
 from study.store.folder import Store
@@ -43,15 +44,27 @@ def import_measures(store: Store, path: Path, flags: ImportFlags, options: Table
 
 
 def _measure_keys(run: Import, table: Table, columns: list[str]) -> dict[str, str]:
+    worded = [column for column in columns if _holds_words(table, column)]
+    if worded:
+        run.warnings.append(f"These columns hold words, and were not imported: {', '.join(worded)}.")
+    columns = [column for column in columns if column not in worded]
     if not columns:
         raise StudyError(f"{table.name} has no measure. Add one column per measure after 'session'.")
     if table.find("measure") and table.find("value"):
         raise StudyError(f"{table.name} has one row per measure. Give each measure its own column instead.")
-    known = {fold(key): key for key in [*run.db.exec(select(OutsideValue.measure).distinct()), *MEASURES]}
-    keys = {column: known.get(fold(column)) or checked_name(column, "measure's name") for column in columns}
-    if len({fold(key) for key in keys.values()}) < len(keys):
+    known = {unspaced(key): key for key in [*run.db.exec(select(OutsideValue.measure).distinct()), *MEASURES]}
+    keys = {
+        column: known.get(unspaced(column)) or checked_name(column, "measure's name") for column in columns
+    }
+    if len({unspaced(key) for key in keys.values()}) < len(keys):
         raise StudyError(f"{table.name} has two columns for one measure, spelt alike. Rename one.")
     return keys
+
+
+def _holds_words(table: Table, column: str) -> bool:
+    """One number makes it a measure, whose other cells are then refused."""
+    filled = [text for text in set(table.codes(column)) if not is_missing(text)]
+    return bool(filled) and all(text[0].isalpha() for text in filled)
 
 
 class _Writer:

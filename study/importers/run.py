@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from study.entry.details import DetailValue
+from study.entry.names import unspaced
 from study.entry.participants import change
 from study.entry.roster import Roster, UnknownNameError
 from study.errors import Problems, StudyError, some
@@ -94,6 +95,12 @@ class Import:
         except UnknownNameError as error:
             if not self._groups_open:
                 raise StudyError(f"{error} {_CREATE_HINT}") from None
+            alike = [g.name for g in self.roster.groups if unspaced(g.name) == unspaced(name)]
+            if alike and not self.flags.create:
+                raise StudyError(
+                    f"'{name}' is spelt almost like the group '{alike[0]}'. Spell them alike, or give "
+                    "--create if they are two groups."
+                ) from None
         else:
             if not (group.provisional and self._groups_open):
                 return group

@@ -160,3 +160,17 @@ def test_forms_outlive_the_placeholder_session(study, tmp_path):
     assert study.schedule.layout().sessions == ("rest",)
     assert not study.import_dass(dass).added
     assert study.export("scores")[["session", "stress"]].to_numpy().tolist() == [["", 4]]
+    assert study.forms.get("A").answers[0] == 2
+
+
+def test_a_stray_full_stop_makes_no_second_group(study, tmp_path):
+    file = write(tmp_path / "p.csv", "participant,group", "A,Control", "B,Control.")
+    refused(study, lambda: study.import_participants(file), "row 3", "almost like the group 'Control'")
+
+
+def test_measures_pass_over_words_and_match_loosely_spelt_keys(study, tmp_path):
+    summary = study.import_measures(write(tmp_path / "m.csv", "participant,Heart Rate,Remarks", "A,60,fine"))
+    assert "Remarks" in summary.warnings[0]
+    assert study.export("measures").measure.tolist() == ["heart_rate"]
+    mixed = write(tmp_path / "n.csv", "participant,group,x", "A,,high", "B,g,2")
+    refused(study, lambda: study.import_measures(mixed), "row 2, column 'x'")
