@@ -8,6 +8,7 @@ from analysis.beats.bands import split_bands
 from analysis.beats.candidates import find_candidates
 from analysis.beats.distortion import distorted_beats
 from analysis.beats.frames import Frame, read_frames
+from analysis.beats.hum import without_folded_hum
 from analysis.beats.quality import judge_beats
 from analysis.beats.reasons import NOISY, RESHAPED
 from analysis.beats.running import running_share, shifted
@@ -47,7 +48,7 @@ def detect_robust(ecg: Signal) -> Detection:
     pulses: list[bool] = []
     polarity, last_s = 0, -np.inf
     for frame in read_frames(ecg):
-        read = _read_frame(frame, polarity)
+        read = _read_frame(without_folded_hum(frame), polarity)
         polarity = read.polarity
         if len(read.time_s):
             pulses.append(read.is_pulse)

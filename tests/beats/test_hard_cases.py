@@ -55,6 +55,15 @@ def test_leads_swapped_midway_cost_a_few_intervals(at_s, s_height):
     )
 
 
+@pytest.mark.parametrize("rate_hz", [110, 125, 128, 200])
+@pytest.mark.parametrize("mains_hz", [50, 50.2, 60])
+def test_harmonics_of_hum_that_fold_into_the_qrs_band(rate_hz, mains_hz):
+    truth_s = beat_times(120)
+    phase = 2 * np.pi * mains_hz * np.arange(120 * rate_hz) / rate_hz + 1
+    hum = 2 * np.sin(phase) + 0.6 * np.sin(2 * phase) + 0.6 * np.sin(3 * phase)
+    assert_reads(find(ecg(truth_s, 120, rate_hz) + hum, rate_hz), truth_s)
+
+
 def test_a_run_of_ventricular_beats_is_listed_whole():
     truth_s = beat_times(120)
     normal_s = truth_s[np.arange(len(truth_s)) % 20 < 17]
