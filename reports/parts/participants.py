@@ -35,11 +35,10 @@ def _is_short(table: Table) -> bool:
 def count_sentence(context: Context, found: ParticipantFindings) -> str:
     """Return the sentence that counts the participants in each group."""
     groups = listed(f"{group.n:,} in {context.names.group(group.group)}" for group in found.groups)
-    after = f", after excluding {len(found.excluded):,}" if found.excluded else ""
-    return (
-        "The study has "
-        f"{counted(found.n, 'participant')}{after}{f': {groups}' if len(found.groups) > 1 else ''}."
-    )
+    text = f"The study has {counted(found.n, 'participant')}{f': {groups}' if len(found.groups) > 1 else ''}."
+    if count := len(found.excluded):
+        text += f" Another {count:,} {'was' if count == 1 else 'were'} excluded."
+    return text
 
 
 def _exclusion_sentences(found: ParticipantFindings, tables: set[str]) -> Iterator[str]:

@@ -18,7 +18,7 @@ from reports.text import bold, italic, wrap
 _LEADING = 1.2
 _ROW_SPACE = 2.6
 _HEAVY_RULE, _LIGHT_RULE = 0.9, 0.4
-_WHOLE_TABLE_SHARE = 0.5
+_WHOLE_TABLE_SHARE, _WHOLE_LISTING_SHARE = 0.5, 0.25
 """Of a page. A shorter table moves to the next page rather than being cut."""
 _WHOLE_ROW_LINES = 8
 
@@ -41,7 +41,10 @@ def set_table(table: Table, setter: Typesetter) -> list[Strip]:
                 *kept(part[-1:]),
                 *setter.lines(" ".join(table.notes), NOTE_SIZE, justify=True),
             ]
-        if height_of(part) < _WHOLE_TABLE_SHARE * setter.page.text_height:
+        if (
+            height_of(part)
+            < (_WHOLE_LISTING_SHARE if table.small else _WHOLE_TABLE_SHARE) * setter.page.text_height
+        ):
             part = [*kept(part[:-1]), part[-1]]
         strips += [*part, space(11)]
     return strips

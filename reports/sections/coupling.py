@@ -79,7 +79,7 @@ def _first_mode_caution(context: Context, found: GammaFindings) -> Section:
         "the better guide to coupling."
     )
     summary = (
-        f"In {counted(sessions, 'session')} the mode of the heart rate that γ uses missed part of the "
+        f"In {counted(sessions, 'session')}, γ came from a mode of the heart rate that missed part of the "
         "breathing rhythm, so a low γ there need not mean weak coupling."
     )
     return Section([Paragraph(text)], summary=[summary])

@@ -41,9 +41,11 @@ def describe_adaptive(settings: Settings) -> list[str]:
         glued(f"{factor:g} {frequency}") for factor in (adaptive.hf_low_factor, adaptive.hf_high_factor)
     )
     return [
-        "Since slow or fast breathing lies outside HF, the same windows were also analysed in adaptive bands "
-        f"(Chang and Lo, 2013). The breathing frequency {frequency} was the highest peak of the "
-        "respiration's Morlet wavelet transform, averaged over the window. Adaptive HF ran from "
+        "Slow or fast breathing lies outside the fixed HF band, "
+        f"{_band(hrv.hf_low_hz, hrv.hf_high_hz)}, so the spectrum of the NN intervals in each window of "
+        f"{duration(hrv.window_s)} was also divided into adaptive bands (Chang and Lo, 2013). The breathing "
+        f"frequency {frequency} was the highest peak of the respiration's Morlet wavelet transform, averaged "
+        "over the window. Adaptive HF ran from "
         f"{low} to {high}, and adaptive LF from {quantity(hrv.lf_low_hz, 'Hz')} to the lesser of "
         f"{quantity(hrv.hf_low_hz, 'Hz')} and {low}. Their ratio was not computed at "
         f"{quantity(adaptive.slow_breathing_rate, 'breaths/min')} or less."

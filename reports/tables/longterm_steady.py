@@ -41,6 +41,9 @@ def steady_piece(context: Context, found: _Cells, key: str) -> Section:
     ]
     words = " ".join(filter(None, (_words(context, own, in_full=True) for own in lengths)))
     clear = [own for own in lengths if any(e.test.significant(context.notation.alpha) for e in own.values())]
+    in_full = tests_table(
+        context, bands, f"{key}-paired-tests", f"Tests of {ref(f'{key}-paired')}. {caption}"
+    )
     return Section(
         blocks=[
             _means_table(context, found, lengths, key),
@@ -48,9 +51,7 @@ def steady_piece(context: Context, found: _Cells, key: str) -> Section:
             *([Paragraph(words)] if words else []),
         ],
         summary=[_words(context, own, in_full=False) for own in clear[:1]],
-        appendix=[
-            tests_table(context, bands, f"{key}-paired-tests", f"Tests of {ref(f'{key}-paired')}. {caption}")
-        ],
+        appendix=[in_full] if words else [],
     )
 
 

@@ -32,7 +32,7 @@ def correlations_piece(context: Context, survey: Survey) -> Section:
     if not any(each.pearson.n for each in survey.practice):
         factors = listed(_FACTORS.values(), "or")
         return Section(
-            [Paragraph(f"Scores are not related to practice here, because the study holds no {factors}.")]
+            [Paragraph(f"Scores could not be set against practice, because the study holds no {factors}.")]
         )
     key = key_of(context, survey, "practice")
     title = f"Correlations of DASS scores with meditation practice in {whom}{when(context, survey)}."

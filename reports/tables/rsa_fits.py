@@ -53,6 +53,7 @@ def correlations_piece(context: Context, groups: Sequence[GroupFit], key: str) -
         for fit in groups
     ]
     words = " ".join(filter(None, (_words(context, fit, in_full=True) for fit in groups)))
+    words += " These are the tests with one value per participant." if words else ""
     clear = [fit for fit in groups if any(e.test.significant(context.notation.alpha) for e in fit.people)]
     return Section(
         blocks=[_group_table(context, groups, key, caption), *([Paragraph(words)] if words else [])],

@@ -8,6 +8,7 @@ from reports.document import Paragraph
 from reports.names import in_sentence
 from reports.section import Context, Headline
 from reports.tables.claims import Claim, claims_of, limit_of
+from reports.tables.tests import RANK_TESTS
 from reports.text import listed
 
 _MOST_NAMED = 15
@@ -26,7 +27,7 @@ def result_paragraphs(context: Context, found: Sequence[Compared]) -> list[Parag
         *_quiet(context, quiet),
         *_left_out(found),
         *_mixed_models(context, found),
-        _not_normal(context, found),
+        _not_normal(context, found, quiet),
     ]
     return paragraphs + ([Paragraph(text)] if (text := " ".join(filter(None, closing))) else [])
 
@@ -130,7 +131,8 @@ def _mixed_models(context: Context, found: Sequence[Compared]) -> list[str]:
     return ([same] if agreeing else []) + sentences
 
 
-def _not_normal(context: Context, found: Sequence[Compared]) -> str:
+def _not_normal(context: Context, found: Sequence[Compared], quiet: Sequence[Compared]) -> str:
+    """`quiet` holds the measures with no significant effect, which a rank test may contradict."""
     alpha = context.notation.alpha
     failed = [
         each
@@ -139,7 +141,13 @@ def _not_normal(context: Context, found: Sequence[Compared]) -> str:
     ]
     if not failed:
         return ""
+    contradicted = [
+        each
+        for each in quiet
+        if any(test.preferred and test.significant(alpha) for test in each.comparison.of_kind(*RANK_TESTS))
+    ]
+    caution = f" At least one was significant for {_labels(contradicted)}." if contradicted else ""
     return (
         f"The residuals of {_labels(failed)} departed from normality (Shapiro–Wilk, "
-        f"{context.notation.level(alpha)}), so rank tests are listed with the tests in full."
+        f"{context.notation.level(alpha)}), so rank tests are listed with the tests in full.{caution}"
     )

@@ -29,7 +29,7 @@ _TEST_NAMES = {
     "kruskal": "Kruskal–Wallis",
     "friedman": "Friedman",
 }
-_RANK_TESTS = ("mann_whitney", "wilcoxon", "kruskal", "friedman")
+RANK_TESTS = ("mann_whitney", "wilcoxon", "kruskal", "friedman")
 _EFFECT_NAMES = {GROUP: "Group", SESSION: "Session", INTERACTION: "Group × session", "residuals": "Residuals"}
 _METHOD_NAMES = {"pearson": "Pearson", "spearman": "Spearman", "repeated_measures": "Repeated measures"}
 _SET_ASIDE = "†"
@@ -51,7 +51,7 @@ def comparison_tests(context: Context, found: Sequence[Compared], key: str, capt
         if each.tested and each.comparison.design != "none":
             bands.append((title, 3 if transform else each.measure.decimals, tests))
     notes = _holm_note(context, found)
-    if any(test.test in _RANK_TESTS for _, _, tests in bands for test in tests):
+    if any(test.test in RANK_TESTS for _, _, tests in bands for test in tests):
         notes.append("Rank tests are listed where the residuals depart from normality.")
     return [tests_table(context, bands, key, caption, notes)] if bands else []
 
@@ -59,12 +59,12 @@ def comparison_tests(context: Context, found: Sequence[Compared], key: str, capt
 def _is_listed(found: Compared, test: StatTest) -> bool:
     """Say once that a comparison could not be tested, and not at all if the design never had it."""
     if test.ran:
-        return test.preferred or test.test not in _RANK_TESTS
+        return test.preferred or test.test not in RANK_TESTS
     if test.test == "anova":
         return bool(test.at) or found.is_crossed
     if test.test == "simple_effect":
         return found.has_anova
-    return test.preferred and test.test not in (*_RANK_TESTS, "levene", "mauchly")
+    return test.preferred and test.test not in (*RANK_TESTS, "levene", "mauchly")
 
 
 def _holm_note(context: Context, found: Sequence[Compared]) -> list[str]:

@@ -126,6 +126,15 @@ def test_means_that_would_all_print_as_zero_get_more_decimals():
     assert row[1:3] == ["0.0021 ± 0.0005", "0.0034 ± 0.0005"]
 
 
+def test_a_rank_test_that_contradicts_no_effect_is_pointed_out():
+    # Everybody but one rises a little, and that one falls by as much as all the others together.
+    first = np.linspace(90, 110, 21)
+    change = np.append(np.linspace(1, 3, 20), -40)
+    text = Report(dataset_of({"lf": {("a", "S1"): first, ("a", "S2"): first + change}}), "hrv").text
+    assert "No effect was significant for LF power." in text
+    assert "At least one was significant for LF power." in text
+
+
 def test_no_effect_is_not_claimed_of_a_session_without_values():
     values = {**cells_with_means({("a", "S1"): 60, ("a", "S3"): 60}), ("a", "S2"): [np.nan] * 10}
     text = Report(dataset_of({"lf": values}), "hrv").text
