@@ -194,7 +194,8 @@ def _chaotic(length_ms: FloatArray) -> Flags:
     large = running_median(np.abs(np.diff(logs, prepend=logs[0])), _CHAOS_BEATS) > _CHAOS_CHANGE
     if len(logs) < _CHAOS_BEATS or not large.any():
         return np.zeros(len(logs), dtype=bool)
-    logs -= running_median(logs, _CHAOS_BEATS)
+    # Not the median: in a series that alternates, it jumps between the two values and hides the pattern.
+    logs -= ndimage.uniform_filter1d(logs, _CHAOS_BEATS)
     power, *products = (
         ndimage.uniform_filter1d(logs * shifted(logs, lag), _CHAOS_BEATS) for lag in (0, *_CHAOS_LAGS)
     )

@@ -240,3 +240,10 @@ def test_the_classifier_agrees_with_neurokit2(seed):
     for name, kind in names.items():
         assert len(theirs[name]) >= 10
         assert inner(np.flatnonzero(ours == kind) + 1) == inner(theirs[name]), name
+
+
+@pytest.mark.parametrize("swing_ms", [25, 45, 50, 55, 100])
+def test_a_regular_alternation_is_no_fibrillation(swing_ms):
+    beats = clean_list([800 - swing_ms, 800 + swing_ms] * 190)
+    assert beats.excluded == ()
+    assert rmssd(beats) == pytest.approx(2 * swing_ms)

@@ -3,7 +3,7 @@
 import pytest
 from scipy.stats import ttest_ind
 
-from study import Study, StudyError
+from study import Study, StudyError, StudyWarning
 from study.demo import INPUTS_FOLDER, build_demo
 
 
@@ -110,7 +110,8 @@ def test_a_study_that_is_no_demo_is_refused(tmp_path, simulated):
 
 def test_a_real_study_begun_where_a_demo_was_is_refused(survey):
     (survey.path / "study.db").unlink()
-    Study.create(survey.path)
+    with pytest.warns(StudyWarning, match="was kept"):
+        Study.create(survey.path)
     assert_refused_untouched(survey.path, "a study that is not a demo")
 
 
