@@ -10,7 +10,6 @@ from analysis.results import MethodResult, SessionSignals, Value
 from analysis.settings.hrv import QualitySettings
 from analysis.signals import TIME_TOLERANCE_S, Exclusion, FloatArray, Intervals, NoSignalError, Signal
 from analysis.spans import covered_s
-from analysis.spans import true_runs as true_runs
 
 
 @dataclass(frozen=True)

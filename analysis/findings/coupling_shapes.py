@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.coupling.session import true_runs
 from analysis.dataset import Dataset, RecordedSession
 from analysis.findings.coupling_pools import Pool, Stored
 from analysis.findings.typical import Typical, find_typical
 from analysis.signals import FloatArray
+from analysis.spans import true_runs
 from analysis.stats.describe import drop_missing, summarize
 from analysis.stats.results import CellKey, Summary
 

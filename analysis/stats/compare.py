@@ -101,9 +101,11 @@ def _offer_rank_tests(tests: list[StatTest], offered: bool) -> list[StatTest]:
 
 def _describe_gaps(grid: Grid) -> str:
     sentences = [f"Not tested: {grid.problem}."] if grid.problem else []
-    sentences += [f"The group {group} is left out: nobody in it has a value." for group in grid.absent_groups]
+    sentences += [
+        f"The group '{group}' is left out: nobody in it has a value." for group in grid.absent_groups
+    ]
     for session in grid.absent_sessions:
         reasons = {note for (_, at), note in grid.value_notes.items() if at == session}
         shared = f" ({reasons.pop()})" if len(reasons) == 1 and any(reasons) else ""
-        sentences.append(f"The session {session} is left out: nobody has a value in it{shared}.")
+        sentences.append(f"The session '{session}' is left out: nobody has a value in it{shared}.")
     return " ".join(sentences)

@@ -246,4 +246,4 @@ def test_the_classifier_agrees_with_neurokit2(seed):
 def test_a_regular_alternation_is_no_fibrillation(swing_ms):
     beats = clean_list([800 - swing_ms, 800 + swing_ms] * 190)
     assert beats.excluded == ()
-    assert rmssd(beats) == pytest.approx(2 * swing_ms)
+    assert rmssd(beats.nn) == pytest.approx(2 * swing_ms)

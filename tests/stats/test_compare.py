@@ -134,8 +134,8 @@ def test_a_session_or_group_with_no_values_is_left_out_and_named():
     cells = random_cells([6, 5], 2)
     result = compare(cells, Layout.crossed(("g1", "waiting", "g2"), ("s1", "slow", "s2")))
     assert result.tests == compare(cells).tests
-    assert "group waiting is left out" in result.note
-    assert "session slow is left out" in table.tests_table([result])["note"][0]
+    assert "group 'waiting' is left out" in result.note
+    assert "session 'slow' is left out" in table.tests_table([result])["note"][0]
 
 
 def test_effects_lost_with_a_whole_group_keep_their_rows():
