@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from analysis.beats.neurokit import detect_neurokit
+from analysis.beats.published import detect_published
 from analysis.beats.reasons import FLAT, MISSING
 from analysis.beats.robust import detect_robust
 from analysis.settings import BeatSettings
@@ -26,7 +28,7 @@ _BREAK_S = 0.001
 def detect_beats(ecg: Signal, settings: BeatSettings) -> Detection:
     """Return the time of each QRS complex, and the spans that are missing, flat or noisy.
 
-    The published detector has no notion of signal quality, so the robust one judges that for both.
+    The other detectors have no notion of signal quality, so the robust one judges that for all.
     Raises `NoSignalError` when the channel holds no heartbeat.
     """
     if not ecg.rate_hz >= _LEAST_RATE_HZ:
@@ -41,9 +43,7 @@ def detect_beats(ecg: Signal, settings: BeatSettings) -> Detection:
         raise NoSignalError(f"no heartbeat found: {_what_it_holds(detection)}")
     if settings.detector == "robust":
         return detection
-    from analysis.beats.published import detect_published  # scipy.signal is slow to import
-
-    time_s = detect_published(ecg, settings)
+    time_s = detect_published(ecg, settings) if settings.detector == "published" else detect_neurokit(ecg)
     gaps = [span for span in detection.excluded if span.reason in (MISSING, FLAT)]
     return replace(detection, time_s=time_s[~inside_spans(time_s, gaps)])
 

@@ -25,7 +25,12 @@ def running_median(values: NDArray[np.floating], width: int) -> NDArray:
 
 def shifted(values: NDArray, step: int) -> NDArray:
     """Return the value `step` places later, or zero past the ends."""
-    return np.pad(values, abs(step))[abs(step) + step :][: len(values)]
+    result, kept = np.zeros_like(values), max(len(values) - abs(step), 0)
+    if step >= 0:
+        result[:kept] = values[step:]
+    else:
+        result[-step:] = values[:kept]
+    return result
 
 
 def running_share(flags: NDArray[np.bool_], width: int) -> NDArray[np.float64]:

@@ -1,6 +1,7 @@
 """From a respiration channel of any rate and length to lung volume at a low working rate."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -66,9 +67,14 @@ def read_volume(resp: Signal, settings: BreathSettings, rate_hz: float = WORKING
 
 def low_pass(values: FloatArray, rate_hz: float, cutoff_hz: float, order: int = 4) -> FloatArray:
     """Apply a Butterworth filter forwards and backwards, so with no delay."""
-    sections = butter(order, cutoff_hz, fs=rate_hz, output="sos")
+    sections = _low_pass_sections(order, cutoff_hz, rate_hz)
     padding = min(round(3 * rate_hz / cutoff_hz), len(values) - 1)
     return sosfiltfilt(sections, values, padtype="even", padlen=padding)
+
+
+@lru_cache(maxsize=32)
+def _low_pass_sections(order: int, cutoff_hz: float, rate_hz: float) -> FloatArray:
+    return butter(order, cutoff_hz, fs=rate_hz, output="sos")
 
 
 def _block_means(samples: Samples, block: int) -> FloatArray:

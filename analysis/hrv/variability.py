@@ -1,12 +1,14 @@
 """Time-domain and nonlinear measures of one window. None pairs intervals across a gap.
 
-A measure that cannot be computed is NaN.
+A measure that cannot be computed is NaN. The nonlinear ones are tested to equal NeuroKit2's. It is not
+called, because it cannot skip gaps, and importing it costs each worker as much as four recordings do.
 """
 
 import math
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.spatial import KDTree
 
 from analysis.settings import HrvSettings
 from analysis.signals import FloatArray, Intervals
@@ -36,18 +38,14 @@ def time_domain(nn: Intervals, settings: HrvSettings) -> dict[str, float]:
 
 
 def sample_entropy(nn: Intervals, settings: HrvSettings) -> float:
-    """Return the sample entropy, from neurokit2's counts of matching templates."""
-    dimension = settings.entropy_dimension
+    """Return the sample entropy of Richman and Moorman (2000), over templates that lie within one run."""
+    length = settings.entropy_dimension + 1
     tolerance_ms = settings.entropy_tolerance * _sd(nn.length_ms)
-    runs_ms = [run.length_ms for run in nn.runs() if len(run) > dimension]
-    if tolerance_ms == 0 or sum(len(run_ms) - dimension for run_ms in runs_ms) < 2:
+    rows = [sliding_window_view(run.length_ms, length) for run in nn.runs() if len(run) >= length]
+    if tolerance_ms == 0 or sum(map(len, rows)) < 2:
         return math.nan
-    shorter, longer = _matches(runs_ms, dimension, tolerance_ms)
-    if len(runs_ms) > 1:
-        # A template that ends a run cannot be extended, so it must not count. neurokit2 leaves out the last.
-        shorter, _ = _matches(
-            [*(run_ms[:-1] for run_ms in runs_ms[:-1]), runs_ms[-1]], dimension, tolerance_ms
-        )
+    templates = np.concatenate(rows)
+    shorter, longer = (_matches(each, tolerance_ms) for each in (templates[:, :-1], templates))
     return math.log(shorter / longer) if longer else math.nan
 
 
@@ -64,17 +62,10 @@ def dfa_alpha1(nn: Intervals, settings: HrvSettings) -> float:
     return float(np.polyfit(np.log(sizes), np.log(fluctuation_ms), 1)[0])
 
 
-def _matches(runs_ms: list[FloatArray], dimension: int, tolerance_ms: float) -> tuple[int, int]:
-    """Return how many pairs of templates match, at the dimension and at one more."""
-    from neurokit2 import entropy_sample
-
-    # A value between the runs, far from every other, keeps any template that crosses a gap from matching.
-    far_ms = max(run_ms.max() for run_ms in runs_ms) + 2 * tolerance_ms * np.arange(1, len(runs_ms) + 1)
-    joined_ms = np.concatenate([np.append(*pair) for pair in zip(runs_ms, far_ms, strict=True)])[:-1]
-    shares = entropy_sample(joined_ms, dimension=dimension, tolerance=tolerance_ms)[1]["phi"]
-    templates = len(joined_ms) - dimension
-    pairs = templates * (templates - 1) / 2
-    return round(shares[0] * pairs), round(shares[1] * pairs)
+def _matches(templates: FloatArray, tolerance_ms: float) -> int:
+    """Return how many ordered pairs of different templates agree within the tolerance throughout."""
+    tree = KDTree(templates)
+    return int(tree.count_neighbors(tree, tolerance_ms, p=np.inf)) - len(templates)
 
 
 def _fluctuation_ms(profiles: list[FloatArray], size: int) -> float:

@@ -10,8 +10,9 @@ from analysis.settings.section import Section
 class BeatSettings(Section):
     """Finding and cleaning heartbeats."""
 
-    detector: Literal["robust", "published"] = Field(
-        "robust", description="The papers' detector, 'published', is weaker and is kept for replication."
+    detector: Literal["robust", "published", "neurokit2"] = Field(
+        "robust",
+        description="The papers' detector and NeuroKit2's are weaker, and are there for replication.",
     )
     correct: bool = Field(
         True, description="Correct isolated missed, extra and ectopic beats, and exclude runs of them."

@@ -94,7 +94,9 @@ def _session(cell: Cell) -> str:
 
 
 def _software(context: Context) -> list[str]:
-    versions = context.dataset.versions
+    versions = dict(context.dataset.versions)
+    if context.dataset.settings.beats.detector != "neurokit2":
+        versions.pop("neurokit2", None)
     named = [
         glued(f"{_SOFTWARE_NAMES.get(name.lower(), name)} {version}") for name, version in versions.items()
     ]

@@ -40,6 +40,8 @@ def _acquisition(dataset: Dataset, quality: QualityFindings) -> Iterator[str]:
 
 
 def _beat_detection(settings: BeatSettings) -> str:
+    if settings.detector == "neurokit2":
+        return "R peaks were found with NeuroKit2's default cleaning and detector."
     if settings.detector == "published":
         return (
             f"To find R peaks, the ECG was resampled to {quantity(settings.published_rate_hz, 'Hz')}, "

@@ -1,5 +1,6 @@
 """The `study` command. Each command imports what it needs, so that `study --help` is quick."""
 
+import gc
 import io
 import os
 import sys
@@ -14,6 +15,7 @@ from study.cli.output import show_warning
 from study.errors import StudyError, StudyWarning
 
 _INTERRUPTED = 130
+_COLLECT_EVERY = 100_000
 
 app = typer.Typer(
     help="Run a psychophysiology study from the first participant to the paper's tables.",
@@ -90,10 +92,14 @@ def _unraisable(event: "sys.UnraisableHookArgs") -> None:
 
 def main() -> None:
     sys.unraisablehook = _unraisable
+    # By default the collector runs so often that it takes a fifth of the time of imports.
+    gc.set_threshold(_COLLECT_EVERY)
     # Our arrays are small, and idle BLAS threads spin. The work is spread over processes instead.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         # A pipe on Windows would otherwise get a legacy code page, which has no γ.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
-    sys.exit(run(sys.argv[1:]))
+    status = run(sys.argv[1:])
+    gc.freeze()  # Spares the last collection, on the way out.
+    sys.exit(status)

@@ -1,6 +1,8 @@
 """Running tasks on this machine's cores."""
 
+import gc
 import os
+import signal
 import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -61,6 +63,7 @@ def _run_pool(
     in_hand: dict[Future[Outcome], Task] = {}
     unsent: list[Task] = []
     try:
+        pool.submit(int)  # The workers start now, and load their libraries while the first task is packed.
         while not cancelled():
             # A second task per worker keeps it busy while this process writes.
             while len(in_hand) < 2 * jobs and (task := next(tasks, None)):
@@ -81,8 +84,7 @@ def _run_pool(
 
 
 def _start_worker(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and end with it if it is killed."""
-    import signal
+    """Leave Ctrl-C to the parent, and end with it if it is killed. Then load the libraries."""
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -93,3 +95,9 @@ def _start_worker(parent: int) -> None:
     # On Windows a launcher stands between the two, and a dead parent's id stays in place.
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()
+    # Imports make many objects and no garbage, so collecting meanwhile would only slow them.
+    gc.disable()
+    import study.pipeline.worker  # noqa: F401
+
+    gc.freeze()
+    gc.enable()

@@ -278,3 +278,12 @@ def test_an_rr_list_starts_at_zero_and_breaks_at_a_bad_entry():
     )
     with pytest.raises(NoSignalError):
         beats_from_intervals(np.array([]))
+
+
+def test_the_neurokit2_detector_gives_neurokit2s_peaks_across_frames():
+    import neurokit2 as nk
+
+    ecg = nk.ecg_simulate(700, sampling_rate=250, method="simple", noise=0.01, random_state=1)
+    theirs_s = nk.ecg_findpeaks(nk.ecg_clean(ecg, 250), 250)["ECG_R_Peaks"] / 250
+    ours_s = detect_beats(Signal(ecg, 250), BeatSettings(detector="neurokit2")).time_s
+    assert ours_s == pytest.approx(theirs_s)

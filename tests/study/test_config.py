@@ -54,7 +54,7 @@ def test_a_typed_value_is_stored_and_comments_stay(study, key, typed, stored):
         ("alpha", "0.1", "Did you mean 'stats.alpha'"),
         ("stats.alpha", "2", "less than 1"),
         ("stats.alpha", "nan", "stats.alpha"),
-        ("beats.detector", "best", "'robust' or 'published'"),
+        ("beats.detector", "best", "'robust', 'published' or"),
         ("hrv", "1", "is a section"),
     ],
 )
