@@ -73,13 +73,14 @@ def progress_bar(label: str) -> Iterator[Callable[["Progress"], None]]:
     from rich import progress as rich
 
     columns = rich.TextColumn(label), rich.BarColumn(), rich.MofNCompleteColumn(), rich.TimeRemainingColumn()
-    with rich.Progress(*columns, console=console(stderr=True), transient=True) as bar:
+    # With no thread of its own to redraw it, the analysis can fork its workers.
+    with rich.Progress(*columns, console=console(stderr=True), transient=True, auto_refresh=False) as bar:
         task = bar.add_task(label, total=None)
 
         def update(progress: "Progress") -> None:
             if progress.message:
                 bar.console.print(progress.message)
-            bar.update(task, completed=progress.done, total=progress.total or None)
+            bar.update(task, completed=progress.done, total=progress.total or None, refresh=True)
 
         yield update
 

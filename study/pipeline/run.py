@@ -75,7 +75,7 @@ class _Run:
     ) -> None:
         self.store, self.jobs, self.force, self.scheduler = store, jobs, force, scheduler
         self.progress = progress
-        self.cancellable, self.cancelled = cancel is not None, cancel or (lambda: False)
+        self.cancelled = cancel or local.never
         self.done = self.total = 0
         self.reasons: dict[int, tuple[str, ...]] = {}
         self.errors: dict[int, str] = {}
@@ -159,7 +159,7 @@ class _Run:
             return run_on_cluster(tasks, self.scheduler, self.cancelled, self.tell)
         jobs = min(self.jobs or local.core_count(), count)
         # Only a separate process can be stopped in the middle of a recording.
-        if jobs == 1 and not self.cancellable:
+        if jobs == 1 and self.cancelled is local.never:
             return local.run_here(tasks, self.cancelled)
         return local.run_in_processes(tasks, jobs, self.cancelled)
 

@@ -1,5 +1,7 @@
 import os
 import shutil
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -232,3 +234,12 @@ def test_each_method_reads_only_the_settings_that_it_declares(study, monkeypatch
     declared = {(key, name.partition(".")[0]) for key in METHODS for name in recipes.settings_of(key, flat)}
     assert {key for key, _ in read} == set(METHODS)
     assert read <= declared
+
+
+def test_the_command_on_two_cores_gives_the_numbers_of_one(study):
+    """The command has a single thread, so on Linux its workers are forked and not spawned."""
+    before = study.export("measures")
+    command = [sys.executable, "-m", "study", "-C", study.path, "analyze", "--force", "--jobs", "2"]
+    finished = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "Analysed 2 recordings" in finished.stdout
+    pd.testing.assert_frame_equal(study.export("measures"), before)
