@@ -8,7 +8,7 @@ demo: .venv/.installed
 	$(BIN)/study demo demo
 
 test: .venv/.installed-dev
-	$(BIN)/python -m pytest -q -n auto
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -13,6 +13,7 @@ from tests.conftest import SHARED
 
 DATA = SHARED / "data"
 BREATH_TOLERANCE_S = 0.75
+_EDGE_S = 0.1
 
 
 def _records(folder, pattern="*.hea"):
@@ -113,7 +114,9 @@ def noise(scratch):
 
 
 def _outside(time_s, spans):
-    return time_s[~((time_s[:, None] >= spans[:, 0]) & (time_s[:, None] <= spans[:, 1])).any(axis=1)]
+    """Spans end on beats. Such a beat counts as kept, and so does its label a few ms to either side."""
+    inside = (time_s[:, None] > spans[:, 0] + _EDGE_S) & (time_s[:, None] < spans[:, 1] - _EDGE_S)
+    return time_s[~inside.any(axis=1)]
 
 
 def _bidmc(header):

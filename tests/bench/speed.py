@@ -8,7 +8,7 @@ import numpy as np
 from study import Study
 from tests.bench.measuring import HALF_HOUR_S, cost_of, print_table, study_cost, write_recording
 
-REPEATS = 3
+REPEATS = 7
 PEERS = {
     "Lean NeuroKit2": ("lean_neurokit", 12),
     "physio": ("physio_toolbox", 6),
@@ -54,11 +54,16 @@ def cores(scratch):
         [study_cost(study, "analyze", "--force", "--jobs", jobs) for jobs in "12"] for _ in range(REPEATS)
     ]
     one_s, two_s = (median(run[index].wall_s for run in runs) for index in (0, 1))
+    gains = [one.wall_s / two.wall_s for one, two in runs]
     idle_s = median(study_cost(study, "analyze").wall_s for _ in range(REPEATS))
     study.configure("stats.alpha", 0.01)
     rows = [
         ["One core", f"{one_s:.1f}"],
-        ["Two cores", f"{two_s:.1f} ({one_s / two_s:.2f} times as fast)"],
+        ["Two cores", f"{two_s:.1f}"],
+        [
+            "Speed-up: median (range) of the pairs",
+            f"{median(gains):.2f} ({min(gains):.2f} to {max(gains):.2f})",
+        ],
         ["Nothing to do", f"{idle_s:.2f}"],
         ["After changing `stats.alpha`", f"{study_cost(study, 'analyze').wall_s:.2f}"],
     ]
