@@ -1,14 +1,79 @@
-"""Commands that keep a study safe: `log`, `check`, `backup` and `restore`."""
+"""Commands that look after a study: setting data aside, the audit trail, checks and backups."""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from study.cli.output import counted, open_study, warn
+from study.cli.output import counted, open_study, say, warn
 from study.errors import StudyError
 
 commands = typer.Typer()
+Code = Annotated[str, typer.Argument(help="The participant's code.", show_default=False)]
+Yes = Annotated[bool, typer.Option("--yes", help="Do not ask for confirmation.")]
+
+
+@commands.command(epilog='Example: study exclude P07 --reason "fell asleep"')
+def exclude(
+    context: typer.Context,
+    participant: Code,
+    reason: Annotated[str, typer.Option(help="The report prints it.", show_default=False)] = "",
+    undo: Annotated[bool, typer.Option("--undo", help="Include the participant again.")] = False,
+) -> None:
+    """Leave a participant out of the results. Their data stay."""
+    people = open_study(context).participants
+    if undo:
+        people.include(participant)
+    else:
+        people.exclude(participant, reason)
+    print(f"{participant} is {'included' if undo else 'excluded'}.")
+
+
+@commands.command(epilog="Example: study remove P07 --session baseline")
+def remove(
+    context: typer.Context,
+    participant: Code,
+    session: Annotated[str | None, typer.Option(help="Remove only this session's span.")] = None,
+    recording: Annotated[str | None, typer.Option(help="Delete this recording, with its edits.")] = None,
+    yes: Yes = False,
+) -> None:
+    """Take away a session's span, or a whole recording."""
+    recordings = open_study(context).recordings
+    if session is not None and recording is None:
+        recordings.remove_span(participant, session)
+        print(f"{participant} no longer has a recording for {session}. The file stays in the study.")
+        return
+    own = recordings.find(participant)
+    named = next((each for each in own if each.name == recording), None)
+    if session is not None or named is None:
+        listed = ", ".join(each.name for each in own) or "none"
+        raise StudyError(f"Give either --session, or --recording with one of {participant}'s: {listed}.")
+    _confirm(f"Delete the study's copy of {recording}, with its edits and results?", yes)
+    recordings.remove(named.id)
+    print(f"Removed {recording}.")
+
+
+@commands.command(epilog="Example: study erase P07")
+def erase(context: typer.Context, participant: Code, yes: Yes = False) -> None:
+    """Erase a participant who has withdrawn, for good."""
+    people = open_study(context).participants
+    code = people.get(participant).code
+    _confirm(f"Erase {code} with all their forms, recordings and results? This cannot be undone.", yes)
+    people.erase(code)
+    print(f"Erased {code}.")
+    say(
+        "The study folder's report.pdf goes with them; `study report` writes it anew. Backups, exports, "
+        "other reports and the files that you imported still hold their data."
+    )
+
+
+def _confirm(question: str, confirmed: bool) -> None:
+    try:
+        confirmed = confirmed or typer.confirm(question, err=True)
+    except typer.Abort:
+        say("")
+    if not confirmed:
+        raise StudyError("Nothing was changed. Answer y, or give --yes, to go ahead.")
 
 
 @commands.command(epilog="Example: study log --participant P07")

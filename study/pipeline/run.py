@@ -109,23 +109,23 @@ class _Run:
 
     def run_pass(self, config: Config, chosen: Callable[[Step], bool]) -> None:
         config, self.plans = self.plan(config)
-        todo = {}
+        due = {}
         for plan in self.plans:
             if steps := [step for step in plan.steps if chosen(step) and (self.force or step.reasons)]:
-                todo[plan.recording.id] = plan, plan.with_signals(steps)
-        if not todo:
+                due[plan.recording.id] = plan, plan.with_signals(steps)
+        if not due:
             return
         from study.pipeline.results import store_outcome
 
         clear_abandoned(self.store.root, self.store.discard)
         self.plans, flat = None, config.flat()
-        self.total += len(todo)
+        self.total += len(due)
         self.tell()
         # The longest go first, so that no core is left alone with one at the end.
-        ordered = sorted(todo.values(), key=lambda work: -work[0].recording.duration_s)
-        with closing(self.execute(self.tasks(ordered, config), len(todo))) as outcomes:
+        ordered = sorted(due.values(), key=lambda work: -work[0].recording.duration_s)
+        with closing(self.execute(self.tasks(ordered, config), len(due))) as outcomes:
             for outcome in outcomes:
-                _, steps = todo[outcome.recording_id]
+                _, steps = due[outcome.recording_id]
                 with self.store.writing() as db:
                     store_outcome(db, steps, outcome, flat)
                 self.note(outcome, steps)
