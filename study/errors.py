@@ -21,13 +21,18 @@ def some(names: Sequence[object], limit: int = 12) -> str:
     return ", ".join(map(str, names[:limit])) + more
 
 
+def offer_nearest(name: str, known: Iterable[str]) -> str:
+    """Return a question that offers the nearest of the `known` names, or nothing if none is near."""
+    by_folded = {each.casefold(): each for each in known}
+    nearest = get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.6)
+    return f"Did you mean '{by_folded[nearest[0]]}'?" if nearest else ""
+
+
 def suggest(name: str, known: Iterable[str], limit: int = 12) -> str:
     """Return a sentence that offers the nearest of the `known` names, or else lists them."""
     names = list(known)
-    by_folded = {each.casefold(): each for each in names}
-    nearest = get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.6)
-    if nearest:
-        return f"Did you mean '{by_folded[nearest[0]]}'?"
+    if offer := offer_nearest(name, names):
+        return offer
     if not names:
         return "There are none yet."
     return f"Known: {some(names, limit)}."

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from rich.console import RenderableType
 
 from analysis.dataset import Dataset
-from analysis.findings.compared import Compared, attach_values
+from analysis.findings.compared import Compared, attach_values, why_missing
 from analysis.findings.survey import SessionSurvey, find_surveys
 from analysis.stats.correlate import Correlations
 from analysis.stats.results import Comparison, Correlation
@@ -85,6 +85,9 @@ def correlation_renderables(
 
 def _table(context: Context, method: str, rows: Sequence[Compared], full: bool) -> list[Block]:
     title = _TITLES.get(method, "Measures")
+    if not any(each.count for each in rows):
+        reason = why_missing(context.dataset, *(each.measure.key for each in rows))
+        return [Paragraph(f"{title}: missing for everyone{f' ({reason})' if reason else ''}.")]
     tables = cell_tables(context, rows, method, title)
     if not tables:
         return [Paragraph(f"{each.measure.label}: {each.comparison.note}") for each in rows]

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from study.errors import Problems, StudyError, suggest
+from study.errors import Problems, StudyError, offer_nearest
 from study.importers.channels import choose_channels
 from study.importers.manifest import Request
 from study.importers.run import blaming
@@ -80,7 +80,7 @@ def _check_exists(path: Path, hinted: bool) -> None:
         )
     except (OSError, ValueError) as error:
         raise StudyError(f"{path} cannot be opened ({error}). Check the path.") from None
-    hint = suggest(path.name, beside, limit=5) if beside else "Check the path."
+    hint = offer_nearest(path.name, beside) or "Check the path."
     raise StudyError(f"The file {path} does not exist. {hint}")
 
 

@@ -142,3 +142,11 @@ def test_init_refuses_an_existing_study_and_an_unknown_design(study, cli, tmp_pa
     assert "already holds a study" in cli("init", study.path).err
     assert "Did you mean 'longitudinal'" in cli("init", tmp_path / "new", "--design", "longitudnal").err
     assert not (tmp_path / "new").exists()
+
+
+def test_stats_says_in_one_line_what_nobody_has(tmp_path, cli):
+    study = rr_study(tmp_path)
+    study.analyze(jobs=1)
+    printed = cli("-C", study.path, "stats", "rsa", "rsa_ms").out.strip()
+    assert printed.endswith(": missing for everyone (an RR list holds no respiration).")
+    assert "\n" not in printed
