@@ -15,6 +15,7 @@ from study.importers.manifest import Manifest, Request
 from study.importers.prepare import Prepared, prepare
 from study.importers.run import UPDATE_HINT, Import, ImportFlags, ImportSummary, blaming, importing
 from study.importers.spans import Piece, cut
+from study.readers.channels import is_one_unnamed_signal
 from study.readers.options import TableOptions
 from study.store import audit
 from study.store.folder import Store, stored_paths
@@ -103,6 +104,8 @@ class _Writer:
         changed = put_span(run.db, person, session, recording, bounds, run.overwrite_hint)
         run.count("recorded session", span is not None, changed)
         self._describe(recording, person, request)
+        if changed and not request.ecg and "ecg" in recording.sources:
+            self._warn_of_unnamed_ecg(item, piece)
         run.warnings += [piece.warning] if piece.warning else []
         if changed:
             self._warn_of_reuse(recording, person, session, piece)
@@ -195,6 +198,13 @@ class _Writer:
         if request.device and (self._run.flags.update or not recording.device):
             texts["device"] = request.device
         set_texts(self._run.db, person, recording, texts)
+
+    def _warn_of_unnamed_ecg(self, item: Prepared, piece: Piece) -> None:
+        if is_one_unnamed_signal(item.contents.blocks[piece.block - 1]):
+            self._run.warnings.append(
+                "A file's only signal was taken as the ECG, though its name does not say so. "
+                "If it is breathing, import it again with --resp and --update."
+            )
 
     def _warn_of_reuse(
         self, recording: Recording, person: Participant, session: Session, piece: Piece

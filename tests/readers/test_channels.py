@@ -84,6 +84,20 @@ def test_headerless_columns_go_by_their_place_in_the_file():
         chosen(["2", "3"], "ecg", "1")
 
 
+@pytest.mark.parametrize("name", ["1", "value", "Voltage (µV)", "Channel 1", "CH2", "Amplitude [mV]"])
+def test_a_lone_signal_whose_name_says_nothing_is_the_ecg(name):
+    assert (chosen([name], "ecg"), chosen([name], "resp")) == (name, None)
+    assert chosen([name, "3"], "ecg") is None
+
+
+@pytest.mark.parametrize(
+    "about", [{"name": "Resp"}, {"name": "cardiac"}, {"unit": "µS"}, {"sensor": "EEG"}, {"rate_hz": 25}]
+)
+def test_a_lone_signal_that_may_be_something_else_is_not_the_ecg(about):
+    channel = Channel(**{"name": "1", "rate_hz": 250, "samples": np.zeros(50), **about})
+    assert choose_channel(Block((channel,)), "ecg", None) is None
+
+
 def test_an_unknown_name_gets_the_nearest_and_the_list():
     with pytest.raises(StudyError, match=r"no channel 'Rsep'\. Did you mean 'Resp'\? .*ECG, Resp"):
         chosen(["ECG", "Resp"], "resp", "Rsep")

@@ -55,6 +55,17 @@ def test_spans_come_from_seconds_clock_times_and_markers(study, tmp_path, edf):
     assert "same signal" in summary.warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("resp", "used"), [("", "ECG from '1', no resp"), ("1", "no ECG, respiration from '1'")]
+)
+def test_a_lone_column_is_the_ecg_unless_it_is_named_as_breathing(study, tmp_path, resp, used):
+    write(tmp_path / "a.txt", *(f"{index % 200 / 100 - 1}" for index in range(2000)))
+    manifest = write(tmp_path / "m.csv", "participant,file,rate,resp", f"A,a.txt,250,{resp}")
+    summary = study.import_recordings(manifest)
+    assert any(used in note for note in summary.notes)
+    assert any("taken as the ECG" in warning for warning in summary.warnings) == (not resp)
+
+
 def test_a_misspelt_column_is_not_ignored(study, tmp_path, edf):
     with pytest.raises(StudyError, match="Did you mean 'start'"):
         study.import_recordings(write(tmp_path / "m.csv", "participant,file,strat", f"A,{edf},30"))
