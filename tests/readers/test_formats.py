@@ -202,10 +202,13 @@ def test_acqknowledge_text(recording, text):
     assert_signals(block)
 
 
-def test_acqknowledge_text_with_a_slower_channel(recording):
-    rows = lines(ECG, [*RESP[:125], *[""] * 375], separator="\t")
-    (block,) = recording(files.acqknowledge_text("CH1\tCH2\n500\t125\n", rows)).blocks
-    assert channels(block)[1] == ("RSP100C", 125, 125)
+@pytest.mark.parametrize(
+    ("count", "rate_hz", "length"), [(125, 125, 125), (63, 62.5, 63), (100, 100, 100), (300, 500, 500)]
+)
+def test_acqknowledge_text_with_a_slower_or_shorter_channel(recording, count, rate_hz, length):
+    rows = lines(ECG, [*RESP[:count], *[""] * (500 - count)], separator="\t")
+    (block,) = recording(files.acqknowledge_text(f"CH1\tCH2\n500\t{count}\n", rows)).blocks
+    assert channels(block)[1] == ("RSP100C", rate_hz, length)
 
 
 def test_bids_inherits_its_sidecar_and_reads_the_same_beside_it(recording, write):

@@ -63,6 +63,15 @@ SAME = {
     "month name": timed(clock(86_399, "{d} Mar 2026 {h:02}:{m:02}:{s:06.3f}")),
     "PhysioNet": "'Elapsed time','ECG','Resp'\n'hh:mm:ss.mmm','mV','V'\n"
     + lines(clock(0, "'{m}:{s:06.3f}'"), ECG, RESP),
+    "an unknown unit": HEADER + "s,mV,pm\n" + ROWS,
+    "unknown units": HEADER + "seconds,LSB,Ohm\n" + ROWS,
+    "R's row numbers": '"time" "ECG" "Resp"\n'
+    + lines((f'"{row}"' for row in range(1, 501)), seconds(), ECG, RESP, separator=" "),
+    "pandas' durations": timed(clock(86_399, "{d} days {h:02}:{m:02}:{s:06.3f}")),
+    **{
+        f"time as {name}": timed(seconds(), name)
+        for name in ("Uhrzeit", "Tempo", "时间", "Aika (s)", "x [s]")
+    },
     "stated rate": "# Sampling rate: 250 Hz\nECG,Resp\n" + lines(ECG, RESP),
 }
 
@@ -296,3 +305,14 @@ def test_a_sample_counter_needs_the_rate_and_shows_lost_rows(recording):
     (channel,) = recording(text, 360).blocks[0].channels
     assert channel.rate_hz == 360
     assert_allclose(channel.samples[:], np.insert(ECG, 200, [np.nan] * 10), rtol=1e-6)
+
+
+@pytest.mark.parametrize(("rows", "rate_hz"), [([RR_MS], None), ([ECG], 250), ([ECG, RESP], 250)])
+def test_values_saved_along_a_line_are_refused(recording, rows, rate_hz):
+    with pytest.raises(StudyError, match="line 1: the values run along the line"):
+        recording("".join(",".join(map(str, row)) + "\n" for row in rows), rate_hz)
+
+
+def test_a_second_row_of_names_is_not_taken_for_units(recording):
+    (block,) = recording("Time,Port 1,Port 2\ns,ECG,Resp\n" + ROWS).blocks
+    assert [channel.name for channel in block.channels] == ["ECG", "Resp"]

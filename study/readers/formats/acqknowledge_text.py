@@ -18,6 +18,8 @@ from study.readers.text.timing import Timing
 _INTERVAL = re.compile(r'"?\s*([\d.,eE+-]+)\s*(msec|sec|[uµ]sec)/sample', re.IGNORECASE)
 _UNITS_PER_SECOND = {"sec": 1, "msec": 1e3, "usec": 1e6, "µsec": 1e6}
 _HEADER_LINES = 10
+_LENGTH_SLACK = 2
+"""Samples by which channels that stopped together may differ."""
 
 
 def matches(source: Source) -> bool:
@@ -88,11 +90,15 @@ def _is_counts(cells: list[str], count: int, below: list[str], has_time: bool) -
 
 
 def _at_own_rate(channel: Channel, length: int) -> Channel:
-    """A slower channel may fill only the top of its column. Rates halve, so its length gives its rate."""
+    """A slower channel may fill only the top of its column. Its length then gives its rate."""
     rows = len(channel.samples)
     divider = 2 ** round(np.log2(rows / length))
-    if divider < 2 or any(
-        np.isfinite(values).any() for _, values in pieces(part(channel.samples, length, rows))
-    ):
+    if (
+        abs(rows / divider - length) > _LENGTH_SLACK
+    ):  # Rates usually halve, but a resampled channel's need not.
+        divider = round(rows / length)
+    if divider < 2 or abs(rows / divider - length) > _LENGTH_SLACK:
+        return channel
+    if any(np.isfinite(values).any() for _, values in pieces(part(channel.samples, length, rows))):
         return channel
     return replace(channel, rate_hz=channel.rate_hz / divider, samples=part(channel.samples, 0, length))

@@ -16,7 +16,7 @@ from study.readers.text.lines import Piece
 from study.readers.text.timing import Timing
 
 _HEADER_LINES = 30
-_TITLE = re.compile(r"(?i)\W*(raw data export|rohdaten)")
+_TITLE = re.compile(r"(?i)\W*(raw data export|rohdaten|unbearbeiteter daten-export)")
 _RATE = re.compile(r"(?i)\W*(?:output rate|ausgabe\w*|abtastrate)[^\d:]*:\W*(\d+(?:[.,]\d+)?)")
 _RATE_BY_UNIT = re.compile(r"(?i)[^\d:]*:\W*(\d+(?:[.,]\d+)?)\W+(?:samples|werte)/se[ck]")
 _NATIVE_RATES = re.compile(r"\d+ SPS\b")

@@ -21,6 +21,9 @@ from study.readers.text.timing import ASK_FOR_RATE, Timing, find_timing, same_ra
 
 _MOST_NUMBERED_MARKS = 2000
 """A numeric marker column that changes more often than this is a signal, such as a beat detector's."""
+_MOST_CHANNELS_IN_ROWS = 3
+_LONG_ROW = 30
+"""So few rows of so many numbers are signals or intervals that were saved sideways."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,11 @@ def matches(source: Source) -> bool:
 
 def read(source: Source) -> Contents:
     layout = find_layout(source)
+    if len(layout.rows) <= _MOST_CHANNELS_IN_ROWS and layout.contents.count(Content.NUMBERS) > _LONG_ROW:
+        raise StudyError(
+            f"{source.name}, line {layout.first_line}: the values run along the line. "
+            "Save the file with one sample or RR interval per line."
+        )
     plan = _plan(source, layout)
     lone_signal = len(plan.roles) == 1 and bool(source.rate_hz or plan.interval is None)
     shape = Shape(layout.separator, layout.decimal, plan.roles, plan.time, blank_lines_are_gaps=lone_signal)
@@ -115,7 +123,13 @@ def _clocks(layout: Layout, labels: list[Label], contents: list[Content]) -> lis
     stamps = [at for at, kind in enumerate(contents) if kind is Content.CLOCK]
     if len(numeric) < 2:
         return stamps
-    times = [at for at in numeric if labels[at].is_time]
+    times = [at for at in numeric if labels[at].is_time] or [
+        # Whatever its name or language, a column in seconds that rises evenly is the time.
+        at
+        for at in numeric[:1]
+        if labels[at].unit and labels[at].time_unit_s and not labels[at].is_interval
+        if _rises_evenly(_first_values(layout, at))
+    ]
     # Of "time" and "rise time", only one keeps going up.
     times = [at for at in times if np.mean(np.diff(_first_values(layout, at), prepend=0) < 0) < 0.1] or times[
         :1
@@ -151,7 +165,7 @@ def _rises_evenly(values: FloatArray) -> bool:
 def _interval_column(source: Source, layout: Layout, labels: list[Label], signals: list[int]) -> int | None:
     named = [at for at in signals if labels[at].is_interval]
     named = [at for at in named if len(signals) == 1 or intervals.unit_ms(_first_values(layout, at))]
-    is_signal = any(word in labels[at].words for word in ("ecg", "ekg", "resp", "rsp") for at in signals)
+    is_signal = any(labels[at].is_signal for at in signals)
     if named and (len(signals) == 1 or not (is_signal or source.rate_hz)):
         return named[0]
     label = labels[signals[0]]

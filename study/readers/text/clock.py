@@ -11,7 +11,8 @@ from study.readers.dates import parse_date
 from study.readers.options import DateOrder
 
 CLOCK = re.compile(
-    r"['\[]?(?:(?P<date>[0-9]{1,4}[-./ ][0-9A-Za-z]{1,3}[-./ ][0-9]{1,4})[T _,]+)?"
+    r"['\[]?(?:(?P<date>[0-9]{1,4}[-./ ][0-9A-Za-z]{1,3}[-./ ][0-9]{1,4})[T _,]+"
+    r"|(?P<days>[0-9]) days?,? )?"
     r"(?:(?P<hours>[0-9]{1,3}):)?(?P<minutes>[0-9]{1,4}):(?P<seconds>[0-9]{1,2})"
     r"(?:[.,:](?P<fraction>[0-9]{1,12}))? ?(?P<half>[AaPp][Mm])?"
     r"(?:Z|UTC|(?P<sign>[+-])(?P<zone_hours>[0-9]{2}):?(?P<zone_minutes>[0-9]{2})?)?]?'?"
@@ -44,7 +45,7 @@ class Clock:
                 break
             rows = shapes == shapes[first]
             seconds[rows] = self._seconds(found, letters[rows])
-            turn_s = 0 if found["date"] else _DAY_S if found["hours"] else 3600
+            turn_s = 0 if found["date"] or found["days"] else _DAY_S if found["hours"] else 3600
         return self._unwrapped(seconds, turn_s)
 
     def _seconds(self, found: re.Match[str], letters: NDArray[np.uint8]) -> FloatArray:
@@ -55,7 +56,7 @@ class Clock:
         hours = field("hours")
         if found["half"]:
             hours = hours % 12 + 12 * (found["half"].lower() == "pm")
-        seconds = hours * 3600 + field("minutes") * 60 + field("seconds")
+        seconds = field("days") * _DAY_S + hours * 3600 + field("minutes") * 60 + field("seconds")
         seconds += field("fraction") / 10 ** len(found["fraction"] or "")
         if found["date"]:
             dates = np.ascontiguousarray(letters[:, slice(*found.span("date"))])

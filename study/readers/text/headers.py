@@ -17,22 +17,9 @@ _UNIT_SPELLINGS = {
     "h": "h hr hrs hour hours",
 }
 _TIME_UNITS = {word: unit for unit, words in _UNIT_SPELLINGS.items() for word in words.split()}
-_TIME_WORDS = frozenset(
-    [
-        "t",
-        "ts",
-        "time",
-        "times",
-        "timestamp",
-        "timestamps",
-        "datetime",
-        "elapsed",
-        "clock",
-        "zeit",
-        "temps",
-        "tiempo",
-        "時間",
-    ]
+_TIME_WORD = re.compile(
+    r"\b(ts?|times?|timestamps?|datetime|elapsed|clock|(uhr)?zeit|zeitstempel|temps|tiempo|tempo|tijd|tid|"
+    r"czas|время|時間|时间|時刻|시간)\b"
 )
 _COUNTER = re.compile(r"(sample|frame|row|beat)s?( ?(no|nr|num|number|index|count|#))?|index|idx|n|no|nr|#|")
 _MARKER = re.compile(
@@ -69,7 +56,7 @@ class Label:
     @property
     def is_time(self) -> bool:
         is_unit = self.words in _TIME_UNITS and self.words != "hr"
-        return is_unit or (bool(_TIME_WORDS & set(self.words.split())) and not self.is_interval)
+        return is_unit or (bool(_TIME_WORD.search(self.words)) and not self.is_interval)
 
     @property
     def is_counter(self) -> bool:
@@ -78,6 +65,10 @@ class Label:
     @property
     def is_marker(self) -> bool:
         return bool(_MARKER.search(self.words))
+
+    @property
+    def is_signal(self) -> bool:
+        return any(word in self.words for word in ("ecg", "ekg", "resp", "rsp"))
 
     @property
     def is_interval(self) -> bool:
@@ -89,7 +80,9 @@ def find_labels(layout: Layout) -> list[Label]:
     lines = [line for line in layout.above if line.strip(' \t,;|"') and not line.startswith(("```", "sep="))]
     rows = [_cells(line, layout) for line in lines[-2:]]
     units: Cells = []
-    if len(rows) == 2 and _is_units(rows[1]) and _is_names(rows[0], layout):
+    if rows and _lacks_row_number(rows[-1], layout):
+        rows[-1].insert(0, "")
+    if len(rows) == 2 and _is_units(rows[1], rows[0]) and _is_names(rows[0], layout):
         units = [cell.strip("()[]") for cell in rows.pop()]
     # Above a single column, a line with a blank one under it is a title.
     is_title = len(layout.contents) == 1 and bool(lines) and not layout.above[-1].strip()
@@ -122,10 +115,24 @@ def _unit_in(name: str) -> str:
     return found[1].strip() if found else ""
 
 
-def _is_units(cells: Cells) -> bool:
-    return all(
-        not cell or cell.casefold() in _TIME_UNITS or _UNIT.fullmatch(cell.casefold()) for cell in cells
+def _lacks_row_number(names: Cells, layout: Layout) -> bool:
+    """R's write.table numbers the rows in quotation marks, and leaves that column out of the header."""
+    return (
+        len(names) == len(layout.contents) - 1
+        and layout.above[-1].startswith('"')
+        and [row[0] for row in layout.rows[:3]] == ["1", "2", "3"]
     )
+
+
+def _is_units(cells: Cells, names: Cells) -> bool:
+    """Units cannot all be listed, so it is enough that most are known, or that of the time is."""
+    known = [not cell or cell.casefold() in _TIME_UNITS or _UNIT.fullmatch(cell.casefold()) for cell in cells]
+    if all(known):
+        return True
+    if len(cells) != len(names) or not all(names) or any(Label(cell).is_signal for cell in cells):
+        return False
+    under = [name for name, cell, is_known in zip(names, cells, known, strict=True) if cell and is_known]
+    return len(under) > len(cells) / 2 or any(Label(name).is_time for name in under)
 
 
 def _is_names(cells: Cells, layout: Layout) -> bool:
