@@ -107,11 +107,13 @@ def _form_states(db: Db) -> dict[_Place, tuple[FormState, tuple[str, ...]]]:
     states: dict[_Place, tuple[FormState, tuple[str, ...]]] = dict.fromkeys(
         db.exec(select(Draft.participant_id, Draft.session_id)), ("draft", ("a form is half entered",))
     )
+    drafted = set(states)
     query = select(Questionnaire.participant_id, Questionnaire.session_id, Questionnaire.answers)
     for person_id, session_id, answers in db.exec(query):
         skipped = answers.count(None)
-        remark = f"{skipped} of {len(answers)} items unanswered"
-        states[person_id, session_id] = ("flagged", (remark,)) if skipped else ("entered", ())
+        remarks = (f"{skipped} of {len(answers)} items unanswered",) * bool(skipped)
+        remarks += ("a second entry is half typed",) * ((person_id, session_id) in drafted)
+        states[person_id, session_id] = "flagged" if skipped else "entered", remarks
     return states
 
 

@@ -43,10 +43,19 @@ class Pile:
     def attends(self, group: str, session: str) -> bool:
         return session == NO_SESSION or self.layout.cell(group, session) is not None
 
+    def lacks(self, place: Place) -> str:
+        """Return why a place is no longer there, or nothing if it is."""
+        if (person := self.find(place.participant)) is None:
+            return f"{place.participant} has been renamed or erased by another command."
+        if not self.attends(person.group, place.session):
+            return f"Another command has renamed '{place.session}', or taken {person.code} out of it."
+        return ""
+
     def after(self, place: Place, *, entered: bool | None, step: int = 1) -> str | None:
         """Return the next included attender who has a form, or lacks one. None for `entered` takes either."""
         people = list(self.people.values())[::step]
-        start = [person.code for person in people].index(place.participant) + 1
+        codes = [person.code for person in people]
+        start = codes.index(place.participant) + 1 if place.participant in codes else len(codes)
         for person in people[start:]:
             fits = entered in (None, (person.code, place.session) in self.entered)
             if fits and not person.excluded and self.attends(person.group, place.session):

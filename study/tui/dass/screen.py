@@ -13,6 +13,7 @@ from textual.events import Paste
 from textual.widgets import Static
 
 from analysis.questionnaires.instruments import INSTRUMENTS
+from study.entry.roster import UnknownNameError
 from study.errors import StudyError
 from study.queries.status import Status
 from study.tui.dass.form import OpenForm, load_form, offer_more, save_form
@@ -20,7 +21,7 @@ from study.tui.dass.items import Items, scores
 from study.tui.dass.pasted import keys_for_paste
 from study.tui.dass.pile import DraftKeeper, Pile, Place
 from study.tui.dass.sheet import SEPARATORS, SKIP, Sheet
-from study.tui.dass.who import WhoDialog
+from study.tui.dass.who import Chosen, WhoDialog
 from study.tui.dialogs.ask import Ask
 from study.tui.flows import flow
 from study.tui.screens.base import HELP, Page
@@ -129,14 +130,44 @@ class DassScreen(Page):
             if key == "n":
                 form.sheet = Sheet(form.sheet.instrument)
                 self._keeper.keep(place, form.sheet)
-        self.form = form
+        self.form, self._keeper.problem = form, None
         self._show(plain(said, GOOD))
         return True
 
-    async def _ask_who(self, offer: Place, said: str = "") -> bool:
+    async def _open_or_ask(self, place: Place, said: str = "") -> bool:
+        """If the place has gone, ask. Passing over it would give its paper form to the next person."""
+        try:
+            return await self._open(place, said)
+        except StudyError:
+            await self._catch_up()
+            if not (why := self._pile.lacks(place)):
+                raise
+        return await self._ask_who(replace(place, participant=""), said, why)
+
+    async def _catch_up(self) -> None:
+        self._pile = Pile(await self.app.flows.call(self.app.study.status, "Reading the study"))
+
+    async def _choose(self, offer: Place, intro: str) -> Chosen | None:
         near = self._pile.find(offer.participant) or self._pile.find(self.code)
-        dialog = WhoDialog(self.app.study, self._pile, offer, near.group if near else "", said)
-        chosen = await self.app.flows.ask(dialog)
+        dialog = WhoDialog(self.app.study, self._pile, offer, near.group if near else "", intro)
+        return await self.app.flows.ask(dialog)
+
+    async def _was_stranded(self, form: OpenForm) -> bool:
+        """If another command took the form's place away, offer to carry its answers to another."""
+        await self._catch_up()
+        if not (form.sheet.reached and (why := self._pile.lacks(form.place))):
+            return False
+        intro = f"{why} The typed answers are not saved. Say whose they are, or press Esc."
+        if chosen := await self._choose(replace(form.place, participant=""), intro):
+            place = replace(chosen.place, instrument=form.place.instrument)
+            moved = await self.app.flows.call(partial(load_form, self.app.study, place))
+            moved.sheet, moved.filled_on = form.sheet, chosen.filled_on or form.filled_on
+            self.form, self._keeper.problem = moved, None
+            self._changed(moved)
+        return True
+
+    async def _ask_who(self, offer: Place, said: str = "", why: str = "") -> bool:
+        chosen = await self._choose(offer, f"{said} {why}".strip())
         if chosen is None or not await self._open(chosen.place, said):
             return False
         assert self.form is not None
@@ -166,7 +197,9 @@ class DassScreen(Page):
     def _show_state(self, form: OpenForm) -> None:
         sheet = form.sheet
         prompt = "Enter saves." if sheet.complete else f"Item {sheet.cursor + 1} of {len(sheet.answers)}."
-        if self._keeper.problem:
+        if isinstance(self._keeper.problem, UnknownNameError):
+            trouble = plain("NOT stored: the person or session has gone. Enter asks whose form it is.", BAD)
+        elif self._keeper.problem:
             trouble = plain(f"The keys so far are NOT stored: {self._keeper.problem}", BAD)
         elif held := sum(map(str.isdigit, self.app.typeahead.held_back)):
             trouble = plain(f"{counted(held, 'digit')} held back: ^r enters or discards them.", WARN)
@@ -254,7 +287,15 @@ class DassScreen(Page):
     async def action_save(self) -> None:
         if (form := self.form) is None or not form.sheet.reached:
             return
-        if (said := await save_form(self.app, form)) is None:
+        if isinstance(self._keeper.problem, UnknownNameError) and await self._was_stranded(form):
+            return
+        try:
+            said = await save_form(self.app, form)
+        except StudyError:
+            if await self._was_stranded(form):
+                return
+            raise
+        if said is None:
             self._show()
             return
         self._pile.entered.add((form.place.participant, form.place.session))
@@ -263,20 +304,24 @@ class DassScreen(Page):
     async def _open_next(self, saved: OpenForm, said: str) -> bool:
         """A second entry is followed by the next person who has a form, and a first by the next with none."""
         place, following = saved.place, self._pile.after(saved.place, entered=saved.stored is not None)
-        if following and await self._open(replace(place, participant=following), said):
+        if following and await self._open_or_ask(replace(place, participant=following), said):
             return True
+        if following and self._pile.lacks(replace(place, participant=following)):
+            return False
         offer = self._pile.new_code_after(place.participant) if self._adding else ""
         return await self._ask_who(replace(place, participant=offer), said)
 
     @flow
     async def action_who(self) -> None:
-        if self.form:
+        if self.form and not await self._was_stranded(self.form):
             await self._ask_who(self.form.place)
 
     @flow
     async def action_turn(self, step: int) -> None:
+        if self.form and self._keeper.problem and await self._was_stranded(self.form):
+            return
         if self.form and (code := self._pile.after(self.form.place, entered=None, step=step)):
-            await self._open(replace(self.form.place, participant=code))
+            await self._open_or_ask(replace(self.form.place, participant=code))
         elif self.form:
             await self._ask_who(replace(self.form.place, participant=""))
 

@@ -133,7 +133,7 @@ class OverviewScreen(people.PeopleScreen):
             return
         draft, instrument = drafts[0], INSTRUMENTS[drafts[0].instrument]
         given = sum(answer is not None for answer in draft.answers)
-        others = f" There are {len(drafts)} such forms, marked ½." if len(drafts) > 1 else ""
+        others = f" There are {len(drafts)} such forms; f lists them." if len(drafts) > 1 else ""
         message = f"The {instrument.name} of {draft.participant} has {given} of {len(draft.answers)} answers."
         offer = Ask("A form is half entered", message + others, {"enter": "Go on with it"}, "Later")
         if await self.app.flows.ask(offer):

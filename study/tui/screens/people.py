@@ -33,7 +33,9 @@ _WATCH_S = 2.0
 _DOUBTFUL = {"flagged", "draft", "failed", "out of date", "not analysed"}
 _FILTERS: dict[str, Callable[[ParticipantStatus, Sequence[str]], bool]] = {
     "everyone": lambda person, sessions: True,
-    "to look at": lambda person, _: any({s.form, s.recording} & _DOUBTFUL for s in person.sessions.values()),
+    "to look at": lambda person, _: any(
+        state.remarks or {state.form, state.recording} & _DOUBTFUL for state in person.sessions.values()
+    ),
     "no form": lambda person, _: all(s.form in ("", "draft") for s in person.sessions.values()),
     "recording missing": lambda person, sessions: (
         not all(name in person.sessions and person.sessions[name].recording for name in sessions)
