@@ -19,6 +19,7 @@ from study.store.folder import NoStudyError
 from study.tui.analysis_run import AnalysisRun
 from study.tui.dialogs.ask import error_dialog
 from study.tui.flows import Flows, flow
+from study.tui.refusals import explained
 from study.tui.screens.base import Page, View
 from study.tui.screens.create import offer_new_study
 from study.tui.screens.help import HelpScreen
@@ -157,7 +158,7 @@ class StudyApp(App[None]):
 
     def _show_warning(self, message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
         if issubclass(category, StudyWarning):
-            self.notify(str(message), severity="warning", timeout=_WARNING_SHOWN_S)
+            self.notify(explained(message), severity="warning", timeout=_WARNING_SHOWN_S)
 
     def action_help_quit(self) -> None:
         self.notify("Press Ctrl+Q to quit.")

@@ -163,3 +163,50 @@ def test_removing_a_beat_changes_rmssd_after_reanalysis(study, recording):
     assert len(study.recordings.edits(recording.id)) == 1
     assert rmssd() != pytest.approx(before, rel=1e-4)
     assert len(PdfReader(study.path / "report.pdf").pages) > 0
+
+
+def test_a_headerless_file_asks_for_its_rate_and_channel_without_naming_flags(study, simulated, tmp_path):
+    columns = np.c_[simulated.resp.samples[:5000], simulated.ecg.samples[:5000]]
+    np.savetxt(tmp_path / "bare.csv", columns, fmt="%.4f", delimiter=",")
+
+    async def script(user):
+        await user.type("ra")
+        await user.paste(str(tmp_path / "bare.csv"))
+        await user.press("enter")
+        await user.sees("More is needed")
+        assert "--rate" not in user.screen_text
+        await user.press("enter")
+        await user.sees("That could not be done")
+        assert "--rate" not in user.screen_text
+        await user.type("\n250\n\n")
+        await user.sees("No channel is chosen")
+        await user.press("enter", "left", "enter")
+
+    drive(study.path, script)
+    assert [(each.ecg, each.resp, each.duration_s) for each in study.recordings.find()] == [("2", None, 20)]
+
+
+def test_a_report_on_results_that_are_out_of_date_offers_the_analysis(study, recording):
+    async def script(user):
+        await user.type("w\n")
+        await user.sees("Press a to analyse them first.")
+        await user.press("a")
+        await user.sees("Analysed 1 recording")
+
+    drive(study.path, script)
+    assert study.status().recording_counts().keys() <= {"analysed", "flagged"}
+
+
+def test_adding_a_file_does_not_bring_back_someone_erased_meanwhile(study, edf):
+    async def script(user):
+        await user.type("ra")
+        await user.paste(str(edf))
+        await user.press("enter")
+        await user.sees("Add to P1")
+        for code in ("P1", "P2", "P3"):
+            study.participants.erase(code)
+        await user.press("enter")
+        await user.sees("There is no participant 'P1'")
+
+    drive(study.path, script)
+    assert study.status().participants == ()

@@ -11,6 +11,7 @@ from textual.events import Key
 from textual.widgets import Static
 
 from study.errors import StudyError
+from study.tui.refusals import explained
 from study.tui.screens.base import Dialog
 from study.tui.text import WARN, one_line, plain
 from study.tui.typeahead import Typed, has_digits, typed_text
@@ -77,8 +78,3 @@ def error_dialog(error: Exception) -> Ask:
     dialog = Ask(title, message, {"enter": "OK"}, "Close")
     dialog.add_class("error")
     return dialog
-
-
-def explained(error: StudyError) -> str:
-    """Return a refusal, with the key to press where it names a command."""
-    return str(error).replace("Run `study analyze` first.", "Press a to analyse them first.")

@@ -18,16 +18,15 @@ from study.readers.options import AUTOMATIC, DecimalMark, TableOptions
 from study.readers.recordings import read_recording
 from study.tui.dialogs.fields import Field, FieldsDialog, Values, number
 from study.tui.dialogs.files import FilePicker
-from study.tui.recordings.contents import channel_fields, channels_and_markers, labelled
+from study.tui.recordings.contents import channel_fields, channels_and_markers, chosen_channels, labelled
 from study.tui.recordings.spans import SpanFields, overlaps
+from study.tui.refusals import can_be_told, in_field_words
 from study.tui.text import WARN, clock, plain
 
 if TYPE_CHECKING:
     from study.tui.app import StudyApp
 
 _RATE = number("The rate", 0.001, 1e6)
-_CAN_BE_TOLD = ("`rate`", "--rate", "--encoding", "--decimal")
-"""A refusal that names one of these can be met by saying more about the file."""
 
 
 @dataclass(frozen=True)
@@ -96,13 +95,16 @@ async def _read_or_ask(app: "StudyApp", path: Path) -> _File | None:
     try:
         return await app.flows.call(partial(_read, path), "Reading the file")
     except StudyError as error:
-        if not any(word in str(error) for word in _CAN_BE_TOLD):
+        if not can_be_told(error):
             raise
-        cause = str(error)
+        cause = in_field_words(error)
 
     def read(values: Values) -> _File:
         mark = cast("DecimalMark | None", values["decimal"] or None)
-        return _read(path, _RATE(values["rate"]), TableOptions(values["encoding"].strip() or None, mark))
+        try:
+            return _read(path, _RATE(values["rate"]), TableOptions(values["encoding"].strip() or None, mark))
+        except StudyError as error:
+            raise StudyError(in_field_words(error)) from None
 
     fields = [
         Field("rate", "Rate (Hz)", check=_RATE, hint="Samples per second, if the file does not say."),
@@ -129,17 +131,19 @@ def _store(
     study: Study, code: str, file: _File, block: _Block, fields: SpanFields, values: Values
 ) -> list[str]:
     """Return any warnings. The file is imported once, with its first span, and then given the others."""
+    channels = chosen_channels(values) if block.channels else {}
     if not (spans := fields.read(values)):
         raise StudyError("Give the start and end of at least one session. For the whole file, start at 0.")
     (first, (start_s, end_s)), *others = spans.items()
+    study.participants.get(code)  # An import into an empty study would bring back someone just erased.
     summary = study.add_recording(
         file.path,
         code,
         first,
         start=start_s,
         end=end_s,
-        ecg=values.get("ecg", ""),
-        resp=values.get("resp", ""),
+        ecg=channels.get("ecg", ""),
+        resp=channels.get("resp", ""),
         rate=file.rate_hz,
         block=block.number,
         device=values["device"].strip(),

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 from rich.text import Text
 
+from study.errors import StudyError
 from study.importers.channels import NO_CHANNEL
 from study.readers.contents import Event
-from study.tui.dialogs.fields import Field, named
+from study.tui.dialogs.fields import Field, Values, named
 from study.tui.text import FAINT, clock, one_line, plain
 
 _MARKERS_LISTED = 300
@@ -34,3 +35,11 @@ def channel_fields(names: Sequence[str], ecg: str | None, resp: str | None) -> l
         Field("ecg", "ECG", ecg or NO_CHANNEL, hint=hint, options=options),
         Field("resp", "Respiration", resp or NO_CHANNEL, hint=hint, options=options),
     ]
+
+
+def chosen_channels(values: Values) -> dict[str, str]:
+    """Return what the `channel_fields` hold, of which one must be a channel."""
+    chosen = {role: values[role] for role in ("ecg", "resp")}
+    if set(chosen.values()) == {NO_CHANNEL}:
+        raise StudyError("No channel is chosen. Go to ECG or Respiration, and choose one with ← and →.")
+    return chosen

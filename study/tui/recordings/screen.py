@@ -20,7 +20,7 @@ from study.tui.dialogs.ask import Ask
 from study.tui.dialogs.fields import Field, FieldsDialog, Values
 from study.tui.flows import flow
 from study.tui.recordings.add import add_recording
-from study.tui.recordings.contents import channel_fields, channels_and_markers, labelled
+from study.tui.recordings.contents import channel_fields, channels_and_markers, chosen_channels, labelled
 from study.tui.recordings.spans import SpanFields, overlaps
 from study.tui.review.screen import open_review
 from study.tui.screens.base import BACK, HELP, Page
@@ -121,7 +121,8 @@ class RecordingsScreen(Page):
         fields = channel_fields([each["name"] for each in recording.channels], recording.ecg, recording.resp)
         save = partial(self.app.study.recordings.set_channels, recording.id)
         title, intro = f"Channels of {recording.name}", _contents(recording)
-        await self.app.flows.ask(FieldsDialog(title, fields, lambda values: save(**values), intro=intro))
+        dialog = FieldsDialog(title, fields, lambda values: save(**chosen_channels(values)), intro=intro)
+        await self.app.flows.ask(dialog)
         await self._reload()
 
     @flow

@@ -16,10 +16,11 @@ from textual.widgets import ProgressBar
 
 from study.errors import StudyError
 from study.tui.analysis_run import headline
-from study.tui.dialogs.ask import Ask, explained
+from study.tui.dialogs.ask import Ask
 from study.tui.dialogs.fields import Field, FieldsDialog
 from study.tui.dialogs.files import typed_path
 from study.tui.flows import flow
+from study.tui.refusals import explained, needs_analysis
 from study.tui.screens.base import BACK, HELP, Page
 from study.tui.text import BAD, FAINT, WARN, plain
 from study.tui.widgets.bars import KeyBar, TitleBar
@@ -192,7 +193,11 @@ async def write_report(app: "StudyApp") -> None:
     work = partial(app.study.report, path, participant=code, figures=figures)
     try:
         written: Path = await flows.background(work, "Writing the report", flows.results)
-    except Exception:
+    except Exception as error:
         await flows.meanwhile(app.typing_paused())
-        raise
-    app.notify(f"Wrote {written}", timeout=20)
+        if not needs_analysis(error):
+            raise
+        if await flows.ask(Ask("The report was not written", explained(error), {"a": "Analyse"})):
+            app.analysis.start()
+    else:
+        app.notify(f"Wrote {written}", timeout=20)
