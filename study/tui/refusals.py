@@ -47,3 +47,7 @@ def in_field_words(error: Exception) -> str:
 def can_be_told(error: Exception) -> bool:
     """Return whether a reader's refusal can be met by saying more about the file."""
     return in_field_words(error) != str(error)
+
+
+def doubts_encoding(warning: str) -> bool:
+    return "--encoding" in warning

@@ -210,3 +210,20 @@ def test_adding_a_file_does_not_bring_back_someone_erased_meanwhile(study, edf):
 
     drive(study.path, script)
     assert study.status().participants == ()
+
+
+def test_garbled_channel_names_can_be_read_in_another_encoding(study, simulated, tmp_path):
+    rows = "".join(f"{n / _RATE_HZ},{value:.4f}\n" for n, value in enumerate(simulated.ecg.samples[:5000]))
+    (tmp_path / "gbk.csv").write_bytes(f"time,ECG 心电\n{rows}".encode("gbk"))
+
+    async def script(user):
+        await user.type("ra")
+        await user.paste(str(tmp_path / "gbk.csv"))
+        await user.press("enter")
+        await user.sees("Check the letters")
+        await user.type("gbk\n")
+        await user.sees("Channels: ECG 心电")
+        await user.press("enter")
+
+    drive(study.path, script)
+    assert [each.ecg for each in study.recordings.find()] == ["ECG 心电"]

@@ -2,7 +2,7 @@
 
 import tempfile
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
@@ -20,13 +20,14 @@ from study.tui.dialogs.fields import Field, FieldsDialog, Values, number
 from study.tui.dialogs.files import FilePicker
 from study.tui.recordings.contents import channel_fields, channels_and_markers, chosen_channels, labelled
 from study.tui.recordings.spans import SpanFields, overlaps
-from study.tui.refusals import can_be_told, in_field_words
+from study.tui.refusals import can_be_told, doubts_encoding, in_field_words
 from study.tui.text import WARN, clock, plain
 
 if TYPE_CHECKING:
     from study.tui.app import StudyApp
 
 _RATE = number("The rate", 0.001, 1e6)
+_ENCODING = Field("encoding", "Encoding", hint="Such as utf-8, cp1252, big5 or gbk.")
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ class _File:
     format: str
     device: str
     blocks: list[_Block]
+    encoding_guessed: bool
 
 
 async def add_recording(app: "StudyApp", code: str, cells: Sequence[Cell], taken: Collection[str]) -> None:
@@ -57,7 +59,10 @@ async def add_recording(app: "StudyApp", code: str, cells: Sequence[Cell], taken
         raise StudyError(f"The group of {code} attends no session. Let it attend one, under Groups.")
     if not (path := await app.flows.ask(FilePicker(f"A recording of {code}"))):
         return
-    if (file := await _read_or_ask(app, path)) is None or (block := await _choose_block(app, file)) is None:
+    file = await _read_or_ask(app, path)
+    if file is not None and file.encoding_guessed:
+        file = await _check_letters(app, file)
+    if file is None or (block := await _choose_block(app, file)) is None:
         return
     spans = SpanFields(cells, path.name, block.duration_s, block.events)
     names = [name for name, _ in block.channels]
@@ -88,7 +93,8 @@ def _read(path: Path, rate_hz: float | None = None, options: TableOptions = AUTO
             channels = [(channel.name, channel.rate_hz) for channel in block.channels]
             names = (ecg.name if ecg else None, resp.name if resp else None)
             blocks.append(_Block(index, block.duration_s, channels, block.events, *names))
-    return _File(path, rate_hz, options, contents.format, contents.device, blocks)
+    guessed = any(map(doubts_encoding, contents.warnings))
+    return _File(path, rate_hz, options, contents.format, contents.device, blocks, guessed)
 
 
 async def _read_or_ask(app: "StudyApp", path: Path) -> _File | None:
@@ -108,10 +114,29 @@ async def _read_or_ask(app: "StudyApp", path: Path) -> _File | None:
 
     fields = [
         Field("rate", "Rate (Hz)", check=_RATE, hint="Samples per second, if the file does not say."),
-        Field("encoding", "Encoding", hint="Such as utf-8, cp1252, big5 or gbk."),
+        _ENCODING,
         Field("decimal", "Decimal mark", options={"": "from the file", ".": "point", ",": "comma"}),
     ]
     return await app.flows.ask(FieldsDialog("More is needed", fields, read, intro=cause, verb="Read"))
+
+
+async def _check_letters(app: "StudyApp", file: _File) -> _File | None:
+    """Show the names as the guessed encoding reads them, and let the user name another."""
+
+    def read(values: Values) -> _File:
+        if not (encoding := values["encoding"].strip()):
+            return file
+        try:
+            return _read(file.path, file.rate_hz, replace(file.options, encoding=encoding))
+        except StudyError as error:
+            raise StudyError(in_field_words(error)) from None
+
+    first = file.blocks[0]
+    said = f"{file.path.name} is not UTF-8. If these look wrong, name its encoding. If not, press Enter.\n"
+    intro = plain(said) + channels_and_markers(first.channels, first.events)
+    return await app.flows.ask(
+        FieldsDialog("Check the letters", [_ENCODING], read, intro=intro, verb="Go on")
+    )
 
 
 async def _choose_block(app: "StudyApp", file: _File) -> _Block | None:
@@ -154,4 +179,4 @@ def _store(
     added = next(each for each in study.recordings.find(code) if first in each.spans)
     for session, bounds in others:
         study.recordings.set_span(added.id, session, *bounds)
-    return [*summary.warnings, *overlaps(spans)]
+    return [*(each for each in summary.warnings if not doubts_encoding(each)), *overlaps(spans)]
