@@ -306,6 +306,11 @@ def test_archives_that_unpack_without_end_are_refused(table):
             table(packed)
 
 
+def test_a_large_endless_archive_is_refused_from_its_start(table):
+    with pytest.raises(StudyError, match=r"unpacks to \d\d MB"):
+        table(gzip.compress(b"1\n" * 2_000_000) * 1000)
+
+
 def test_a_stray_far_cell_is_refused_before_it_fills_memory(table):
     rows = [["x"], [1], *[[]] * 1_000_000, [None] * 16_000 + [1]]
     with pytest.raises(StudyError, match="stray cells"):

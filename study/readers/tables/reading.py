@@ -45,7 +45,7 @@ def _read_grid(path: Path, options: TableOptions, expect: Sequence[str]) -> Grid
         return workbooks.read_workbook(path, options, expect)
     if start.startswith(spss.SIGNATURES):
         return spss.read_spss(path, options)
-    _check_bytes(path, path.stat().st_size)
+    _check_bytes(path, path.stat().st_size, path.stat().st_size)
     if start.startswith(b"\x1f\x8b"):
         data = _unpack(path)
         start = data[:4096]
@@ -56,8 +56,8 @@ def _read_grid(path: Path, options: TableOptions, expect: Sequence[str]) -> Grid
     return read_delimited(data, path.name, options, expect)
 
 
-def _check_bytes(path: Path, size: int) -> None:
-    if size > MAX_TABLE_BYTES or unpacks_without_end(path.stat().st_size, size):
+def _check_bytes(path: Path, packed: int, size: int) -> None:
+    if size > MAX_TABLE_BYTES or unpacks_without_end(packed, size):
         raise StudyError(
             f"{path.name} holds or unpacks to {size / 1e6:,.0f} MB or more, too much for a table. "
             "Check that it is the right file, or split it."
@@ -66,10 +66,10 @@ def _check_bytes(path: Path, size: int) -> None:
 
 def _unpack(path: Path) -> bytes:
     data = bytearray()
-    with library_call(path.name, "a gzip archive"), gzip.open(path) as file:
+    with library_call(path.name, "a gzip archive"), path.open("rb") as raw, gzip.open(raw) as file:
         while chunk := file.read(1 << 22):
             data += chunk
-            _check_bytes(path, len(data))
+            _check_bytes(path, raw.tell(), len(data))
     return bytes(data)
 
 
