@@ -15,7 +15,7 @@ from study.importers.manifest import Manifest, Request
 from study.importers.prepare import Prepared, prepare
 from study.importers.run import UPDATE_HINT, Import, ImportFlags, ImportSummary, blaming, importing
 from study.importers.spans import Piece, cut
-from study.readers.channels import is_one_unnamed_signal
+from study.readers.channels import lone_unnamed_signal
 from study.readers.options import TableOptions
 from study.store import audit
 from study.store.folder import Store, stored_paths
@@ -200,7 +200,7 @@ class _Writer:
         set_texts(self._run.db, person, recording, texts)
 
     def _warn_of_unnamed_ecg(self, item: Prepared, piece: Piece) -> None:
-        if is_one_unnamed_signal(item.contents.blocks[piece.block - 1]):
+        if lone_unnamed_signal(item.contents.blocks[piece.block - 1]):
             self._run.warnings.append(
                 "A file's only signal was taken as the ECG, though its name does not say so. "
                 "If it is breathing, import it again with --resp and --update."

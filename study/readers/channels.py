@@ -35,6 +35,7 @@ _SAYS_NOTHING = re.compile(
     r"ch|chan|channel|col|column|analog|[axy])"
 )
 """A word that could head any signal."""
+_MARKERS = re.compile(r"(event|marker|trigger|phase)s?")
 _SLOWEST_UNNAMED_ECG_HZ = 100
 """A slower signal is more likely breathing, a pulse wave or a heart rate."""
 
@@ -43,21 +44,22 @@ def choose_channel(block: Block, kind: Kind, name: str | None) -> Channel | None
     """Return the channel with this name or 1-based number, or else the best one with a usual name."""
     if name is not None and name.strip():
         return _by_name(block, name)
-    if kind == "ecg" and is_one_unnamed_signal(block):
-        return block.channels[0]
+    if kind == "ecg" and (lone := lone_unnamed_signal(block)):
+        return lone
     rank = _ecg_rank if kind == "ecg" else _breathing_rank
     ranked = [(rank(channel), position) for position, channel in enumerate(block.channels)]
     found = [(order, at) for order, at in ranked if order is not None and not _is_derived(block.channels[at])]
     return block.channels[min(found)[1]] if found else None
 
 
-def is_one_unnamed_signal(block: Block) -> bool:
-    """Whether there is just one channel, and nothing says what it is. It is then taken for the ECG."""
-    if len(block.channels) != 1:
-        return False
-    (channel,) = block.channels
+def lone_unnamed_signal(block: Block) -> Channel | None:
+    """Return the only signal, markers aside, if nothing says what it is. It is then taken for the ECG."""
+    signals = [each for each in block.channels if not _MARKERS.fullmatch(_words(each.name))]
+    if len(signals) != 1 or signals[0].rate_hz < _SLOWEST_UNNAMED_ECG_HZ:
+        return None
+    (channel,) = signals
     words = _words(f"{channel.name} {channel.sensor} {channel.unit}").split()
-    return channel.rate_hz >= _SLOWEST_UNNAMED_ECG_HZ and all(map(_SAYS_NOTHING.fullmatch, words))
+    return channel if all(map(_SAYS_NOTHING.fullmatch, words)) else None
 
 
 def _by_name(block: Block, name: str) -> Channel:

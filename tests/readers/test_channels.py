@@ -87,6 +87,7 @@ def test_headerless_columns_go_by_their_place_in_the_file():
 @pytest.mark.parametrize("name", ["1", "value", "Voltage (µV)", "Channel 1", "CH2", "Amplitude [mV]"])
 def test_a_lone_signal_whose_name_says_nothing_is_the_ecg(name):
     assert (chosen([name], "ecg"), chosen([name], "resp")) == (name, None)
+    assert chosen(["Event", name], "ecg") == name
     assert chosen([name, "3"], "ecg") is None
 
 

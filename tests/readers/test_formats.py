@@ -230,6 +230,33 @@ def test_opensignals_finds_sensors_and_lost_samples(recording):
     assert_signals(block, *(np.insert(values[:100], 30, [np.nan] * 5) for values in (ECG, RESP)))
 
 
+@pytest.mark.parametrize(
+    ("comment", "texts"),
+    [
+        ("#* Trial #2 ", ["Trial #2"]),
+        ("#1 Trial #2 #* Go ", ["Trial #2", "Go"]),
+        ("#1 Stop #2 Go", ["Stop", "Go"]),
+        ("#*\tGo", ["Go"]),
+        ("#*", []),
+    ],
+)
+def test_labchart_comments(recording, comment, texts):
+    text = f"Interval=\t0.5 s\nChannelTitle=\tECG\n0\t1\n0.5\t2\t{comment}\n1\t3\n"
+    assert events(recording(text).blocks[0]) == [(0.5, each) for each in texts]
+
+
+@pytest.mark.parametrize("mark", ".,")
+def test_labchart_blocks_with_no_header_and_fixed_decimals(recording, mark):
+    rows = lines((f"{index / 250:.3f}" for index in range(500)), ECG, separator="\t").replace(".", mark)
+    assert [channels(block) for block in recording(rows * 2).blocks] == [[("2", 250, 500)]] * 2
+
+
+@pytest.mark.parametrize("text", ["Interval=\t0.5 s\n0\t1.25\n0.5\t2.25\n", files.opensignals()])
+def test_an_export_cut_within_its_last_cell_gets_a_warning(recording, text):
+    assert not recording(text).warnings
+    assert "may be cut short" in recording(text.rstrip()[:-1]).warnings[0]
+
+
 def test_polar(recording):
     assert_allclose(recording(files.polar()).blocks[0].intervals_ms, RR_MS.astype(int))
     with pytest.raises(StudyError, match="not RR intervals"):

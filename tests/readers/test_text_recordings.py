@@ -316,3 +316,39 @@ def test_values_saved_along_a_line_are_refused(recording, rows, rate_hz):
 def test_a_second_row_of_names_is_not_taken_for_units(recording):
     (block,) = recording("Time,Port 1,Port 2\ns,ECG,Resp\n" + ROWS).blocks
     assert [channel.name for channel in block.channels] == ["ECG", "Resp"]
+
+
+@pytest.mark.parametrize("height", [150, -150])
+@pytest.mark.parametrize(("noise", "hum"), [(10, 0), (1, 30)])
+def test_a_noisy_ecg_in_counts_with_no_rate_is_not_taken_for_intervals(recording, noise, hum, height):
+    times_s = np.arange(12_000) / 250
+    peaks = np.exp(-(((times_s % 0.84 - 0.4) / 0.016) ** 2))
+    rough = np.random.default_rng(0).normal(0, noise, len(times_s)) + hum * np.sin(2 * np.pi * 60 * times_s)
+    with pytest.raises(StudyError, match="does not give its sampling rate"):
+        recording(lines(np.round(512 + height * peaks + rough)))
+
+
+def test_a_long_list_with_a_slow_regular_swing_is_still_a_list(recording):
+    beats = np.arange(10_000)
+    listed = np.round(800 + 20 * np.sin(beats * 1.3) + 80 * np.sin(beats / 50))
+    assert_allclose(recording(lines(listed)).blocks[0].intervals_ms, listed)
+
+
+@pytest.mark.parametrize("odd", [[1600], [500, 1100], [400, 400]])
+def test_a_long_list_with_regular_odd_beats_is_still_a_list(recording, odd):
+    listed = np.round(800 + 30 * np.sin(np.arange(4000) * 1.3) + np.random.default_rng(0).normal(0, 15, 4000))
+    for offset, value in enumerate(odd):
+        listed[50 + offset :: 100] = value
+    assert_allclose(recording(lines(listed)).blocks[0].intervals_ms, listed)
+
+
+def test_a_wavering_column_called_t_is_not_the_time(recording):
+    text = "ECG,T\n" + lines(ECG, np.round(36.5 + np.sin(np.arange(500) / 9) / 5, 2))
+    assert [each.name for each in recording(text, 250).blocks[0].channels] == ["ECG", "T"]
+    with pytest.raises(StudyError, match="time goes back"):
+        recording("ECG,t\n" + lines(ECG, np.random.default_rng(0).permutation(500) / 250), 250)
+
+
+def test_a_detail_above_a_blank_line_does_not_name_a_single_column(recording):
+    (block,) = recording("Sample Rate,250 hertz\nUnit,µV\n\n" + lines(ECG)).blocks
+    assert [(each.name, each.rate_hz) for each in block.channels] == [("1", 250)]

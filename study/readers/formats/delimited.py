@@ -131,9 +131,10 @@ def _clocks(layout: Layout, labels: list[Label], contents: list[Content]) -> lis
         if _rises_evenly(_first_values(layout, at))
     ]
     # Of "time" and "rise time", only one keeps going up.
-    times = [at for at in times if np.mean(np.diff(_first_values(layout, at), prepend=0) < 0) < 0.1] or times[
-        :1
-    ]
+    falls = {at: np.mean(np.diff(_first_values(layout, at), prepend=0) < 0) for at in times}
+    # A time that is out of order is refused later, but a wavering T or H is some other quantity.
+    named = [at for at in times if len(labels[at].words) > 1 or not _wavers(_first_values(layout, at))]
+    times = [at for at in named if falls[at] < 0.1] or named[:1]
     times.sort(key=lambda at: labels[at].time_unit_s is None)
     unnamed = [at for at in numeric[:2] if not labels[at].name]
     counters = [at for at in numeric if at in unnamed or (labels[at].name and labels[at].is_counter)]
@@ -143,6 +144,13 @@ def _clocks(layout: Layout, labels: list[Label], contents: list[Content]) -> lis
     # Of an unnamed row number and an unnamed time, the time comes second.
     found = [*times, *stamps, *counters[::-1]]
     return found if set(numeric) - set(found) else [at for at in found if at != numeric[-1]]
+
+
+def _wavers(values: FloatArray) -> bool:
+    """Whether a column goes up and down alike, or stands still, and keeps coming back to the same values."""
+    steps = np.diff(values)
+    ups, downs = np.sum(steps > 0), np.sum(steps < 0)
+    return bool(min(ups, downs) >= max(ups, downs) / 4 and len(np.unique(values)) < 0.9 * len(values))
 
 
 def _rises_evenly(values: FloatArray) -> bool:

@@ -27,8 +27,10 @@ from study.readers.text.timing import UNITS_S, Timing, find_timing, same_rate, s
 _KEYS = "Interval|ExcelDateTime|TimeFormat|DateFormat|ChannelTitle|Range|UnitName|TopValue|BottomValue"
 _HEADER_LINE = re.compile(rf'"?({_KEYS})="?(?:[\t;,]| |$)')
 _HEADER = re.compile(rf'(?m)^(?:"?(?:{_KEYS})=.*\n\s*?)+'.encode())
-_COMMENTS = re.compile(rb'[\t;, ]"?#(?:\*|-?[0-9]+)[ \xc2\xa0].*')
-_COMMENT_START = re.compile(r"(?:^|\s)#(?:\*|-?[0-9]+)(?: |$)")
+_COMMENTS = re.compile(rb'[\t;, ]"?#(?:\*|-?[0-9]+)(?:[ \t\xc2\xa0].*|(?=\n))')
+_COMMENT_START = re.compile(r"(?:^|\s)#\*(?:\s|$)|^#-?[0-9]+(?:\s|$)|\s#-?[0-9]+\s+(?=[^\s#])")
+"""A number with no text after it belongs to the comment before it, as in "Trial #2"."""
+_TIME_ZERO = re.compile(rb"\n0(?:[.,]0+)?\t")
 _JUDGED_ROWS = 200
 
 _Header = dict[str, list[str]]
@@ -51,7 +53,7 @@ def _has_traces(source: Source) -> bool:
     marks = re.compile(rb"\t#(?:\*|-?[0-9]+) ")
     starts = 0
     for _, data in source.text.pieces():
-        starts += (b"\n" + data).count(b"\n0\t")
+        starts += len(_TIME_ZERO.findall(b"\n" + data))
         if starts > 1 or (b"#" in data and marks.search(data)):
             return True
     return False
@@ -113,6 +115,7 @@ def read(source: Source) -> Contents:
             blocks += _read_blocks(splitter, splitter.headers[index], (piece for _, piece in group), warnings)
     if not blocks:
         raise truncated(source.name, "it has no samples")
+    warnings += source.text.unfinished_warnings
     return Contents("LabChart text", tuple(blocks), "PowerLab", warnings=(*source.text.warnings, *warnings))
 
 

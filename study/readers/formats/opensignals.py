@@ -44,7 +44,7 @@ def read(source: Source) -> Contents:
     channels = [
         replace(channel, sensor=sensors[at]) for at, channel in zip(labels, block.channels, strict=True)
     ]
-    warnings = tuple(gap_warning(source.name, runs, rate_hz))
+    warnings = (*gap_warning(source.name, runs, rate_hz), *source.text.unfinished_warnings)
     return Contents(
         "OpenSignals text", (replace(block, channels=tuple(channels)),), device_name, (), warnings
     )

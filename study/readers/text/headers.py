@@ -87,7 +87,7 @@ def find_labels(layout: Layout) -> list[Label]:
     # Above a single column, a line with a blank one under it is a title.
     is_title = len(layout.contents) == 1 and bool(lines) and not layout.above[-1].strip()
     names = rows[-1] if rows and _is_names(rows[-1], layout) else []
-    if is_title and names and len(names[0].split()) > 1 and not Label(names[0]).is_interval:
+    if is_title and names and len(re.findall(r"[^\s,;]+", names[0])) > 1 and not Label(names[0]).is_interval:
         names = []
     width = max(len(layout.contents), len(names))
     names, units = (cells + [""] * (width - len(cells)) for cells in (names, units))

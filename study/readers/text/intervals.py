@@ -21,6 +21,13 @@ _SMALL_STEP = 0.012
 _TINY_STEP = 0.002
 """The mean step as a share of the median value. A resting pulse has 0.02 or more."""
 _SURE_LENGTH = 2500
+_SHORTEST_CYCLE = 50
+"""A heartbeat takes more samples than this, and a pulse has no regular peaks so far apart."""
+_FEWEST_CYCLES = 8
+_LOPSIDED = 1.5
+"""QRS complexes reach at least this much further to one side. A pulse's slow swings go both ways."""
+_CYCLE_SCATTER = 0.2
+"""The interquartile range of the cycles' lengths, as a share of their median."""
 
 
 def unit_ms(values: FloatArray) -> float | None:
@@ -52,6 +59,8 @@ def looks_like_signal(values: FloatArray) -> bool:
         return True
     if len(values) < _SURE_LENGTH:
         return False
+    if _has_regular_peaks(values):
+        return True
     if step_in_level > _SMALL_STEP:
         # A coarsely sampled ECG is nearly flat between QRS complexes that are tall and several samples wide.
         usual, steepest = np.quantile(np.abs(steps), [0.5, 0.99])
@@ -59,6 +68,25 @@ def looks_like_signal(values: FloatArray) -> bool:
     # Small steps alone could be a steady pulse, unless they are tiny, or unlike a sine's in their tails.
     has_tails = np.mean(steps**4) > 2.5 * power**2
     return bool(step_in_level < _TINY_STEP or step_in_range < _SMOOTH_STEP or (keeps_slope and has_tails))
+
+
+def _has_regular_peaks(values: FloatArray) -> bool:
+    """Noise and hum make an ECG as rough as a pulse, but its tall peaks still come regularly."""
+    from scipy.ndimage import median_filter, uniform_filter1d
+    from scipy.signal import find_peaks
+
+    # The median removes a list's odd beats, which are one or two values wide, and the mean removes hum.
+    smooth = uniform_filter1d(median_filter(values, 5), 5)
+    low, middle, high = np.quantile(smooth, [0.005, 0.5, 0.995])
+    if max(high - middle, middle - low) <= _LOPSIDED * min(high - middle, middle - low):
+        return False
+    upright = smooth if high - middle >= middle - low else -smooth
+    cycles = np.diff(find_peaks(upright, prominence=0.6 * (high - low), distance=_SHORTEST_CYCLE // 5)[0])
+    if len(cycles) < _FEWEST_CYCLES:
+        return False
+    short, usual, long = np.quantile(cycles, [0.25, 0.5, 0.75])
+    fills = usual * (len(cycles) + 2) > 0.8 * len(values)
+    return bool(usual >= _SHORTEST_CYCLE and long - short < _CYCLE_SCATTER * usual and fills)
 
 
 def checked_intervals(

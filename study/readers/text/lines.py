@@ -33,7 +33,7 @@ class TextFile:
     def __init__(self, path: Path, encoding: str | None) -> None:
         self.path, self.name = path, path.name
         self._encoding = encoding
-        self._guessed = False
+        self._guessed = self._unfinished = False
         if encoding is not None:
             check_codec(encoding)
 
@@ -47,6 +47,12 @@ class TextFile:
     def warnings(self) -> list[str]:
         note = f"{self.name} is not UTF-8. If its channel names or markers look wrong, give --encoding."
         return [note] if self._guessed else []
+
+    @property
+    def unfinished_warnings(self) -> list[str]:
+        """For a file that has been read through, from a recorder that ends every line."""
+        note = f"{self.name} ends in the middle of a line, so it may be cut short. Check its length."
+        return [note] if self._unfinished else []
 
     def decode(self, data: bytes) -> str:
         try:
@@ -78,6 +84,7 @@ class TextFile:
                 yield line + skipped, data.split(b"\n", skipped)[-1]
             line += count
         if held.rstrip(b"\x1a") and line >= first_line:
+            self._unfinished = True
             yield line, held.rstrip(b"\x1a") + b"\n"
 
     def _may_unpack_without_end(self) -> bool:
