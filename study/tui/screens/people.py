@@ -1,5 +1,6 @@
 """A searchable list of the participants, on which the overview and the participants screen both stand."""
 
+from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
@@ -71,17 +72,21 @@ class PeopleScreen(Page):
         self._stamp: list[tuple[int, int]] = []
         self._watching = False
 
+    @abstractmethod
     def columns(self, status: Status) -> list[Column]:
-        raise NotImplementedError
+        """Return the list's columns."""
 
+    @abstractmethod
     def cells(self, person: ParticipantStatus) -> list[Text | str]:
-        raise NotImplementedError
+        """Return a participant's row."""
 
+    @abstractmethod
     def describe(self, person: ParticipantStatus) -> Text:
-        raise NotImplementedError
+        """Return the lines under the list, for the chosen participant."""
 
+    @abstractmethod
     def summarise(self, status: Status) -> Text:
-        raise NotImplementedError
+        """Return the line above the list."""
 
     def compose(self) -> ComposeResult:
         yield TitleBar(self.HEADING)
