@@ -299,10 +299,7 @@ def test_no_name_leaves_a_header(recording, data):
     assert "Private" not in repr(contents) + json.dumps(describe(contents))
 
 
-@pytest.mark.parametrize(
-    ("module", "start"), [("pyxdf", b"XDF:"), ("bioread.reader", b"\0\0\x2d\0\0\0\x30\x33\0\0")]
-)
-def test_a_missing_extra_says_how_to_install_it(recording, monkeypatch, module, start):
-    monkeypatch.setitem(sys.modules, module, None)
+def test_a_missing_extra_says_how_to_install_it(recording, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pyxdf", None)
     with pytest.raises(StudyError, match=r"pip install '\.\[devices\]'"):
-        recording(start)
+        recording(b"XDF:")

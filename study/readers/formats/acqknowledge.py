@@ -7,7 +7,7 @@ from typing import Any
 from study.errors import StudyError
 from study.readers.contents import Block, Channel, Contents, Event
 from study.readers.encoding import tidy
-from study.readers.failures import COPY_AGAIN, library_call, missing_extra, truncated
+from study.readers.failures import COPY_AGAIN, library_call, truncated
 from study.readers.limits import MAX_CHANNELS, MAX_SAMPLES, check_limit
 from study.readers.samples import LazySamples, Values
 from study.readers.source import Source
@@ -25,10 +25,8 @@ def matches(source: Source) -> bool:
 
 
 def read(source: Source) -> Contents:
-    try:
-        from bioread.reader import Reader
-    except ImportError:
-        raise missing_extra(source.name, _KIND, "bioread") from None
+    from bioread.reader import Reader
+
     with library_call(source.name, _KIND, "bioread"), source.path.open("rb") as file:
         reader = Reader.read_headers(file)
         # bioread swallows its errors. The markers follow the samples, so a cut file has lost them.
