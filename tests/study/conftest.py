@@ -14,8 +14,9 @@ class Finished:
 
 
 @pytest.fixture
-def cli(capsys):
-    """Run a `study` command in this process."""
+def cli(capsys, monkeypatch):
+    """Run a `study` command in this process, at one width whatever the terminal's."""
+    monkeypatch.setenv("COLUMNS", "160")
 
     def call(*arguments):
         capsys.readouterr()
