@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from study.cli.output import counted, open_study, say, warn
+from reports.text import counted
+from study.cli.output import open_study, say, warn
 from study.errors import StudyError
 
 commands = typer.Typer()

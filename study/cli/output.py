@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+from reports.text import counted
+
 if TYPE_CHECKING:
     from rich.console import Console
 
@@ -35,10 +37,6 @@ def warn(message: str) -> None:
 
 def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     warn(str(message))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def counts(by_noun: Mapping[str, int]) -> str:

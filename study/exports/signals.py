@@ -11,10 +11,9 @@ from analysis.measures import MEASURES
 from analysis.results import Epoch
 from analysis.signals import Status
 from study.exports.catalog import Exported
-from study.exports.values import label_of
+from study.exports.values import KEYS, label_of
 from study.queries.dataset import Snapshot
 
-_KEYS = ["participant", "group", "session"]
 _STATUS_NAMES = np.array([status.name.lower() for status in Status], dtype=object)
 _TEN_MINUTES_S = 600
 
@@ -39,16 +38,16 @@ def windows(snapshot: Snapshot) -> Exported:
     dataset = snapshot.dataset
     loaded = {key: dataset.windows(key) for key in MEASURES}
     parts = (
-        {**{key: getattr(session, key) for key in _KEYS}, "measure": measure, **vars(found)}
+        {**{key: getattr(session, key) for key in KEYS}, "measure": measure, **vars(found)}
         for session in dataset.recorded
         for measure, by_session in loaded.items()
         if (found := by_session.get((session.participant, session.session))) is not None
     )
-    return Exported(_stack(parts, [*_KEYS, "start_s", "end_s", "measure", "value"], "value"), {})
+    return Exported(_stack(parts, [*KEYS, "start_s", "end_s", "measure", "value"], "value"), {})
 
 
 def windows_wide(snapshot: Snapshot) -> Exported:
-    long, bounds = windows(snapshot).frame, [*_KEYS, "start_s", "end_s"]
+    long, bounds = windows(snapshot).frame, [*KEYS, "start_s", "end_s"]
     keys = list(dict.fromkeys(long["measure"]))
     wide = long.pivot(index=bounds, columns="measure", values="value").rename_axis(columns=None)[keys]
     frame = long[bounds].drop_duplicates().join(wide, on=bounds) if keys else long[bounds]
@@ -84,8 +83,8 @@ def epochs(snapshot: Snapshot) -> Exported:
 
 def ratios(snapshot: Snapshot) -> Exported:
     dataset, rows = snapshot.dataset, []
-    covered_s = dataset.values[dataset.values["measure"] == "sync_covered"].set_index(_KEYS)["value"]
-    for place, table in dataset.epochs.groupby(_KEYS, sort=False):
+    covered_s = dataset.values[dataset.values["measure"] == "sync_covered"].set_index(KEYS)["value"]
+    for place, table in dataset.epochs.groupby(KEYS, sort=False):
         own = [Epoch(*row) for row in table[["start_s", "end_s", "n", "m"]].itertuples(index=False)]
         dominant = dominant_ratio(own)
         for ratio in length_per_ratio(own):
@@ -96,7 +95,7 @@ def ratios(snapshot: Snapshot) -> Exported:
         "total_s_per_10_min": "Total length (s/10 min)",
         "dominant": "Whether this is the session's longest n:m",
     }
-    return Exported(pd.DataFrame(rows, columns=[*_KEYS, "n", "m", *labels]), labels)
+    return Exported(pd.DataFrame(rows, columns=[*KEYS, "n", "m", *labels]), labels)
 
 
 def excluded(snapshot: Snapshot) -> Exported:
@@ -105,4 +104,4 @@ def excluded(snapshot: Snapshot) -> Exported:
         for session in snapshot.dataset.recorded
         for span in session.excluded
     ]
-    return Exported(pd.DataFrame(rows, columns=[*_KEYS, "start_s", "end_s", "reason"]), {"reason": "Reason"})
+    return Exported(pd.DataFrame(rows, columns=[*KEYS, "start_s", "end_s", "reason"]), {"reason": "Reason"})

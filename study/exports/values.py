@@ -13,7 +13,7 @@ from study.entry.details import DETAILS
 from study.exports.catalog import Exported
 from study.queries.dataset import Snapshot
 
-_KEYS = ["participant", "group", "session"]
+KEYS = ["participant", "group", "session"]
 _SCALES = list(dict.fromkeys(scale for instrument in INSTRUMENTS.values() for scale in instrument.scales))
 _DETAIL_LABELS = {key: detail.label for key, detail in DETAILS.items()}
 
@@ -32,7 +32,7 @@ def measures(snapshot: Snapshot) -> Exported:
 
 def measures_wide(snapshot: Snapshot) -> Exported:
     dataset = snapshot.dataset
-    by_session = dataset.values.pivot(index=_KEYS, columns="measure", values="value").reset_index()
+    by_session = dataset.values.pivot(index=KEYS, columns="measure", values="value").reset_index()
     present = set(zip(dataset.values["measure"], dataset.values["session"], strict=True))
     return _one_row_each(dataset, by_session, {k: label_of(m) for k, m in dataset.measures.items()}, present)
 
@@ -45,7 +45,7 @@ def scores(snapshot: Snapshot) -> Exported:
             f"{scale}: {each.note}" for scale, each in score.scales.items() if each.note and scale != TOTAL
         )
         rows.append(
-            {key: getattr(form, key) for key in (*_KEYS, "instrument")}
+            {key: getattr(form, key) for key in (*KEYS, "instrument")}
             | {scale: each.value for scale, each in score.scales.items()}
             | {f"{scale}_severity": each.severity for scale, each in score.scales.items()}
             | {"date": form.filled_on, "unanswered": form.answers.count(None), "note": "; ".join(notes)}
@@ -55,7 +55,7 @@ def scores(snapshot: Snapshot) -> Exported:
         "date": "Date",
         "unanswered": "Items unanswered",
     }
-    frame = pd.DataFrame(rows, columns=[*_KEYS, *labels, "note"])
+    frame = pd.DataFrame(rows, columns=[*KEYS, *labels, "note"])
     return Exported(frame.astype(dict.fromkeys([*_SCALES, TOTAL], float)), labels)
 
 
@@ -102,7 +102,7 @@ def answers(snapshot: Snapshot) -> Exported:
         + (None,) * (count - len(form.answers))
         for form in forms
     ]
-    frame = pd.DataFrame(rows, columns=[*_KEYS, "instrument", *items])
+    frame = pd.DataFrame(rows, columns=[*KEYS, "instrument", *items])
     return Exported(frame.astype(dict.fromkeys(items, "Int64")), items | {"instrument": "Questionnaire"})
 
 

@@ -37,11 +37,6 @@ class Snapshot:
     signals: SignalResults
 
 
-def load_dataset(store: Store) -> Dataset:
-    """Return the data for statistics and reports. Results that are out of date are refused."""
-    return load_snapshot(store, needs_signals=True, for_tests=True).dataset
-
-
 def load_snapshot(store: Store, *, needs_signals: bool, for_tests: bool) -> Snapshot:
     """Read the study.
 

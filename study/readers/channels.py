@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable
 from typing import Literal
 
-from study.errors import StudyError, suggest
+from study.errors import StudyError, offer_nearest
 from study.readers.contents import Block, Channel
 
 Kind = Literal["ecg", "resp"]
@@ -80,8 +80,7 @@ def _by_name(block: Block, name: str) -> Channel:
     if not names:
         holds = "RR intervals" if block.intervals_ms is not None else "no signal"
         raise StudyError(f"There is no channel '{name}': the file holds {holds}. Leave the channel empty.")
-    hint = suggest(name, names)
-    nearest = f"{hint} " if hint.startswith("Did you mean") else ""
+    nearest = f"{offer_nearest(name, names)} ".lstrip()
     raise StudyError(f"There is no channel '{name}'. {nearest}The channels are: {', '.join(names)}.")
 
 

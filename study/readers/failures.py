@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from study.errors import StudyError, suggest
+from study.errors import StudyError, offer_nearest
 
 COPY_AGAIN = "Copy or export it again."
 
@@ -30,10 +30,10 @@ def check_file(path: Path) -> None:
 
 def _nearest_file(path: Path) -> str:
     try:
-        hint = suggest(path.name, (each.name for each in path.parent.iterdir()))
+        hint = offer_nearest(path.name, (each.name for each in path.parent.iterdir()))
     except OSError:
         hint = ""
-    return hint if hint.startswith("Did you mean") else "Check the path."
+    return hint or "Check the path."
 
 
 def _cause(error: BaseException) -> str:

@@ -4,8 +4,8 @@ import threading
 from functools import partial
 from typing import TYPE_CHECKING
 
+from reports.text import counted
 from study.pipeline.run import AnalysisSummary, Progress
-from study.tui.text import counted
 
 if TYPE_CHECKING:
     from study.tui.app import StudyApp

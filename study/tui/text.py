@@ -30,10 +30,6 @@ def fitted(text: Text, width: int) -> Text:
     return copy
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def clock(time_s: float, decimals: int = 0) -> str:
     """Return `m:ss`, or `h:mm:ss` from an hour on."""
     minutes, seconds = divmod(round(max(float(time_s), 0.0), decimals), 60)

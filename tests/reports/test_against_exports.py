@@ -13,7 +13,7 @@ from analysis.settings import BeatSettings, HrvSettings, Settings, StatsSettings
 from analysis.simulation.recording import simulate_protocol
 from analysis.simulation.rhythms import Physiology
 from study import Study
-from study.queries.dataset import load_dataset
+from study.queries.dataset import load_snapshot
 from tests.reports.reading import Report, text_of, written_p
 
 RATE_HZ = 125
@@ -67,7 +67,7 @@ def text(study):
 
 @pytest.fixture(scope="module")
 def dataset(study):
-    return load_dataset(study._store)
+    return load_snapshot(study._store, needs_signals=True, for_tests=True).dataset
 
 
 @pytest.mark.parametrize("key", LABELS)

@@ -11,7 +11,7 @@ from reports.figures.render import as_pdf
 from reports.fonts import Fonts
 from reports.text import plain
 from study import Study
-from study.queries.dataset import load_dataset
+from study.queries.dataset import load_snapshot
 from study.store.folder import Store
 from tests.coupling import constructed
 from tests.reports.reading import COUPLING, Report, printed, text_of
@@ -156,7 +156,7 @@ def test_marsh_with_its_one_minute_session(shared, tmp_path):
     study = Study.create(tmp_path / "marsh")
     study.import_recordings(shared / "data" / "marsh" / "recordings.csv")
     study.analyze(jobs=1)
-    report = Report(load_dataset(Store(study.path)), *COUPLING)
+    report = Report(load_snapshot(Store(study.path), needs_signals=True, for_tests=True).dataset, *COUPLING)
     check(report)
     assert "RSA was higher in the slow session than in the baseline session in 9 of 9" in report.text
     assert "too short for surrogates" in report.notes("phase-chance")

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from analysis.questionnaires.instruments import INSTRUMENTS
 from analysis.settings.statistics import DassSettings
+from reports.text import counted
 from study.api import Study
 from study.entry.forms import FilledForm, find_instrument
 from study.errors import StudyError
@@ -17,7 +18,6 @@ from study.tui.dass.sheet import Sheet
 from study.tui.dass.wording import read_wording, wording_setting
 from study.tui.dialogs.ask import Ask
 from study.tui.dialogs.files import FilePicker, typed_path
-from study.tui.text import counted
 
 if TYPE_CHECKING:
     from study.tui.app import StudyApp

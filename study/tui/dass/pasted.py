@@ -3,9 +3,9 @@
 import re
 import unicodedata
 
+from reports.text import counted
 from study.errors import StudyError
 from study.tui.dass.sheet import SEPARATORS, SKIP, Sheet
-from study.tui.text import counted
 
 _EMPTY = "_"
 """Stands for an empty cell."""

@@ -13,6 +13,7 @@ from textual.events import Paste
 from textual.widgets import Static
 
 from analysis.questionnaires.instruments import INSTRUMENTS
+from reports.text import counted
 from study.entry.roster import UnknownNameError
 from study.errors import StudyError
 from study.queries.status import Status
@@ -25,7 +26,7 @@ from study.tui.dass.who import Chosen, WhoDialog
 from study.tui.dialogs.ask import Ask
 from study.tui.flows import flow
 from study.tui.screens.base import HELP, Page
-from study.tui.text import BAD, FAINT, GOOD, WARN, counted, one_line, plain
+from study.tui.text import BAD, FAINT, GOOD, WARN, one_line, plain
 from study.tui.typeahead import Typed, has_digits, typed_text
 from study.tui.widgets.bars import KeyBar, TitleBar
 

@@ -12,6 +12,7 @@ from textual.binding import Binding, BindingType
 from textual.widgets import Static
 
 from analysis.signals import Edit, EditKind, Status
+from reports.text import counted
 from study.entry.recordings import StoredRecording
 from study.errors import StudyError
 from study.importers.manifest import typed_time
@@ -22,7 +23,7 @@ from study.tui.flows import flow
 from study.tui.review.marks import Marked, mark
 from study.tui.review.plots import Plots
 from study.tui.screens.base import BACK, HELP, Page
-from study.tui.text import BAD, FAINT, GOOD, WARN, clock, counted, one_line, plain
+from study.tui.text import BAD, FAINT, GOOD, WARN, clock, one_line, plain
 from study.tui.widgets.bars import KeyBar, TitleBar
 
 if TYPE_CHECKING:

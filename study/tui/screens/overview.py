@@ -7,6 +7,7 @@ from textual.binding import Binding, BindingType
 
 from analysis.layout import NO_SESSION
 from analysis.questionnaires.instruments import INSTRUMENTS
+from reports.text import counted
 from study.queries.status import ParticipantStatus, SessionStatus, Status
 from study.tui.dass.pile import Place
 from study.tui.dialogs.ask import Ask
@@ -16,7 +17,7 @@ from study.tui.screens.base import HELP
 from study.tui.screens.participants import ParticipantsScreen
 from study.tui.screens.results import ResultsScreen, write_report
 from study.tui.screens.schedule import ScheduleScreen
-from study.tui.text import BAD, FAINT, GOOD, INFO, WARN, counted, one_line, plain
+from study.tui.text import BAD, FAINT, GOOD, INFO, WARN, one_line, plain
 from study.tui.widgets.rows import GAP, Column, column
 
 _MARKS = {
