@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
+PINS := pyproject.toml constraints.txt
+COMMA := ,
 
 .PHONY: demo test lint docs bench bounds
 
@@ -29,16 +30,19 @@ $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed. Name one: make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
 
-# Bytecode is compiled at install time, or the first run would spend its time on that.
-.venv/.installed: pyproject.toml constraints.txt | $(BIN)/python
-	$(PIP) install --compile -c constraints.txt -e .
-	$(BIN)/python -m compileall -q study analysis reports migrations
-	touch $@
+# Bytecode is compiled at install time, or the first run would spend its time on that. pip would do it on one core,
+# and for the libraries' own tests too. As with pip, a file that does not compile stops nothing.
+define install
+$(BIN)/python -m pip --quiet --disable-pip-version-check install --no-compile -c constraints.txt -e '$(1)'
+-$(BIN)/python -m compileall -qq -j0 -x /tests/ .venv/lib study analysis reports migrations
+touch $@
+endef
 
-.venv/.installed-dev: .venv/.installed
-	$(PIP) install --compile -c constraints.txt -e '.[dev]'
-	touch $@
+.venv/.installed: $(PINS) | $(BIN)/python
+	$(call install,.)
 
-.venv/.installed-bench: .venv/.installed-dev
-	$(PIP) install --compile -c constraints.txt -e '.[dev,bench]'
-	touch $@
+.venv/.installed-dev: $(PINS) | $(BIN)/python
+	$(call install,.[dev])
+
+.venv/.installed-bench: $(PINS) | $(BIN)/python
+	$(call install,.[dev$(COMMA)bench])
