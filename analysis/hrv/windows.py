@@ -13,7 +13,7 @@ from analysis.spans import covered_s
 
 _MIN_INTERVALS = 4
 """The fewest points that define a cubic spline."""
-_CORRECTED_POINTS = 5.0
+CORRECTED_POINTS = 5.0
 """Corrected intervals may make up this much of the usable percentage that a window needs."""
 
 
@@ -75,8 +75,8 @@ def _window(beats: Beats, start_s: float, end_s: float, full_s: float, settings:
         percent = _floor(100 * usable_s / full_s)
         reason = f"only {percent} % of the time is usable, and {needed_percent:g} % is needed"
         reason += _rhythm_at_fault(beats, start_s, end_s, full_s - usable_s)
-    elif normal_s < full_s * (needed_percent - _CORRECTED_POINTS) / 100 - TIME_TOLERANCE_S:
-        percent, least = _floor(100 * normal_s / full_s), needed_percent - _CORRECTED_POINTS
+    elif normal_s < full_s * (needed_percent - CORRECTED_POINTS) / 100 - TIME_TOLERANCE_S:
+        percent, least = _floor(100 * normal_s / full_s), needed_percent - CORRECTED_POINTS
         reason = f"normal intervals cover only {percent} % of the time, and {least:g} % is needed"
     elif len(nn) < _MIN_INTERVALS:
         reason = "too few beats"
