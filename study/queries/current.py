@@ -64,6 +64,7 @@ class SignalResults:
         self.plans = plans
         self._spans: dict[Place, tuple[RecordingPlan, Span]] = {}
         self._places: dict[int | None, Place] = {}
+        self._last: tuple[RecordingPlan, tuple[Beats | None, Breaths | None], Any, Any] | None = None
         order = {session.id: session.position for session in roster.sessions}
         pairs = [(plan, span) for plan in plans for span in plan.spans]
         for plan, span in sorted(pairs, key=lambda pair: (pair[1].participant_id, order[pair[1].session_id])):
@@ -158,8 +159,11 @@ class SignalResults:
 
     def traces(self, participant: str, session: str) -> Traces:
         plan, span = self._by_session[participant, session]
-        signals = SessionSignals(span.start_s, span.end_s, *self.found(plan))
-        return Traces(signals, self._raw(plan, "beats"), self._raw(plan, "breaths"))
+        # A recording's sessions are asked for in a row, so the last one read is kept.
+        if self._last is None or self._last[0] is not plan:
+            self._last = plan, self.found(plan), self._raw(plan, "beats"), self._raw(plan, "breaths")
+        _, found, heart, lungs = self._last
+        return Traces(SessionSignals(span.start_s, span.end_s, *found), heart, lungs)
 
     def _raw(self, plan: RecordingPlan, step: str) -> Signal | None:
         try:
