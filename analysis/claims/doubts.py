@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from operator import methodcaller
 
 import numpy as np
 
@@ -23,6 +24,8 @@ stand out only if the p without them is this many times the level: if even a one
 _FAR = 2.5
 """The studentized distance from the rest of their group at which a person stands out."""
 _EVERYONE_UP_TO, _OTHERWISE = 40, 20
+_MANY_SESSIONS, _FIRST, _FAR_UNDER = 12, 3, 1e-3
+"""With many sessions a fit is slow. If p stays far under its level without the first, the rest are spared."""
 SECOND_CHANCE = 0.1
 """The share of α that exploratory findings keep where no primary outcome differs."""
 _NAMED = 3
@@ -83,10 +86,14 @@ def written(p: float | None) -> str:
 
 def _on_one_person(claim: Claim, trial: Trial, model: Model, level: float) -> tuple[list[str], list[str]]:
     """Return the doubt, or else the remark that the claim lies near its level."""
-    without = {
-        person: p_of(claim, trial, lambda panel: panel.without(person))  # noqa: B023
-        for person in influential(model, _EVERYONE_UP_TO, _OTHERWISE)
-    }
+    without: dict[str, float | None] = {}
+    rounds = [(_FIRST, _FIRST)] * (len(model.panel.sessions) > _MANY_SESSIONS)
+    for everyone_up_to, otherwise in (*rounds, (_EVERYONE_UP_TO, _OTHERWISE)):
+        for person in influential(model, everyone_up_to, otherwise):
+            if person not in without:
+                without[person] = p_of(claim, trial, methodcaller("without", person))
+        if all(p is not None and p < level * _FAR_UNDER for p in without.values()):
+            break
     lost = {person: p for person, p in without.items() if p is None or p >= level}
     if not lost:
         return [], []

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.stats import rankdata
 
 from analysis.claims.trial import Trial
 from analysis.signals import FloatArray
+from analysis.stats.describe import rank
 from analysis.stats.models.linear import LinearModel
 from analysis.stats.models.mixed import MixedModel
 from analysis.stats.models.model import Model
@@ -35,8 +35,8 @@ def rank_test(trial: Trial, model: Model) -> StatTest:
     panel, factors = _without_terms(model), trial.question.factors
     named = [factor for factor in panel.within if factor.name in factors]
     if any(len(factor.levels) > 2 for factor in named):
-        aligned = _aligned(panel, factors)
-        ranks = rankdata(aligned, nan_policy="omit").reshape(aligned.shape)
+        ranks = _aligned(panel, factors)
+        ranks[np.isfinite(ranks)] = rank(ranks[np.isfinite(ranks)])
         try:
             other = RobustModel if isinstance(model, RobustModel) else LinearModel
             return other(replace(panel, values=ranks), model.settings).test(":".join(factors))

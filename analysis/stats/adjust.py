@@ -1,10 +1,12 @@
-"""Adjustments of p for many tests, through statsmodels: Holm's, and Benjamini and Hochberg's."""
+"""Adjustments of p for many tests: Holm's, and Benjamini and Hochberg's."""
 
-import gc
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from analysis.signals import FloatArray
 from analysis.stats.results import Comparison, StatTest
 
 _CHECKS = ("levene", "mauchly", "shapiro", "equal_slopes")
@@ -14,26 +16,20 @@ _PAIRS = {"student_t": "t", "welch_t": "t", "paired_t": "t", "mann_whitney": "ra
 
 def holm(p_values: Sequence[float | None]) -> list[float | None]:
     """Hold the chance of any false finding. A test that did not run (None) is no member of the family."""
-    return _adjust(p_values, "holm")
+    return _adjust(p_values, lambda p, rank: np.maximum.accumulate(p * rank[::-1]))
 
 
 def benjamini_hochberg(p_values: Sequence[float | None]) -> list[float | None]:
     """Hold the expected share of false findings. None is passed over, as in `holm`."""
-    return _adjust(p_values, "fdr_bh")
+    return _adjust(p_values, lambda p, rank: np.minimum.accumulate((p * (p.size / rank))[::-1])[::-1])
 
 
-def _adjust(p_values: Sequence[float | None], method: str) -> list[float | None]:
-    known = [p for p in p_values if p is not None]
-    if len(known) < 2:
-        return list(p_values)
-    from statsmodels.stats.multitest import multipletests
-
-    # statsmodels collects garbage in every call, which takes a thousand times as long as the adjustment.
-    gc.freeze()
-    try:
-        adjusted = iter(multipletests(known, method=method)[1].tolist())
-    finally:
-        gc.unfreeze()
+def _adjust(p_values: Sequence[float | None], rule: Callable[..., FloatArray]) -> list[float | None]:
+    """`rule` takes the p in rising order, and their ranks."""
+    known = np.array([p for p in p_values if p is not None], dtype=float)
+    order = np.argsort(known)
+    known[order] = rule(known[order], np.arange(1, known.size + 1)).clip(max=1)
+    adjusted = iter(known.tolist())
     return [None if p is None else next(adjusted) for p in p_values]
 
 

@@ -16,11 +16,11 @@ from analysis.stats.adjusted import run_ancova, run_baseline_ancovas, run_mixed_
 from analysis.stats.equivalence import run_equivalence
 from analysis.stats.grid import Grid, arrange, find_dropped, summarize_cells
 from analysis.stats.models.panel import Panel
+from analysis.stats.normality import check_normality
 from analysis.stats.omnibus import find_obstacle, name_design, run_anovas
 from analysis.stats.pairs import compare_across, compare_groups, compare_sessions
 from analysis.stats.plan import Plan, add_covariates, add_factors, read_plan
 from analysis.stats.results import RANK_TESTS, SESSION, UNADJUSTED, Comparison, StatTest, Terms
-from analysis.stats.samples import check_normality
 
 OUTSIDE_SESSIONS = "(no session)"
 """The `at` of the tests on values without a session, where the measure also has values with one."""

@@ -9,16 +9,10 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import special, stats
+from scipy import special
 
 from analysis.signals import FloatArray
-from analysis.stats.describe import (
-    ROUNDING_ERROR,
-    complete_pairs,
-    is_constant,
-    merge_near_ties,
-    rounding_error,
-)
+from analysis.stats.describe import ROUNDING_ERROR, complete_pairs, is_constant, rank, rounding_error
 from analysis.stats.results import Correlation
 from analysis.stats.samples import t_test
 
@@ -51,7 +45,7 @@ def spearman(
     a, b = complete_pairs(x, y)
     if reason := _obstacle(a, b, names):
         return Correlation("spearman", a.size, note=reason)
-    a, b = (stats.rankdata(merge_near_ties(values, rounding_error(values))) for values in (a, b))
+    a, b = rank(a), rank(b)
     if reason := _obstacle(a, b, names):
         return Correlation("spearman", a.size, note=reason)
     result = _correlate("spearman", a, b, a.size - 2, confidence)

@@ -1,4 +1,4 @@
-"""Summaries of a sample, and the rule for when its spread is mere rounding error."""
+"""Summaries of a sample, its ranks, and the rule for when its spread is mere rounding error."""
 
 from math import hypot, sqrt
 
@@ -57,3 +57,10 @@ def merge_near_ties(values: FloatArray, tolerance: float) -> FloatArray:
     merged = np.empty_like(values)
     merged[order] = ordered[starts][np.cumsum(starts) - 1]
     return merged
+
+
+def rank(values: FloatArray, tolerance: float | None = None) -> FloatArray:
+    """Return ranks from 1. Values within `tolerance`, by default rounding error, share their mean rank."""
+    merged = merge_near_ties(values, rounding_error(values) if tolerance is None else tolerance)
+    _, tie, counts = np.unique(merged, return_inverse=True, return_counts=True)
+    return np.asarray(np.cumsum(counts) - (counts - 1) / 2)[tie]

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from math import exp, isfinite, lgamma, sqrt
 
-from scipy import optimize, special
+from scipy import special
 
 _NORMAL_FROM_T = 1e3
 """Beyond this t or √F, SciPy's noncentral series are slow. The numerator's own error is then under 0.1 % of
@@ -61,4 +61,11 @@ def _ratio_of_sds(df: float, tail: float) -> tuple[float, float]:
 
 
 def _solve(function: Callable[[float], float], target: float, low: float, high: float) -> float:
-    return float(optimize.brentq(lambda x: function(x) - target, low, high, xtol=1e-10, rtol=1e-12))
+    """Return where a falling function meets the target, by false position with the Illinois rule."""
+    at_low, at_high = function(low) - target, function(high) - target
+    while abs(at_high) > 1e-13 and abs(high - low) > 1e-12 * max(abs(high), 1):
+        guess = high - at_high * (high - low) / (at_high - at_low)
+        at_guess = function(guess) - target
+        low, at_low = (high, at_high) if at_guess * at_high < 0 else (low, at_low / 2)
+        high, at_high = guess, at_guess
+    return high

@@ -1,17 +1,20 @@
-"""Rank tests on plain arrays, through SciPy. They stand in where residuals are not normal.
+"""Rank tests on plain arrays. They stand in where residuals are not normal.
 
 As in R, p is exact for samples under 50 with no ties, and otherwise from the normal approximation with a
-continuity correction.
+continuity correction. SciPy has the same tests, but `scipy.stats` takes as long to load as all else that
+`study stats` does.
 """
 
 from collections.abc import Sequence
+from functools import cache
+from math import sqrt
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
+from scipy import special
 
 from analysis.signals import FloatArray
-from analysis.stats.describe import complete_pairs, drop_missing, is_constant, merge_near_ties, rounding_error
+from analysis.stats.describe import complete_pairs, drop_missing, is_constant, rank, rounding_error
 from analysis.stats.results import StatTest
 from analysis.stats.samples import SAMPLE_NAMES, too_few, too_few_pairs
 
@@ -25,14 +28,17 @@ def mann_whitney(first: ArrayLike, second: ArrayLike, names: tuple[str, str] = S
     both = np.concatenate([x, y])
     if reason := too_few([x, y], names) or (_CONSTANT if is_constant(both) else ""):
         return StatTest("mann_whitney", n=both.size, note=reason)
-    both = merge_near_ties(both, rounding_error(both))
-    exact = max(x.size, y.size) < _EXACT_BELOW and np.unique(both).size == both.size
-    u, p = stats.mannwhitneyu(both[: x.size], both[x.size :], method="exact" if exact else "asymptotic")
+    ranks, pairs = rank(both), x.size * y.size
+    u = float(ranks[: x.size].sum()) - x.size * (x.size + 1) / 2
+    if max(x.size, y.size) < _EXACT_BELOW and np.unique(ranks).size == both.size:
+        p = _exact_p(u, _counts_of_u(x.size, y.size))
+    else:
+        p = _normal_p(u - pairs / 2, pairs * ranks.var(ddof=1) / both.size)
     return StatTest(
         "mann_whitney",
-        statistic=float(u),
-        p=float(p),
-        effect_size=2 * float(u) / (x.size * y.size) - 1,
+        statistic=u,
+        p=p,
+        effect_size=2 * u / pairs - 1,
         effect_size_name="rank-biserial r",
         statistic_name="U",
         n=both.size,
@@ -48,15 +54,17 @@ def wilcoxon(first: ArrayLike, second: ArrayLike) -> StatTest:
     change = change[np.abs(change) > tolerance]
     if not change.size:
         return StatTest("wilcoxon", n=x.size, note="each person's values are constant")
-    sizes = merge_near_ties(np.abs(change), tolerance)
-    exact = x.size < _EXACT_BELOW and np.unique(sizes).size == x.size
-    p = stats.wilcoxon(np.sign(change) * sizes, correction=True, method="exact" if exact else "approx").pvalue
-    v = float(stats.rankdata(sizes)[change > 0].sum())
+    ranks = rank(np.abs(change), tolerance)
+    v, most = float(ranks[change > 0].sum()), float(ranks.sum())
+    if x.size < _EXACT_BELOW and np.unique(ranks).size == x.size:
+        p = _exact_p(v, _counts_of_v(x.size))
+    else:
+        p = _normal_p(v - most / 2, ranks @ ranks / 4)
     return StatTest(
         "wilcoxon",
         statistic=v,
-        p=float(p),
-        effect_size=4 * v / (change.size * (change.size + 1)) - 1,
+        p=p,
+        effect_size=2 * v / most - 1,
         effect_size_name="rank-biserial r",
         statistic_name="V",
         n=x.size,
@@ -68,13 +76,14 @@ def kruskal(samples: Sequence[FloatArray], names: Sequence[str]) -> StatTest:
     everyone = np.concatenate(samples)
     if reason := too_few(samples, names) or (_CONSTANT if is_constant(everyone) else ""):
         return StatTest("kruskal", n=everyone.size, note=reason)
-    h, p = stats.kruskal(*samples)
-    h = max(float(h), 0.0)
+    ranks = rank(everyone) - (everyone.size + 1) / 2
+    parts = np.split(ranks, np.cumsum([sample.size for sample in samples])[:-1])
+    h = float(sum(part.sum() ** 2 / part.size for part in parts) / ranks.var(ddof=1))
     return StatTest(
         "kruskal",
         statistic=h,
         df1=len(samples) - 1,
-        p=float(p) if h else 1.0,
+        p=float(special.chdtrc(len(samples) - 1, h)),
         effect_size=h / (everyone.size - 1),
         effect_size_name="rank ε²",
         statistic_name="H",
@@ -89,15 +98,45 @@ def friedman(values: FloatArray) -> StatTest:
         return StatTest("friedman", n=n, note="the test needs at least 2 people who have every session")
     if np.ptp(values, axis=1).max() <= rounding_error(values):
         return StatTest("friedman", n=n, note="each person's values are constant")
-    chi2, p = stats.friedmanchisquare(*values.T)
-    chi2 = max(float(chi2), 0.0)
+    ranks = np.array([rank(row, rounding_error(values)) for row in values]) - (sessions + 1) / 2
+    chi2 = float((sessions - 1) * np.sum(ranks.sum(axis=0) ** 2) / np.sum(ranks**2))
     return StatTest(
         "friedman",
         statistic=chi2,
         df1=sessions - 1,
-        p=float(p) if chi2 else 1.0,
+        p=float(special.chdtrc(sessions - 1, chi2)),
         effect_size=chi2 / (n * (sessions - 1)),
         effect_size_name="Kendall's W",
         statistic_name="χ²",
         n=n,
     )
+
+
+def _exact_p(statistic: float, counts: FloatArray) -> float:
+    nearer = min(round(statistic), len(counts) - 1 - round(statistic))
+    return min(1.0, float(2 * counts[: nearer + 1].sum() / counts.sum()))
+
+
+def _normal_p(deviation: float, variance: float) -> float:
+    return float(2 * special.ndtr(-max(abs(deviation) - 0.5, 0) / sqrt(variance)))
+
+
+@cache
+def _counts_of_u(first: int, second: int) -> FloatArray:
+    """Return how many orders of two samples give each U: the Gaussian binomial coefficient."""
+    counts = [1] + [0] * (first * second)
+    for size in range(1, first + 1):
+        for u in range(len(counts) - 1, second + size - 1, -1):
+            counts[u] -= counts[u - second - size]
+        for u in range(size, len(counts)):
+            counts[u] += counts[u - size]
+    return np.array(counts, dtype=float)
+
+
+@cache
+def _counts_of_v(n: int) -> FloatArray:
+    """Return how many ways of signing n ranks give each V."""
+    counts = np.ones(1)
+    for size in range(1, n + 1):
+        counts = np.pad(counts, (0, size)) + np.pad(counts, (size, 0))
+    return counts

@@ -1,13 +1,12 @@
 """t-tests and checks on plain arrays. Missing values are left out, and differences are first minus second."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from math import sqrt
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special, stats
+from scipy import special
 
 from analysis.settings.statistics import StatsSettings
 from analysis.signals import FloatArray
@@ -16,8 +15,6 @@ from analysis.stats.effect_sizes import hedges_correction, noncentrality_interva
 from analysis.stats.results import StatTest, TwoSamples
 
 SAMPLE_NAMES = ("the first sample", "the second sample")
-_SHAPIRO_MOST = 5000
-"""Royston's approximation of the Shapiro–Wilk p was fitted up to this many values."""
 
 
 def compare_independent(
@@ -56,32 +53,18 @@ def compare_paired(first: ArrayLike, second: ArrayLike, settings: StatsSettings)
 
 
 def check_variances(samples: Sequence[FloatArray], names: Sequence[str]) -> StatTest:
-    """Run Levene's test on means, as SPSS does. SciPy's default is on medians."""
+    """Run Levene's test on means, as SPSS does."""
     n = sum(sample.size for sample in samples)
     if reason := too_few(samples, names):
         return StatTest("levene", n=n, note=reason)
-    if all(np.ptp(np.abs(sample - sample.mean())) <= rounding_error(*samples) for sample in samples):
+    distances = [np.abs(sample - sample.mean()) for sample in samples]
+    if max(map(np.ptp, distances)) <= rounding_error(*samples):
         return StatTest("levene", n=n, note="the distance from the mean is constant within each group")
-    f, p = stats.levene(*samples, center="mean")
-    df1, df2 = len(samples) - 1, n - len(samples)
-    return StatTest("levene", statistic=float(f), df1=df1, df2=df2, p=float(p), statistic_name="F", n=n)
-
-
-def check_normality(samples: Sequence[FloatArray]) -> StatTest:
-    """Run the Shapiro–Wilk test on the samples' residuals, each about its own mean."""
-    usable = [sample for sample in samples if sample.size > 1]
-    if sum(sample.size for sample in usable) < 3:
-        return StatTest("shapiro", note="the test needs at least 3 residuals")
-    residuals = np.concatenate([sample - sample.mean() for sample in usable])
-    if np.ptp(residuals) <= rounding_error(*usable):
-        return StatTest("shapiro", n=residuals.size, note="the values are constant within each cell")
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", message=".*N > 5000")
-        w, p = stats.shapiro(residuals / residuals.std())
-    note = f"p is approximate above {_SHAPIRO_MOST} values" if residuals.size > _SHAPIRO_MOST else ""
-    return StatTest(
-        "shapiro", statistic=float(w), p=float(p), statistic_name="W", n=residuals.size, note=note
-    )
+    df1, df2, mean = len(samples) - 1, n - len(samples), np.concatenate(distances).mean()
+    between = sum(each.size * (each.mean() - mean) ** 2 for each in distances)
+    f = float(between / df1 / (sum(each.size * each.var() for each in distances) / df2))
+    p = float(special.fdtrc(df1, df2, f))
+    return StatTest("levene", statistic=f, df1=df1, df2=df2, p=p, statistic_name="F", n=n)
 
 
 def too_few(samples: Sequence[FloatArray], names: Sequence[str]) -> str:

@@ -23,10 +23,13 @@ class LongModel(Model):
 
     _coefficients: FloatArray
 
-    def __init__(self, panel: Panel, settings: StatsSettings) -> None:
+    def __init__(self, panel: Panel, settings: StatsSettings, *, by_session: bool = False) -> None:
+        """`by_session` lets complete data share one session's design, with B as a matrix: far cheaper."""
         self.panel, self.settings = _usable(panel), settings
         self._known = np.isfinite(self.panel.values)
-        self._design, self._units = _design(self.panel)
+        self._by_session = by_session and self._known.all() and not panel.varying
+        part = self.panel.select(panel.sessions[:1]) if self._by_session else self.panel
+        self._design, self._units = _design(part)
         values = self.panel.values[self._known]
         if is_constant(values):
             raise Untestable(NO_ERROR_VARIANCE)
@@ -36,6 +39,11 @@ class LongModel(Model):
 
     def _contrast(self, hypothesis: Hypothesis) -> tuple[FloatArray, FloatArray]:
         """Return the hypothesis as weights of the coefficients, and its value, in the measure's units."""
+        if self._by_session:
+            weights = hypothesis.rows * self._scale / self._units
+            of_means = np.outer(hypothesis.rows[:, : self.panel.cell_count].sum(1), hypothesis.columns.sum(0))
+            value = weights @ self._coefficients @ hypothesis.columns
+            return weights, (value + self._centre * of_means.round(12)).ravel()
         varying = [float(name == hypothesis.varying) for name in self.panel.varying]
         weights = np.zeros((hypothesis.df, len(self._units)))
         weights[:, len(self._units) - len(varying) :] = varying
@@ -43,7 +51,7 @@ class LongModel(Model):
             weights[:, : len(self._units) - len(varying)] = kron(hypothesis.rows, hypothesis.columns.T)
         of_means = weights[:, : self.panel.cell_count * len(self.panel.sessions)].sum(axis=1)
         weights *= self._scale / self._units
-        return weights, weights @ self._coefficients + self._centre * of_means.round(12)
+        return weights, weights @ self._coefficients.ravel() + self._centre * of_means.round(12)
 
 
 def check_design(panel: Panel) -> str:

@@ -8,7 +8,6 @@ freedom, and its covariance of the means moves F by a few percent when people ar
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
 
 from analysis.settings.statistics import StatsSettings
 from analysis.signals import FloatArray
@@ -71,6 +70,8 @@ class MixedModel(LongModel):
         )
 
     def _estimate_ratio(self) -> float:
+        from scipy import optimize
+
         found = optimize.minimize_scalar(
             lambda log_ratio: self._fit_at(np.exp(log_ratio)).deviance,
             bounds=_LOG_RATIO_BOUNDS,

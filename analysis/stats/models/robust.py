@@ -7,7 +7,8 @@ give the degrees of freedom, as in Welch's test. Several contrasts of the sessio
 approximation, since Hotelling's T² has far less power with few people. With complete data the test is the
 paired t, Welch's t on each person's contrast, or for one group the F with the Greenhouse–Geisser correction.
 
-Arrays have an entry per person and session, which is 0 where the value is missing.
+Arrays have an entry per person and session, which is 0 where the value is missing. With complete data they
+have one per person, and each session is a response of its own.
 """
 
 from dataclasses import replace
@@ -38,23 +39,26 @@ class RobustModel(LongModel):
     def __init__(self, panel: Panel, settings: StatsSettings) -> None:
         if panel.cell_count > _MOST_CELLS:
             raise Untestable("there are too many groups for this model")
-        super().__init__(panel, settings)
-        self._columns = np.zeros((*self._known.shape, self._design.shape[1] + 1))
-        self._columns[self._known] = np.column_stack([self._design, self._y])
-        self._patterns, self._pattern = np.unique(self._known, axis=0, return_inverse=True)
+        super().__init__(panel, settings, by_session=True)
+        rows = self._known[:, :1] if self._by_session else self._known
+        columns = np.column_stack([self._design, self._y.reshape(len(self._design), -1)])
+        self._columns = np.zeros((*rows.shape, columns.shape[1]))
+        self._columns[rows] = columns
         self.covariance_name = ""
         """`unstructured` or `random intercept`; empty where the data are complete and it has no effect."""
-        self._fit_at(self._choose_covariance())
+        if rows.shape[1] == 1:
+            self._fit(self._columns)
+        else:
+            self._patterns, self._pattern = np.unique(rows, axis=0, return_inverse=True)
+            self._fit_at(self._choose_covariance())
         self._leverage = self._x @ self._inverse @ self._x.mT
-        room, axes = np.linalg.eigh(np.eye(len(panel.sessions)) - self._leverage)
+        room, axes = np.linalg.eigh(np.eye(rows.shape[1]) - self._leverage)
         if room.min() < _SINGULAR:
             raise Untestable("one person alone determines a term of the model")
         self._errors = (axes / np.sqrt(room)[:, None]) @ axes.mT @ self._residuals
 
     def _choose_covariance(self) -> FloatArray:
         panel, identity = self.panel, np.eye(len(self.panel.sessions))
-        if len(identity) == 1 or (self._known.all() and not panel.varying):
-            return identity
         start = identity + MixedModel(panel, self.settings).ratio
         complete = np.bincount(panel.between[0].codes, self._known.all(axis=1)).min()
         found = self._unstructured(start) if complete >= _PEOPLE_PER_SESSION * len(identity) else None
@@ -82,13 +86,16 @@ class RobustModel(LongModel):
         both = self._patterns[:, :, None] & self._patterns[:, None, :]
         roots = np.linalg.cholesky(np.where(both, covariance, np.eye(len(covariance))))
         self._whiten = (np.linalg.inv(roots) * both)[self._pattern]
-        whitened = self._whiten @ self._columns
-        self._x, y = whitened[..., :-1], whitened[..., -1:]
+        self._fit(self._whiten @ self._columns)
+
+    def _fit(self, whitened: FloatArray) -> None:
+        size = len(self._units)
+        self._x, y = whitened[..., :size], whitened[..., size:]
         flat = whitened.reshape(-1, whitened.shape[-1])
-        products = flat.T @ flat
-        self._inverse = np.linalg.inv(products[:-1, :-1])
-        self._coefficients = self._inverse @ products[:-1, -1]
-        self._residuals = y - self._x @ self._coefficients[:, None]
+        products = flat[:, :size].T @ flat
+        self._inverse = np.linalg.inv(products[:, :size])
+        self._coefficients = self._inverse @ products[:, size:]
+        self._residuals = y - self._x @ self._coefficients
 
     def _f_test(self, effect: str, hypothesis: Hypothesis) -> StatTest:
         if hypothesis.columns.shape[1] == 1:
@@ -128,26 +135,28 @@ class RobustModel(LongModel):
 
     def _shares(self, hypothesis: Hypothesis) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Return the contrasts' values, and each cell's share of their covariance, with its df."""
-        if len(self.panel.people) * hypothesis.df**2 > MOST_ENTRIES:
+        columns = hypothesis.columns if self._by_session else np.ones((1, 1))
+        copies, people = columns.shape[1], len(self.panel.people)
+        if max(people / copies**2, self.panel.cell_count) * hypothesis.df**2 > MOST_ENTRIES:
             raise Untestable("there are too many groups and sessions for this test")
         weights, value = self._contrast(hypothesis)
         influence = self._x @ (self._inverse @ weights.T)
-        scores = influence.mT @ self._errors
-        observed, expected = scores @ scores.mT, influence.mT @ influence
-        if observed.sum(axis=0).trace() <= self._tolerance**2 * expected.sum(axis=0).trace():
-            raise Untestable(NO_ERROR_VARIANCE)
+        scores = (influence.mT @ (self._errors @ columns)).reshape(people, -1)
         weight = np.sum(influence**2, axis=(1, 2))
+        if np.sum(scores**2) <= self._tolerance**2 * weight.sum() * np.sum(columns**2):
+            raise Untestable(NO_ERROR_VARIANCE)
         used = weight > 1e-20 * weight.max()
         leverage = np.sum(influence * (self._leverage @ influence), axis=(1, 2)) / np.where(used, weight, 1)
+        expected = influence.mT @ influence
         expected = np.linalg.inv(expected.sum(axis=0)) @ expected
-        cells = [self.panel.cells == cell for cell in np.unique(self.panel.cells[used])]
-        dfs = [
-            _noise(expected[own].sum(axis=0)) / np.sum(_noise(expected[own]) / (1 - leverage[own]))
-            for own in cells
-        ]
-        return value, np.array([observed[own].sum(axis=0) for own in cells]), np.array(dfs)
+        codes = self.panel.cells
+        members = codes == np.unique(codes[used])[:, None]
+        together = _noise(np.tensordot(members, expected, 1), copies)
+        dfs = together / (members @ (_noise(expected, copies) / (1 - leverage)))
+        return value, np.array([scores[own].T @ scores[own] for own in members]), dfs
 
 
-def _noise(shares: FloatArray) -> FloatArray:
-    """Return the total variance of a Wishart matrix with this mean and one degree of freedom."""
-    return np.asarray(np.sum(shares * shares.mT, axis=(-2, -1)) + np.trace(shares, axis1=-2, axis2=-1) ** 2)
+def _noise(shares: FloatArray, copies: int = 1) -> FloatArray:
+    """Return the total variance of a Wishart matrix with one degree of freedom, whose mean is shares ⊗ I."""
+    squares, trace = np.sum(shares * shares.mT, axis=(-2, -1)), np.trace(shares, axis1=-2, axis2=-1)
+    return np.asarray(copies * squares + (copies * trace) ** 2)

@@ -11,7 +11,7 @@ from statsmodels.stats.anova import anova_lm
 from statsmodels.stats.multitest import multipletests
 
 from analysis.settings.statistics import StatsSettings
-from analysis.stats.adjust import holm
+from analysis.stats.adjust import benjamini_hochberg, holm
 from analysis.stats.effect_sizes import eta_squared_interval, hedges_correction, noncentrality_interval
 from analysis.stats.samples import compare_independent, compare_paired
 from tests.analysis.stats.tables import compare, long_values, random_cells
@@ -124,9 +124,10 @@ def test_intervals_of_huge_effects_join_the_exact_ones():
     assert eta_squared_interval(0.5, 1, 18, 0.95)[0] == 0
 
 
-def test_holm_matches_statsmodels_and_passes_over_missing_tests():
+def test_adjustments_match_statsmodels_and_pass_over_missing_tests():
     p = [0.01, 0.04, 0.03, 0.005, 0.6, 0.04]
     assert holm(p) == pytest.approx(multipletests(p, method="holm")[1])
+    assert benjamini_hochberg(p) == pytest.approx(multipletests(p, method="fdr_bh")[1])
     assert holm([0.02, None, 0.5]) == [0.04, None, 0.5]
     assert holm([]) == []
 
