@@ -27,6 +27,8 @@ class Design:
 
 
 _CROSSOVER = tuple(Occasion(s, c) for c in ("meditation", "rest") for s in ("before", "after"))
+_UNPUBLISHED = {"report.sections": ["planned"], "report.style": "apa", "stats.simple_effects": "per-level"}
+"""The defaults are the papers'. A design that replicates none starts with these."""
 
 
 _DECLARED = (
@@ -34,7 +36,7 @@ _DECLARED = (
         CUSTOM,
         "Groups and sessions come from your first import",
         (Cell("all", "Session 1"),),
-        {"report.sections": ["planned"], "report.style": "apa", "stats.simple_effects": "per-level"},
+        _UNPUBLISHED,
     ),
     Design(
         "rest-meditation",
@@ -85,22 +87,13 @@ _DECLARED = (
             Cell("breathing", "Baseline", planned_s=300),
             Cell("breathing", "Practice", "Slow breathing", 300),
         ),
-        {
-            "plan.primary": ["rmssd", "respiration_rate"],
-            "report.sections": ["planned"],
-            "stats.simple_effects": "per-level",
-        },
+        {**_UNPUBLISHED, "plan.primary": ["rmssd", "respiration_rate"]},
     ),
     Design(
         "crossover",
         "One group: 5 min before and after meditation on one day, and before and after rest on another",
         tuple(Cell("all", each.name, planned_s=300) for each in _CROSSOVER),
-        {
-            "stats.simple_effects": "per-level",
-            "plan.primary": ["rmssd"],
-            "report.sections": ["planned"],
-            "report.style": "apa",
-        },
+        {**_UNPUBLISHED, "plan.primary": ["rmssd"]},
         occasions=_CROSSOVER,
     ),
 )

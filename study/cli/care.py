@@ -5,13 +5,13 @@ from typing import Annotated
 
 import typer
 
-from reports.document.text import counted
 from study.cli.output import open_study, say, warn
 from study.errors import StudyError
+from study.messages import BACKUP_IS_PRIVATE, check_verdict
 from study.terminal import harmless
 
 commands = typer.Typer()
-Code = Annotated[str, typer.Argument(help="The participant's code.", show_default=False)]
+Code = Annotated[str, typer.Argument(help="The participant's code.")]
 Yes = Annotated[bool, typer.Option("--yes", help="Do not ask for confirmation.")]
 
 
@@ -19,7 +19,7 @@ Yes = Annotated[bool, typer.Option("--yes", help="Do not ask for confirmation.")
 def exclude(
     context: typer.Context,
     participant: Code,
-    reason: Annotated[str, typer.Option(help="The report prints it.", show_default=False)] = "",
+    reason: Annotated[str, typer.Option(help="The report prints it.")] = "",
     undo: Annotated[bool, typer.Option("--undo", help="Include the participant again.")] = False,
 ) -> None:
     """Leave a participant out of the results. Their data stay."""
@@ -107,10 +107,7 @@ def check(context: typer.Context) -> None:
     result = open_study(context).check()
     for note in result.notes:
         warn(note)
-    if result.problems:
-        listed = "".join(f"\n  {problem}" for problem in result.problems)
-        raise StudyError(f"The check found {counted(len(result.problems), 'problem')}:{listed}")
-    print(f"OK: the database and {counted(result.recordings, 'recording')} are intact.")
+    print(check_verdict(result))
 
 
 @commands.command(epilog="Example: study backup -o my-study.zip")
@@ -125,13 +122,13 @@ def backup(
     if archive and output:
         raise StudyError("Name the archive once: either after -o, or on its own.")
     print(open_study(context).backup(archive or output))
-    say("It holds names too. Keep it safe, and on another disk.")
+    say(BACKUP_IS_PRIVATE)
 
 
 @commands.command(epilog="Example: study restore my-study.zip restored")
 def restore(
     context: typer.Context,
-    archive: Annotated[Path, typer.Argument(help="An archive from `study backup`.", show_default=False)],
+    archive: Annotated[Path, typer.Argument(help="An archive from `study backup`.")],
     directory: Annotated[
         Path | None,
         typer.Argument(metavar="[DIR]", help="A new or empty folder. By default, named as the archive."),

@@ -93,7 +93,7 @@ def config(
         print("\n".join(f"{name} = {as_toml(each)}" for name, each in found.items()))
 
 
-@commands.command(epilog="Example: study schedule control slow --minutes 10 --pace 6 --posture seated")
+@commands.command(epilog="Example: study schedule control slow --minutes 10 --pace 6")
 def schedule(
     context: typer.Context,
     group: Annotated[str | None, typer.Argument(help="The group to change.")] = None,

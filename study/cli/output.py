@@ -4,13 +4,12 @@ import os
 import re
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from typing import TYPE_CHECKING, Any, TextIO, cast
 
 import typer
 
-from reports.document.text import counted
 from study.terminal import harmless, harmless_segments
 
 if TYPE_CHECKING:
@@ -75,10 +74,6 @@ def warn(message: str) -> None:
 
 def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     warn(str(message))
-
-
-def counts(by_noun: Mapping[str, int]) -> str:
-    return ", ".join(counted(count, noun) for noun, count in by_noun.items())
 
 
 def console(*, stderr: bool = False) -> "Console":

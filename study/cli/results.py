@@ -10,9 +10,11 @@ from reports.document.text import counted
 from study.cli.output import console, data_output, open_study, print_table, progress_bar, say, warn
 from study.errors import StudyError
 from study.exports.catalog import EXPORTS
+from study.messages import analysis_headline
 
 if TYPE_CHECKING:
     from study.api import Study
+    from study.pipeline.run import AnalysisSummary
     from study.queries.status import Status
 
 commands = typer.Typer()
@@ -60,7 +62,7 @@ def _cell_rows(state: "Status") -> list[tuple[object, ...]]:
                 rows.append(
                     (
                         group,
-                        session or "(none)",
+                        session or "(no session)",
                         len(people),
                         ", ".join(f"{count} {key}" for key, count in recordings.items()) or 0,
                         sum(len(each.forms) for each in found),
@@ -70,12 +72,17 @@ def _cell_rows(state: "Status") -> list[tuple[object, ...]]:
     return rows
 
 
-def _why_analysed(reasons: tuple[str, ...]) -> str:
+def _print_why_again(summary: "AnalysisSummary") -> None:
     from study.pipeline.plan import NOT_ANALYSED
 
-    if reasons == (NOT_ANALYSED,):
-        return "analysed for the first time"
-    return f"analysed again ({'; '.join('a part was new' if r == NOT_ANALYSED else r for r in reasons)})"
+    by_reason: dict[tuple[str, ...], list[str]] = {}
+    for label, reasons in summary.analysed.items():
+        if reasons != (NOT_ANALYSED,):
+            by_reason.setdefault(reasons, []).append(label)
+    for reasons, labels in by_reason.items():
+        which = ", ".join(labels) if len(labels) <= 3 else counted(len(labels), "recording")
+        why = "; ".join("a part was new" if each == NOT_ANALYSED else each for each in reasons)
+        print(f"{which}: analysed again ({why})")
 
 
 def run_analysis(
@@ -84,19 +91,8 @@ def run_analysis(
     """Analyse with a progress bar, say what ran and why, and end by naming each failure."""
     with progress_bar("Analysing") as progress:
         summary = study.analyze(jobs=jobs, force=force, scheduler=scheduler, progress=progress)
-    by_reason: dict[tuple[str, ...], list[str]] = {}
-    for label, reasons in summary.analysed.items():
-        by_reason.setdefault(reasons, []).append(label)
-    for reasons, labels in by_reason.items():
-        which = ", ".join(labels) if len(labels) <= 3 else counted(len(labels), "recording")
-        print(f"{which}: {_why_analysed(reasons)}")
-    if summary.analysed:
-        done = counted(len(summary.analysed), "recording")
-        print(f"Analysed {done}; {summary.up_to_date} already up to date.")
-    elif summary.up_to_date:
-        print(f"Nothing to do: {counted(summary.up_to_date, 'recording')} up to date.")
-    else:
-        print("Nothing to do: there are no recordings to analyse.")
+    _print_why_again(summary)
+    print(analysis_headline(summary))
     for label, problem in summary.warnings.items():
         warn(f"{label}: {problem}")
     if summary.failed:
@@ -139,7 +135,7 @@ def stats(
 @commands.command(epilog="Example: study export measures --wide -o measures.sav")
 def export(
     context: typer.Context,
-    table: Annotated[str, typer.Argument(help=f"One of: {', '.join(EXPORTS)}.", show_default=False)],
+    table: Annotated[str, typer.Argument(help=f"One of: {', '.join(EXPORTS)}.")],
     output: Annotated[
         Path | None,
         typer.Option("-o", "--output", help="A .csv, .xlsx or .sav file. By default, CSV on stdout."),

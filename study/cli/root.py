@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from study.cli import care, entry, forms, imports, plan, power, results, sharing
+from study.cli import care, entry, imports, plan, power, questionnaire, results, sharing
 from study.cli.output import guarded_output, show_warning
 from study.errors import StudyError, StudyWarning
 
@@ -48,14 +48,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-app.add_typer(entry.commands)
-app.add_typer(imports.commands)
-app.add_typer(forms.commands)
-app.add_typer(results.commands)
-app.add_typer(power.commands)
-app.add_typer(plan.commands)
-app.add_typer(sharing.commands)
-app.add_typer(care.commands)
+for _module in (entry, questionnaire, imports, power, plan, results, sharing, care):
+    app.add_typer(_module.commands)
 
 
 @app.command("help", epilog="Example: study help import forms")

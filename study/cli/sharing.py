@@ -1,21 +1,15 @@
 """The commands at the two ends of a study: `randomize` and `share`."""
 
-from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from analysis.wording import some
-from reports.document.text import counted
 from study.cli.output import open_study, print_table, progress_bar, quoted, say
 from study.errors import StudyError
-
-if TYPE_CHECKING:
-    from study.sharing.rare import RareDetails
+from study.messages import shared_lines
 
 commands = typer.Typer()
-_ROWS = 10
 
 
 @commands.command(
@@ -79,30 +73,10 @@ def share(
     ] = None,
 ) -> None:
     """Write the data for a journal or a repository, under new codes."""
-    from study.sharing.rare import first_to_leave_out
-
     study = open_study(context)
     with progress_bar("Recordings") as progress:
         shared = study.share(directory, signals=signals, without=without or (), progress=progress)
-    print(f"Wrote {shared.path}, with {counted(shared.people, 'participant')} under new codes.")
-    for note in shared.notes:
-        print(note)
-    if shared.rare:
-        _print_rare(shared.rare)
-    else:
-        print("No rare combination of details was found.")
-    say("Read the folder before you publish it.")
-    if name := first_to_leave_out(shared.rare, study.setting("plan")):
-        again = f"study share {quoted(directory)}{' --signals' * signals}"
-        options = "".join(f" --without {quoted(each)}" for each in (*(without or ()), name))
-        say(f"To leave a detail out, delete the folder and share again, as in: {again}{options}")
-
-
-def _print_rare(rare: Sequence["RareDetails"]) -> None:
-    from study.sharing.rare import rare_rows
-
-    rows = rare_rows(rare)
-    print("These rare combinations of details could still single someone out:")
-    print_table(("Details", "Values (people)"), rows[:_ROWS])
-    if rows[_ROWS:]:
-        print(f"Others are in: {some([columns for columns, _ in rows[_ROWS:]], _ROWS, '; ')}.")
+    again = f"study share {quoted(directory)}{' --signals' * signals}"
+    again += "".join(f" --without {quoted(each)}" for each in without or ())
+    lines = shared_lines(shared, study.setting("plan"), lambda name: f":\n  {again} --without {quoted(name)}")
+    print("\n".join(lines))
