@@ -4,8 +4,8 @@ import threading
 from functools import partial
 from typing import Any, Protocol
 
-from reports.document.text import counted
 from study.api import Study
+from study.messages import analysis_headline
 from study.pipeline.run import AnalysisSummary, Progress
 from study.tui.flows import Flows
 
@@ -59,15 +59,4 @@ class AnalysisRun:
             await app.flows.meanwhile(app.typing_paused())
             raise
         self.progress = None
-        app.notify(headline(summary), severity="warning" if summary.failed else "information")
-
-
-def headline(summary: AnalysisSummary) -> str:
-    """Return what a run did, in a line."""
-    failed = f" {len(summary.failed)} failed." if summary.failed else ""
-    done = counted(len(summary.analysed), "recording")
-    if summary.cancelled:
-        return f"Analysis cancelled, with {done} finished and kept.{failed}"
-    if not (summary.analysed or summary.up_to_date):
-        return f"There are no recordings to analyse.{failed}"
-    return f"Analysed {done}; {summary.up_to_date} already up to date.{failed}"
+        app.notify(analysis_headline(summary), severity="warning" if summary.failed else "information")

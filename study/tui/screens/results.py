@@ -14,7 +14,7 @@ from textual.strip import Strip
 from textual.widgets import ProgressBar
 
 from study.errors import StudyError
-from study.tui.analysis_run import headline
+from study.messages import analysis_headline
 from study.tui.dialogs.fields import Field, FieldsDialog
 from study.tui.flows import flow
 from study.tui.refusals import explained
@@ -105,7 +105,7 @@ class ResultsScreen(Page):
             return []
         failed = [plain(f"Failed: {label}: {cause}", BAD) for label, cause in summary.failed.items()]
         warned = [plain(f"{label}: {cause}", WARN) for label, cause in summary.warnings.items()]
-        return [plain(headline(summary), "bold"), *failed, *warned, plain(" ")]
+        return [plain(analysis_headline(summary), "bold"), *failed, *warned, plain(" ")]
 
     @flow
     async def _load(self) -> None:

@@ -8,10 +8,10 @@ from typing import Any
 from rich.text import Text
 
 from analysis.wording import some
-from reports.document.text import counted
 from study.api import Study
 from study.errors import StudyError
 from study.importers.run import ImportSummary
+from study.messages import import_counts
 from study.readers.options import TableOptions
 from study.tui.dialogs.fields import NO_YES, Field, named, number, required
 from study.tui.dialogs.files import typed_path
@@ -93,16 +93,7 @@ def _importing(
 
 def _summary(summary: ImportSummary) -> Text:
     """The counts come first. How the file was read is said once, in the preview."""
-    verbs = ("Would add", "Would update") if summary.dry_run else ("Added", "Updated")
-    counts = zip(
-        (*verbs, "Already stored:"), (summary.added, summary.updated, summary.unchanged), strict=True
-    )
-    lines = [
-        plain(f"{verb} {', '.join(counted(n, noun) for noun, n in found.items())}.", f"bold {GOOD}")
-        for verb, found in counts
-        if found
-    ]
-    lines += [plain("Nothing changes.")] * (not (summary.added or summary.updated))
+    lines = [plain(each, f"bold {GOOD}") for each in import_counts(summary)]
     if summary.dry_run:
         lines += [plain(f"Warning: {explained(each)}", WARN) for each in summary.warnings]
         lines += [plain(explained(each)) for each in summary.notes]

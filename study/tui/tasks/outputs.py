@@ -1,10 +1,8 @@
 """What a study gives: further results, files for others, and its own upkeep."""
 
-from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from textwrap import shorten
-from typing import TYPE_CHECKING
 
 from rich.console import Group, RenderableType
 
@@ -12,13 +10,11 @@ from reports.document.text import counted
 from study.api import Study
 from study.errors import StudyError
 from study.exports.catalog import EXPORTS
+from study.messages import BACKUP_IS_PRIVATE, check_verdict, shared_lines
 from study.tui.dialogs.fields import NO_YES, Field, named, number, required
 from study.tui.dialogs.files import typed_path
 from study.tui.refusals import LABELS
 from study.tui.tasks.task import Job, Task
-
-if TYPE_CHECKING:
-    from study.sharing.rare import RareDetails
 
 _TABLES = {
     "participants": "groups and details",
@@ -148,34 +144,14 @@ def export(study: Study) -> Task:
     return Task("Export a table", run, fields, verb="Write", writes=target)
 
 
-def _rare_lines(study: Study, rare: Sequence["RareDetails"]) -> list[str]:
-    from study.sharing.rare import first_to_leave_out, rare_rows
-
-    if not rare:
-        return ["No rare details were found."]
-    step = "The results need them. Check that the consent covers this."
-    if name := first_to_leave_out(rare, study.setting("plan")):
-        step = (
-            f"To drop a detail, such as {name}, delete that folder, share again and name it in “Leave out”."
-        )
-    rows = (f"  {columns}: {values}" for columns, values in rare_rows(rare))
-    return ["", f"Rare details could still single someone out. {step}", "", "Values (people):", *rows]
-
-
 def share(study: Study) -> Task:
     def run(job: Job) -> str:
         folder = study.path.parent / typed_path(job["folder"])
         shared = study.share(
             folder, signals=job.yes("signals"), without=job.names("without"), progress=job.tell
         )
-        return "\n".join(
-            [
-                f"Wrote {shared.path}, with {counted(shared.people, 'participant')} under new codes.",
-                "Read the folder before you publish it.",
-                *shared.notes,
-                *_rare_lines(study, shared.rare),
-            ]
-        )
+        how = f", with it in “{LABELS['without']}”."
+        return "\n".join(shared_lines(shared, study.setting("plan"), lambda _: how))
 
     where = "A new or empty one. A plain name goes beside the study's folder."
     fields = [
@@ -190,12 +166,7 @@ def share(study: Study) -> Task:
 def check(study: Study) -> Task:
     def run(_: Job) -> str:
         result = study.check()
-        if result.problems:
-            found = f"The check found {counted(len(result.problems), 'problem')}:"
-            raise StudyError("\n".join([found, *result.problems, *result.notes]))
-        return "\n".join(
-            [f"The database and {counted(result.recordings, 'recording')} are intact.", *result.notes]
-        )
+        return "\n".join([check_verdict(result), *result.notes])
 
     return Task("Check", run)
 
@@ -207,7 +178,7 @@ def backup(study: Study) -> Task:
             raise StudyError(
                 f"There is no folder {target}. Name one that exists, or a file that ends in .zip."
             )
-        return f"Wrote {study.backup(target)}\nIt holds names too. Keep it safe, and on another disk."
+        return f"Wrote {study.backup(target)}\n{BACKUP_IS_PRIVATE}"
 
     hint = "A folder, for an archive named by today's date; or a .zip file."
     field = Field("file", "Into", str(study.path.parent), required("Name it."), hint, browse=True)

@@ -15,8 +15,8 @@ from textual.containers import Vertical
 from textual.widgets import ProgressBar, Static
 
 from study.errors import StudyError
+from study.messages import analysis_headline
 from study.pipeline.run import Progress
-from study.tui.analysis_run import headline
 from study.tui.dialogs.ask import Ask
 from study.tui.dialogs.fields import Field, FieldsDialog, Values
 from study.tui.host import Host
@@ -199,7 +199,7 @@ async def _analysed(app: Host, task: Task, error: StudyError) -> bool:
         return False
     await _work(app, Task("Analysing", run, stoppable=True), Job({}))
     if summary := app.analysis.summary:
-        app.notify(headline(summary))
+        app.notify(analysis_headline(summary))
     return bool(summary and not summary.cancelled)
 
 
