@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from analysis.coupling.locking import Pair
 from analysis.coupling.pooling import pool_windows
@@ -12,11 +13,10 @@ from analysis.dataset import Dataset, RecordedSession
 from analysis.findings.compared import Compared, compare
 from analysis.findings.coupling.chance import ChanceCell, find_chance
 from analysis.findings.coupling.correlations import WindowCorrelation, correlate_windows
-from analysis.findings.coupling.pools import Stored, cell_pools, cell_values, person_pools, session_values
+from analysis.findings.coupling.pools import Stored, cell_frames, cell_pools, cell_values, person_pools
 from analysis.findings.coupling.shapes import even_edges, pick_example, sessions_of, window_summary
 from analysis.findings.hrv import OutsideBand, find_outside_band
 from analysis.findings.phase.rates import GAMMAS, GammaWindows, Thirds, compare_thirds
-from analysis.findings.phase.section import GammaFindings, find_gamma
 from analysis.findings.phase.signals import Excerpt, PhaseCourse, trace_course
 from analysis.findings.typical import Typical
 from analysis.results import Windows
@@ -25,11 +25,13 @@ from analysis.stats.describe import summarize
 from analysis.stats.results import CellKey, StatTest, Summary
 from analysis.stats.samples import compare_paired
 
-RATES = ("respiration_rate", "heart_rate", "frequency_ratio")
 STEADY = ("gamma_steady_2min", "gamma_steady_3min")
 ADAPTIVE = "lf_hf_afr"
 
 _MINUTE_MEANS = {"respiration_rate": "sync_breathing_rate", "heart_rate": "sync_heart_rate"}
+_DOMINANT = ["sync_dominant_n", "sync_dominant_m"]
+_THROUGHOUT_PERCENT = 90
+"""With so much of a session steady, as in pacing, a test would compare its windows with themselves."""
 _RANGE_WIDTH, _MOST_RANGES = 2.0, 8
 """The source's figure has ranges of 2 breaths/min. More than eight would not fit across a page."""
 
@@ -102,14 +104,10 @@ class SessionPhases:
 @dataclass(frozen=True)
 class LongTermFindings:
     example: tuple[Typical, SessionPhases] | None
-    rates: tuple[Compared, ...]
     person_rates: Mapping[str, Mapping[CellKey, PersonRates]]
-    gamma: GammaFindings
     thirds: tuple[Thirds, ...]
     thirds_as_in_phase: bool
     """Whether the Phase section joins nobody's sessions, and so has the very same thirds."""
-    steady: Mapping[CellKey, SteadyCell]
-    steady_compared: tuple[Compared, ...]
     dominant: Mapping[CellKey, Dominant]
     adaptive: tuple[Compared, ...]
     outside_band: tuple[OutsideBand, ...]
@@ -125,13 +123,9 @@ def find_long_term(dataset: Dataset) -> LongTermFindings:
     scatter = _adaptive_windows(dataset, adaptive, None)
     return LongTermFindings(
         example=_example(dataset, windows),
-        rates=compare(dataset, RATES),
         person_rates={key: own for key in _MINUTE_MEANS if (own := _person_rates(dataset, key))},
-        gamma=find_gamma(dataset),
         thirds=tuple(compare_thirds(each, key, dataset.settings.stats) for key in GAMMAS for each in divided),
         thirds_as_in_phase=person_pools(dataset, gamma) == cell_pools(dataset, gamma),
-        steady=_steady(dataset),
-        steady_compared=compare(dataset, STEADY),
         dominant=_dominant(dataset),
         adaptive=compare(dataset, (ADAPTIVE, "lf_hf")) if ADAPTIVE in dataset.measures else (),
         outside_band=find_outside_band(dataset),
@@ -175,66 +169,45 @@ def _person_rates(dataset: Dataset, key: str) -> dict[CellKey, PersonRates]:
     return found
 
 
-class _Columns:
-    """Gives measures for the people of one cell, in one order, with NaN where a value is missing."""
-
-    def __init__(self, dataset: Dataset) -> None:
-        self._dataset = dataset
-        self._held: dict[str, dict[tuple[str, str], float]] = {}
-
-    def of(self, key: str, cell: CellKey, people: Mapping[str, float]) -> FloatArray:
-        if key not in self._held:
-            self._held[key] = session_values(self._dataset, key)
-        return np.array([self._held[key].get((person, cell[1]), np.nan) for person in people])
-
-
-def _steady(dataset: Dataset) -> dict[CellKey, SteadyCell]:
-    columns, phase = _Columns(dataset), dataset.settings.phase
-    measured: dict[CellKey, dict[str, float]] = {}
-    for key in ("gamma", *STEADY):
-        for cell, people in cell_values(dataset, key).items():
-            measured.setdefault(cell, {}).update(people)
-    found = {}
-    for cell, people in measured.items():
-        whole, rate, chance = (columns.of(k, cell, people) for k in ("gamma", RATES[0], "gamma_chance"))
-        lengths = []
-        for name, least_s in (("2min", phase.steady_short_s), ("3min", phase.steady_long_s)):
-            gamma, steady_rate, share = (
-                columns.of(f"{stem}_{name}", cell, people)
-                for stem in ("gamma_steady", "steady_rate", "steady_share")
-            )
-            has = np.isfinite(gamma)
-            lengths.append(
-                Steady(
-                    gamma=summarize(gamma),
-                    breathing_rate=summarize(steady_rate[has]),
-                    least_s=least_s,
-                    share=summarize(share),
-                    whole=summarize(whole[has]),
-                    test=compare_paired(gamma, whole, dataset.settings.stats),
-                )
-            )
-        found[cell] = SteadyCell(
-            Condition(summarize(whole), summarize(rate)), summarize(chance), tuple(lengths)
+def find_steady(dataset: Dataset) -> dict[CellKey, SteadyCell]:
+    phase = dataset.settings.phase
+    lengths_s = {"2min": phase.steady_short_s, "3min": phase.steady_long_s}
+    beside = [f"steady_{what}_{name}" for what in ("rate", "share") for name in lengths_s]
+    frames = cell_frames(dataset, ["gamma", *STEADY], "respiration_rate", "gamma_chance", *beside)
+    return {
+        cell: SteadyCell(
+            Condition(summarize(own["gamma"]), summarize(own["respiration_rate"])),
+            summarize(own["gamma_chance"]),
+            tuple(_steady(dataset, own, name, least_s) for name, least_s in lengths_s.items()),
         )
-    return found
+        for cell, own in frames.items()
+    }
+
+
+def _steady(dataset: Dataset, everyone: pd.DataFrame, name: str, least_s: float) -> Steady:
+    gamma, rate, share = (f"{stem}_{name}" for stem in ("gamma_steady", "steady_rate", "steady_share"))
+    own = everyone.dropna(subset=gamma)
+    test = compare_paired(own[gamma], own["gamma"], dataset.settings.stats)
+    if own[share].mean() >= _THROUGHOUT_PERCENT:
+        test = StatTest(test.test, test.effect, n=test.n, note="breathing was steady nearly throughout")
+    return Steady(
+        gamma=summarize(own[gamma]),
+        breathing_rate=summarize(own[rate]),
+        least_s=least_s,
+        share=summarize(everyone[share]),
+        whole=summarize(own["gamma"]),
+        test=test,
+    )
 
 
 def _dominant(dataset: Dataset) -> dict[CellKey, Dominant]:
-    if "sync_dominant_n" not in dataset.measures:
-        return {}
-    columns, found = _Columns(dataset), {}
     chances = {each.cell: each for each in find_chance(dataset, "sync_total").cells}
-    for cell, totals in cell_values(dataset, "sync_total").items():
-        n, m = (columns.of(f"sync_dominant_{letter}", cell, totals) for letter in "nm")
-        known = (n > 0) & (m > 0)
-        counts = Counter((round(a), round(b)) for a, b in zip(n[known], m[known], strict=True))
-        found[cell] = Dominant(
-            summarize(n[known] / m[known]),
-            tuple(sorted(counts.items(), key=lambda item: (-item[1], item[0][0] / max(item[0][1], 1)))),
-            len(totals),
-            chances[cell],
-        )
+    found = {}
+    for cell, frame in cell_frames(dataset, ["sync_total"], *_DOMINANT).items():
+        n, m = frame.loc[(frame[_DOMINANT] > 0).all(axis=1), _DOMINANT].to_numpy().T
+        counts = Counter((round(a), round(b)) for a, b in zip(n, m, strict=True))
+        pairs = sorted(counts.items(), key=lambda item: (-item[1], item[0][0] / max(item[0][1], 1)))
+        found[cell] = Dominant(summarize(n / m), tuple(pairs), len(frame), chances[cell])
     return found
 
 
@@ -244,7 +217,7 @@ def _adaptive_stored(dataset: Dataset) -> list[Stored]:
 
 def _adaptive_windows(dataset: Dataset, stored: list[Stored], only: str | None) -> AdaptiveWindows | None:
     cells = {
-        (pool.group, pool.session): pool_windows(*stored, sessions=pool.of(only) if only else pool.everyone)
+        pool.cell: pool_windows(*stored, sessions=pool.of(only) if only else pool.everyone)
         for pool in cell_pools(dataset, stored[0])
         if only is None or only in pool.people
     }

@@ -11,8 +11,7 @@ from analysis.coupling.ratios import RatioLength, RatioMean, length_per_ratio, m
 from analysis.coupling.synchrogram import trace_synchrogram
 from analysis.coupling.threshold import percentile_threshold, threshold_percentile
 from analysis.dataset import Dataset
-from analysis.findings.compared import Compared, compare
-from analysis.findings.coupling.chance import Chance, find_chance
+from analysis.findings.compared import FEWEST_SHOWN
 from analysis.findings.coupling.correlations import WindowCorrelation, correlate_windows
 from analysis.findings.coupling.pools import Stored, cell_pools, cell_values
 from analysis.findings.coupling.shapes import (
@@ -27,7 +26,6 @@ from analysis.results import Epoch
 from analysis.signals import FloatArray, NoSignalError
 from analysis.stats.results import CellKey
 
-RATES = ("heart_rate", "respiration_rate", "frequency_ratio")
 EPOCHS = ("sync_epoch_length", "sync_epochs", "sync_total")
 DEGREE = "sync_degree"
 PUBLISHED_THRESHOLD = 0.2
@@ -89,15 +87,12 @@ class EpochLengths:
 
 @dataclass(frozen=True)
 class SynchrogramFindings:
-    rates: tuple[Compared, ...]
-    epochs: tuple[Compared, ...]
-    degree: tuple[Compared, ...]
-    chance: Chance
     correlations: Mapping[str, WindowCorrelation]
     """Of the degree with each variable, by its name."""
     threshold: Threshold | None
     degree_histograms: Mapping[CellKey, Histogram]
     ratios: Mapping[CellKey, tuple[RatioMean, ...]]
+    """Without the cells of too few people, whose total length is withheld."""
     length_histograms: Mapping[CellKey, Histogram]
     lengths: EpochLengths | None
     example: tuple[Typical, SessionSynchrogram] | None
@@ -106,8 +101,7 @@ class SynchrogramFindings:
 def find_synchrogram(dataset: Dataset) -> SynchrogramFindings:
     minutes, epochs = dataset.windows(DEGREE), epochs_by_session(dataset)
     degrees = {
-        (pool.group, pool.session): pool_windows(minutes, sessions=pool.everyone)[0]
-        for pool in cell_pools(dataset, minutes)
+        pool.cell: pool_windows(minutes, sessions=pool.everyone)[0] for pool in cell_pools(dataset, minutes)
     }
     measured = _measured(dataset, epochs)
     of_cell = {cell: [each for own, _ in sessions for each in own] for cell, sessions in measured.items()}
@@ -117,14 +111,12 @@ def find_synchrogram(dataset: Dataset) -> SynchrogramFindings:
         _trace(dataset, typical.participant, (typical.group, typical.session), epochs) if typical else None
     )
     return SynchrogramFindings(
-        rates=compare(dataset, RATES),
-        epochs=compare(dataset, (*EPOCHS, "sync_total_chance"), untested=("sync_total_chance",)),
-        degree=compare(dataset, (DEGREE,)),
-        chance=find_chance(dataset, "sync_total"),
         correlations=_correlations(dataset, minutes) if degrees else {},
         threshold=_threshold(dataset, pool_windows(minutes)[0]),
         degree_histograms=shared_histograms(degrees, _DEGREE_BIN),
-        ratios={cell: mean_length_per_ratio(sessions) for cell, sessions in measured.items()},
+        ratios={
+            cell: mean_length_per_ratio(own) for cell, own in measured.items() if len(own) >= FEWEST_SHOWN
+        },
         length_histograms=shared_histograms(lengths_s, _LENGTH_BIN_S, 24),
         lengths=_lengths(of_cell),
         example=(typical, shown) if typical and shown else None,

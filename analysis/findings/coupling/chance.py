@@ -3,11 +3,9 @@
 from collections import Counter
 from dataclasses import dataclass
 
-import numpy as np
-
 from analysis.dataset import Dataset
 from analysis.findings.compared import why_missing
-from analysis.findings.coupling.pools import cell_values, session_values
+from analysis.findings.coupling.pools import cell_frames
 from analysis.measures import MEASURES, Measure
 from analysis.sensors import without_labels
 from analysis.stats.describe import summarize
@@ -46,18 +44,9 @@ class Chance:
     def known(self) -> bool:
         return any(cell.chance.n for cell in self.cells)
 
-    @property
-    def above(self) -> int:
-        return sum(cell.above for cell in self.cells)
-
-    @property
-    def ranked(self) -> int:
-        return sum(cell.ranked for cell in self.cells)
-
 
 def find_chance(dataset: Dataset, key: str) -> Chance:
     """Compare a measure with `<key>_chance` in each cell, and count the sessions that beat it."""
-    levels, p_values = (session_values(dataset, f"{key}_{suffix}") for suffix in ("chance", "p"))
     rows = dataset.values[dataset.values["measure"] == f"{key}_chance"]
     missing = rows[rows["value"].isna()]
     noted = rows[rows["value"].notna() & (rows["note"].fillna("").map(without_labels) != "")]
@@ -65,11 +54,9 @@ def find_chance(dataset: Dataset, key: str) -> Chance:
     reasons = dict(zip(zip(missing["group"], missing["session"], strict=True), missing["note"], strict=True))
     settings = dataset.settings.stats
     cells = []
-    for cell, values in cell_values(dataset, key).items():
-        places = [(participant, cell[1]) for participant in values]
-        observed = np.array(list(values.values()))
-        chance, p = (np.array([held.get(place, np.nan) for place in places]) for held in (levels, p_values))
-        has_level = np.isfinite(chance)
+    for cell, frame in cell_frames(dataset, [key], f"{key}_chance", f"{key}_p").items():
+        observed, chance, p = (frame[column] for column in frame)
+        has_level = chance.notna()
         planned = dataset.layout.cell(*cell)
         cells.append(
             ChanceCell(
@@ -78,9 +65,9 @@ def find_chance(dataset: Dataset, key: str) -> Chance:
                 summarize(chance),
                 summarize(observed - chance),
                 above=int((p <= settings.alpha).sum()),
-                ranked=int(np.isfinite(p).sum()),
+                ranked=int(p.count()),
                 test=compare_paired(observed, chance, settings),
-                paced=bool(planned and planned.paced_breathing_rate) or 2 * regular[cell] > len(values),
+                paced=bool(planned and planned.paced_breathing_rate) or 2 * regular[cell] > len(frame),
                 why_none="" if has_level.any() else reasons.get(cell, ""),
             )
         )

@@ -1,12 +1,14 @@
 """Which sessions the coupling sections take together, and session values by participant."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from analysis.coupling.pooling import SessionKey
 from analysis.dataset import Dataset
+from analysis.findings.compared import FEWEST_SHOWN
 from analysis.results import Windows
 from analysis.stats.results import CellKey
 
@@ -30,6 +32,15 @@ class Pool:
     def session(self) -> str:
         """The one session, or "" for several."""
         return self.sessions[0] if len(self.sessions) == 1 else ""
+
+    @property
+    def cell(self) -> CellKey:
+        return self.group, self.session
+
+    @property
+    def is_described(self) -> bool:
+        """Whether it has enough people for their pooled windows not to give one away."""
+        return len(self.people) >= FEWEST_SHOWN
 
     def of(self, participant: str) -> list[SessionKey]:
         return [(participant, session) for session in self.sessions]
@@ -76,11 +87,21 @@ def pools_of(pools: Iterable[Pool], participant: str) -> tuple[Pool, ...]:
     return tuple(Pool(p.group, p.sessions, (participant,)) for p in pools if participant in p.people)
 
 
+def cell_frames(dataset: Dataset, needed: Sequence[str], *beside: str) -> dict[CellKey, pd.DataFrame]:
+    """Return a column per measure for each cell's people who have any `needed` one. NaN is missing."""
+    keys = [*needed, *beside]
+    rows = dataset.values[dataset.values["measure"].isin(keys)]
+    wide = rows.pivot(index=["group", "session", "participant"], columns="measure", values="value")
+    wide = wide.reindex(columns=keys).astype(float).dropna(how="all", subset=needed)
+    held = {(str(group), str(session)): own for (group, session), own in wide.groupby(["group", "session"])}
+    order = dict.fromkeys([*((cell.group, cell.session) for cell in dataset.layout.cells), *held])
+    return {cell: held[cell] for cell in order if cell in held}
+
+
 def session_values(dataset: Dataset, key: str) -> dict[SessionKey, float]:
     """Return a measure's values that are not missing, by participant and session."""
-    rows = dataset.values[dataset.values["measure"] == key].dropna(subset="value")
-    places = zip(rows["participant"].tolist(), rows["session"].tolist(), strict=True)
-    return dict(zip(places, rows["value"].tolist(), strict=True))
+    cells = cell_values(dataset, key).items()
+    return {(person, session): value for (_, session), own in cells for person, value in own.items()}
 
 
 def cell_values(dataset: Dataset, key: str) -> dict[CellKey, dict[str, float]]:

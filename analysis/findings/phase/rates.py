@@ -1,7 +1,7 @@
 """γ by breathing rate, per person and pooled. The reports and the export all read these classes."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -11,7 +11,7 @@ from analysis.coupling.gamma_by_rate import GammaClass, gamma_by_bands, gamma_by
 from analysis.coupling.pooling import CLASS_NAMES, SessionKey, pool_windows
 from analysis.dataset import VALUE_COLUMNS, Dataset
 from analysis.findings.compared import Compared, compare_values
-from analysis.findings.coupling.pools import Pool
+from analysis.findings.coupling.pools import Pool, session_values
 from analysis.findings.coupling.shapes import Bars
 from analysis.layout import NO_SESSION
 from analysis.measures import MEASURES, Measure
@@ -59,12 +59,6 @@ class Thirds:
     gamma: tuple[Summary, ...]
     tests: Mapping[tuple[str, str], StatTest]
     """Paired, by the names of two thirds, the slower first."""
-    rising: int
-    """The people whose γ is higher in their fast third than in their slow one."""
-
-    @property
-    def slow_against_fast(self) -> StatTest:
-        return self.tests[CLASS_NAMES[0], CLASS_NAMES[-1]]
 
 
 class GammaWindows:
@@ -103,22 +97,33 @@ def compare_thirds(rates: PersonRates, key: str, settings: StatsSettings) -> Thi
         high=tuple(summarize(third).mean for third in high),
         gamma=tuple(map(summarize, gamma)),
         tests={(a, b): compare_paired(named[a], named[b], settings) for a, b in combinations(named, 2)},
-        rising=int((gamma[-1] > gamma[0]).sum()),
     )
 
 
-def compare_bands(dataset: Dataset, groups: Sequence[PersonRates]) -> tuple[Compared, ...]:
-    """Compare the groups in each band, with one mean per person who breathed in it."""
-    measures: dict[str, Measure] = {}
-    rows = []
-    for key in GAMMAS:
-        for group in groups:
-            for person, own in group.people.items():
-                for band in own[key].group_bands:
-                    name, label = f"{key} {band.label}", f"{MEASURES[key].label} at {band.label} breaths/min"
-                    measures.setdefault(name, Measure(name, label, "", MEASURES[key].decimals, "phase"))
-                    if band.mean is not None:
-                        rows.append((person, group.pool.group, NO_SESSION, name, band.mean, "", ""))
-    values = pd.DataFrame(rows, columns=list(VALUE_COLUMNS))
+def compare_bands(dataset: Dataset, groups: Sequence[Pool], windows: GammaWindows) -> tuple[Compared, ...]:
+    """Compare the groups in each band, with one mean per person who breathed in it.
+
+    Under each band stands its chance level, untested: that of the sessions from which its windows come.
+    """
+    people, rows = [(person, pool) for pool in groups for person in pool.people], []
+    for key, stored in windows.gamma.items():
+        levels = session_values(dataset, f"{key}_chance")
+        chance = {
+            place: replace(own, value=np.where(np.isnan(own.value), np.nan, levels.get(place, np.nan)))
+            for place, own in stored.items()
+        }
+        for name, series in ((key, stored), (f"{key}_chance", chance)):
+            for person, pool in people:
+                gamma, rate = pool_windows(series, windows.breathing_rate, sessions=pool.of(person))
+                bands = gamma_by_group_bands(gamma, rate, dataset.settings.by_rate)
+                rows += [(person, pool.group, NO_SESSION, f"{name} {b.label}", b.mean, "", "") for b in bands]
+    values = pd.DataFrame(rows, columns=list(VALUE_COLUMNS)).dropna(subset="value").astype({"value": float})
     held = set(values["measure"])
-    return compare_values(dataset, values, [each for name, each in measures.items() if name in held])
+    measures = [
+        replace(each, key=name, label=f"{each.label} at {band.label} breaths/min")
+        for key in GAMMAS
+        for band in windows.divide([])[key].group_bands
+        for each in (MEASURES[key], MEASURES[f"{key}_chance"])
+        if (name := f"{each.key} {band.label}") in held
+    ]
+    return compare_values(dataset, values, measures, untested=[key for key in held if "_chance " in key])

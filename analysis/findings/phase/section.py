@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.coupling.gamma_by_rate import GammaClass
 from analysis.coupling.pooling import SessionKey, pool_windows
 from analysis.coupling.session import divide
 from analysis.dataset import Dataset, RecordedSession
@@ -23,7 +24,6 @@ from analysis.findings.coupling.shapes import (
 )
 from analysis.findings.phase.rates import (
     GAMMAS,
-    Both,
     GammaWindows,
     PersonRates,
     Thirds,
@@ -75,14 +75,16 @@ class Distributions:
 @dataclass(frozen=True)
 class GroupRates:
     pool: Pool
-    pooled: Both
+    bands: Mapping[str, tuple[GammaClass, ...]]
+    """By key of `GAMMAS`. They are empty if the group is too small to be described."""
+    people: tuple[int, ...]
+    """How many breathed in each band."""
     histograms: tuple[Histogram, ...]
     """Of γ in each of the group bands."""
 
 
 @dataclass(frozen=True)
 class PhaseFindings:
-    gamma: GammaFindings
     example: tuple[Typical, PhaseCourse] | None
     images: tuple[GammaImage, ...]
     bars: tuple[Bars, ...]
@@ -118,13 +120,11 @@ def find_phase(dataset: Dataset) -> PhaseFindings:
     windows = GammaWindows(dataset)
     gamma = windows.gamma["gamma"]
     groups = group_pools(dataset, gamma)
-    divided = {pool: windows.divide_people(pool) for pool in {*groups, *person_pools(dataset, gamma)}}
-    people = tuple(divided[pool] for pool in person_pools(dataset, gamma))
+    people = tuple(map(windows.divide_people, person_pools(dataset, gamma)))
     recorded = {(each.participant, each.session): each for each in dataset.recorded}
     typical = pick_example(dataset, GAMMAS, paced_first=True)
     course = trace_course(dataset, sessions_of(dataset, typical.participant), windows) if typical else None
     return PhaseFindings(
-        gamma=find_gamma(dataset),
         example=(typical, course) if typical and course and course.excerpts else None,
         images=tuple(_image(pool, recorded, windows, dataset.settings.phase.step_s) for pool in groups),
         bars=tuple(session_bars(pool, gamma) for pool in groups),
@@ -132,7 +132,7 @@ def find_phase(dataset: Dataset) -> PhaseFindings:
         people=people,
         thirds=tuple(compare_thirds(each, key, dataset.settings.stats) for key in GAMMAS for each in people),
         groups=tuple(_group_rates(pool, windows) for pool in groups),
-        bands=compare_bands(dataset, [divided[pool] for pool in groups]),
+        bands=compare_bands(dataset, groups, windows),
     )
 
 
@@ -149,7 +149,7 @@ def find_person(dataset: Dataset, participant: str) -> PersonPhase | None:
         rates,
         tuple(
             {
-                (pool.group, pool.session): histogram(third.gamma, _GAMMA_EDGES)
+                pool.cell: histogram(third.gamma, _GAMMA_EDGES)
                 for pool, third in zip(pools, of_pools, strict=True)
             }
             for of_pools in zip(*thirds, strict=True)
@@ -158,14 +158,19 @@ def find_person(dataset: Dataset, participant: str) -> PersonPhase | None:
 
 
 def _group_rates(pool: Pool, windows: GammaWindows) -> GroupRates:
-    pooled = windows.divide(pool.everyone)
-    bands = pooled["gamma"].group_bands
-    return GroupRates(pool, pooled, tuple(histogram(band.gamma, _GAMMA_EDGES) for band in bands))
+    pooled = windows.divide(pool.everyone if pool.is_described else [])
+    own = [each["gamma"].group_bands for each in windows.divide_people(pool).people.values()]
+    return GroupRates(
+        pool,
+        {key: each.group_bands for key, each in pooled.items()},
+        tuple(sum(band.count > 0 for band in bands) for bands in zip(*own, strict=True)),
+        tuple(histogram(band.gamma, _GAMMA_EDGES) for band in pooled["gamma"].group_bands),
+    )
 
 
 def _distributions(dataset: Dataset, pools: Sequence[Pool], windows: GammaWindows) -> Distributions:
     def samples(stored: Stored) -> dict[CellKey, FloatArray]:
-        return {(pool.group, pool.session): pool_windows(stored, sessions=pool.everyone)[0] for pool in pools}
+        return {pool.cell: pool_windows(stored, sessions=pool.everyone)[0] for pool in pools}
 
     return Distributions(
         shared_histograms(samples(windows.breathing_rate), 1.0),

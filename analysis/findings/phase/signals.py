@@ -44,10 +44,9 @@ class PhaseCourse:
     stages: tuple[Stage, ...]
     phase_difference: Series
     """Unwrapped, in radians."""
-    gamma: Series
-    matched: Series
-    chance: Series
-    """Of `gamma`: a level line across each session."""
+    gamma: Mapping[str, Series]
+    """By key of `GAMMAS`, like `chance`, which is a level line across each session."""
+    chance: Mapping[str, Series]
     breathing_rate: Series
     psi: Mapping[CellKey, Histogram]
     excerpts: Mapping[CellKey, Excerpt]
@@ -58,16 +57,19 @@ def trace_course(dataset: Dataset, sessions: list[RecordedSession], windows: Gam
     """`sessions` are one participant's, and at least one."""
     participant, stages = sessions[0].participant, lay_end_to_end(sessions)
     traces = {stage: trace for stage in stages if (trace := _trace(dataset, participant, stage.cell[1]))}
-    levels = session_values(dataset, "gamma_chance")
+
+    def chance(key: str) -> Series:
+        levels = session_values(dataset, f"{key}_chance")
+        return join_series(
+            (np.array([s.start_min, s.end_min]), np.full(2, levels.get((participant, s.cell[1]), np.nan)))
+            for s in stages
+        )
+
     return PhaseCourse(
         stages,
         phase_difference=join_series((s.minutes(t.time_s), t.phase_difference) for s, t in traces.items()),
-        gamma=window_course(windows.gamma["gamma"], participant, stages),
-        matched=window_course(windows.gamma["gamma_matched"], participant, stages),
-        chance=join_series(
-            (np.array([s.start_min, s.end_min]), np.full(2, levels.get((participant, s.cell[1]), np.nan)))
-            for s in stages
-        ),
+        gamma={key: window_course(stored, participant, stages) for key, stored in windows.gamma.items()},
+        chance={key: chance(key) for key in windows.gamma},
         breathing_rate=window_course(windows.breathing_rate, participant, stages),
         psi={stage.cell: histogram(trace.psi, _PSI_EDGES) for stage, trace in traces.items()},
         excerpts={stage.cell: _excerpt(stage, trace) for stage, trace in traces.items()},

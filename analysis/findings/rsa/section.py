@@ -65,7 +65,7 @@ class RateContrast:
 class GroupFit:
     pool: Pool
     classes: Classes
-    """Of the pooled windows."""
+    """Of the pooled windows. They are empty if the group is too small to be described."""
     people: tuple[MeanCorrelation, ...]
 
 
@@ -109,7 +109,7 @@ def find_rsa(dataset: Dataset) -> RsaFindings:
         groups=tuple(
             GroupFit(
                 pool,
-                windows.fit(pool.everyone),
+                windows.fit(pool.everyone if pool.is_described else []),
                 mean_correlations(of_group[pool.group], dataset.settings.stats),
             )
             for pool in groups

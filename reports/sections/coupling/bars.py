@@ -61,7 +61,8 @@ def bars_figure(
 ) -> Figure:
     """Return a panel for each pool. `label` names the y axis, and `order` can reverse the columns.
 
-    With `of_sessions`, the columns are the pool's sessions, and a panel's title is its group alone.
+    With `of_sessions`, the columns are the pool's sessions, and a panel's title is its group alone. Any other
+    columns are grey, so that a shade of a group's colour always means a session.
     """
     widest = max(len(bars.pool.people) * (len(labels) + 1) for bars, labels in panels)
     fitting = min(_MOST_BARS_ACROSS // widest, panel_columns(len(panels)))
@@ -84,7 +85,7 @@ def _draw(context: Context, shown: Sequence[Panel], plan: _Plan, figure: matplot
         colours = {
             column: style.cell_colour(layout, (bars.pool.group, bars.pool.sessions[column]))
             if plan.of_sessions
-            else style.shade(column, len(labels), style.group_colour(layout, bars.pool.group))
+            else style.shade(column, len(labels))
             for column in range(len(labels))[plan.order]
         }
         if plan.as_bars:

@@ -5,14 +5,14 @@ from dataclasses import replace
 from itertools import takewhile
 
 from analysis.findings.coupling.chance import Chance, ChanceCell
-from reports.comparison.tests import tests_table
 from reports.document.blocks import Column, Paragraph, Row, Table
 from reports.document.footnotes import Footnotes
 from reports.document.names import in_sentence, with_unit
 from reports.document.numbers import MISSING, WITHHELD, P, number, people_mean_sd, too_few
-from reports.document.text import counted, glued, italic, listed, ref
+from reports.document.text import counted, glued, italic, ref
 from reports.section import Context, Section
-from reports.sections.coupling.tables import banded, describable, paired_columns, tested_cells
+from reports.sections.coupling.paired import in_full, paired_columns, tested_cells, verdict
+from reports.sections.coupling.tables import banded
 
 CHANCE_ROW = "The same measure with breathing shifted against the heart; not tested"
 
@@ -21,11 +21,9 @@ _METRONOME = (
     "the chance level and weakens the test"
 )
 _PACED = (
-    "Pacing raises the chance level. In a paced session, a high value need not mean strong coupling, nor a "
-    "small excess weak coupling."
+    "Paced or very regular breathing raises the chance level. There, a high value need not mean strong "
+    "coupling, nor a small excess weak coupling."
 )
-_MOST_NAMED = 4
-"""More cells than this are counted in a sentence, and not named."""
 
 
 def chance_piece(context: Context, found: Sequence[Chance], key: str, caption: str) -> Section:
@@ -45,16 +43,15 @@ def chance_piece(context: Context, found: Sequence[Chance], key: str, caption: s
             [
                 replace(cell.test, effect=f"Observed vs chance: {context.names.cell_head(cell.cell)}")
                 for cell in each.cells
-                if not too_few(cell.chance.n)
             ],
         )
         for each in known
     ]
     paced = [_PACED] if any(cell.paced and cell.chance.n for each in known for cell in each.cells) else []
-    words = " ".join([*(_words(context, each) for each in known), *paced])
+    words = " ".join([*(text for each in known for text in _sentences(context, each)), *paced])
     return Section(
-        blocks=[_table(context, known, key, caption), Paragraph(words)],
-        appendix=[tests_table(context, bands, f"{key}-tests", f"Tests of {ref(key)}. {caption}")],
+        blocks=[_table(context, known, key, caption), *([Paragraph(words)] if words else [])],
+        appendix=in_full(context, bands, key, caption),
     )
 
 
@@ -64,8 +61,8 @@ def with_chance_caution(context: Context, piece: Section, found: Sequence[Chance
     if not known or not piece.blocks:
         return piece
     words = [
-        "These tests compare observed values, which include a chance level that need not be the same "
-        f"everywhere. Only the excess over it ({ref(key)}) tells of coupling.",
+        "These tests compare observed values, and so include any difference in the chance level. "
+        f"{ref(key)} gives the excess over it.",
         *filter(None, (_reversal(context, each) for each in known)),
     ]
     tables = list(takewhile(lambda block: isinstance(block, Table), piece.blocks))
@@ -143,34 +140,19 @@ def _table(context: Context, found: Sequence[Chance], key: str, caption: str) ->
     return Table(key, caption, columns, rows, notes)
 
 
-def _count(found: Chance) -> str:
-    sessions = counted(found.ranked, "session")
-    return f"{found.measure.label} was above its chance level in {found.above:,} of {sessions}."
-
-
-def _words(context: Context, found: Chance) -> str:
-    tested = [cell for cell in found.cells if describable(cell.test, cell.chance.n)]
-    significant = [cell for cell in tested if cell.test.significant(context.notation.alpha)]
-    above = [cell for cell in significant if (cell.test.difference or 0.0) > 0]
-    below = [cell for cell in significant if (cell.test.difference or 0.0) < 0]
-    clauses = [
-        f"{verb} chance {_where(context, cells, tested)}"
-        for verb, cells in (("was significantly above", above), ("was significantly below", below))
-        if cells
-    ]
-    verdict = ", and ".join(clauses) or "did not differ significantly from chance"
-    across = (
-        f"On average, {'it' if found.ranked else in_sentence(found.measure)} {verdict}." if tested else ""
+def _sentences(context: Context, found: Chance) -> list[str]:
+    above, ranked = sum(cell.above for cell in found.cells), sum(cell.ranked for cell in found.cells)
+    count = f"significantly above its chance level in {above:,} of {counted(ranked, 'session')}"
+    predicate = verdict(
+        context,
+        {f"in {context.names.cell(each.cell)}": each.test for each in found.cells},
+        "was significantly above chance",
+        "was significantly below chance",
+        "did not differ significantly from chance",
     )
-    return f"{_count(found) if found.ranked else ''} {across}".strip()
-
-
-def _where(context: Context, cells: Sequence[ChanceCell], tested: Sequence[ChanceCell]) -> str:
-    others = [f"in {context.names.cell(each.cell)}" for each in tested if each not in cells]
-    if len(cells) > 1 and not others:
-        return "wherever it was tested"
-    if 0 < len(others) < min(len(cells), _MOST_NAMED):
-        return f"wherever it was tested, except {listed(others)}"
-    if len(cells) > _MOST_NAMED:
-        return f"in {len(cells)} of the {len(tested)} tests"
-    return listed(f"in {context.names.cell(e.cell)} ({context.notation.p(e.test.p)})" for e in cells)
+    sentences = [f"{found.measure.label} was {count}."] if ranked else []
+    if predicate:
+        sentences.append(f"On average, {'it' if ranked else in_sentence(found.measure)} {predicate}.")
+    if "below chance" in predicate and found.measure.key == "sync_total":
+        sentences.append("That says little, since every session with no epoch falls below its chance level.")
+    return sentences

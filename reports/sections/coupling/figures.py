@@ -111,7 +111,12 @@ def cell_legend(context: Context, figure: Figure, cells: Sequence[CellKey], *, l
     if len({group for group, _ in cells}) < len(cells):
         looks = [cell_look(context, cell) for cell in cells]
         handles = [Line2D([], [], **each) if lines else Patch(color=each["color"], lw=0) for each in looks]
-        style.legend(figure, handles, [session_label(context, cell) for cell in cells])
+        labels = [session_label(context, cell) for cell in cells]
+        if len(set(labels)) < len(labels):
+            labels = [
+                f"{context.names.group_head(cell[0])}, {session_label(context, cell)}" for cell in cells
+            ]
+        style.legend(figure, handles, labels)
 
 
 def mark_stages(

@@ -25,12 +25,13 @@ def outside_band_words(context: Context, found: Sequence[OutsideBand]) -> str:
     slowest, fastest = (quantity(60 * edge_hz, "breaths/min") for edge_hz in (hrv.hf_low_hz, hrv.hf_high_hz))
     if slow := {each.cell: (each.slow, each.of) for each in found if each.slow}:
         sentences.append(
-            f"Breathing was slower than {slowest} for {context.names.counts(slow)}. That {_MOVED}."
+            f"Averaged over the session, breathing was slower than {slowest} for "
+            f"{context.names.counts(slow)}. That {_MOVED}."
         )
     if fast := {each.cell: (each.fast, each.of) for each in found if each.fast}:
         sentences.append(
-            f"Breathing was faster than {fastest} for {context.names.counts(fast)}. HF then misses the "
-            "respiratory peak."
+            f"Averaged over the session, breathing was faster than {fastest} for "
+            f"{context.names.counts(fast)}. HF then misses the respiratory peak."
         )
     return " ".join(sentences)
 

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from analysis.findings.phase.signals import PhaseCourse
+from analysis.measures import MEASURES
 from reports.document import style
 from reports.sections.coupling.figures import DASHED, line
 
@@ -15,12 +16,14 @@ MATCHED = "#BDBDBD"
 
 
 def draw_gamma(axes: Axes, course: PhaseCourse) -> None:
-    """γ and matched γ over time, with the chance level of γ."""
-    line(axes, course.matched, MATCHED, 2.2)
-    line(axes, course.gamma, style.HEART)
-    handles = {"γ": Line2D([], [], color=style.HEART), "Matched γ": Line2D([], [], color=MATCHED, lw=2.2)}
-    if np.isfinite(course.chance[1]).any():
-        handles["γ by chance"] = axes.plot(*course.chance, color=style.MARK, lw=0.6, ls=DASHED["ls"])[0]
+    """γ and matched γ over time, each with its chance level."""
+    handles = {}
+    for key, colour, width in (("gamma_matched", MATCHED, 2.2), ("gamma", style.HEART, 0.7)):
+        line(axes, course.gamma[key], colour, width)
+        handles[MEASURES[key].label] = Line2D([], [], color=colour, lw=width)
+        if np.isfinite(course.chance[key][1]).any():
+            level = axes.plot(*course.chance[key], color=colour, lw=0.7 * width, ls=DASHED["ls"])
+            handles[MEASURES[f"{key}_chance"].label] = level[0]
     axes.set(ylabel="γ", ylim=(0, 1.04), yticks=(0, 0.5, 1))
     side_legend(axes, list(handles.values()), list(handles))
 
@@ -36,4 +39,4 @@ def side_legend(axes: Axes, handles: list[Line2D], labels: list[str]) -> None:
         ncols=-(-len(labels) // 8),
     )
     for text, label in zip(box.get_texts(), labels, strict=True):
-        text.set_text(style.wrapped(label, 16, 2 if len(labels) <= 4 else 1))
+        text.set_text(style.wrapped(label, 20, 2 if len(labels) <= 4 else 1))

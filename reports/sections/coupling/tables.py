@@ -4,20 +4,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from analysis.findings.coupling.pools import Pool
-from analysis.stats.results import CellKey, Correlation, StatTest
+from analysis.stats.results import CellKey
 from reports.document.blocks import Band, Column, Row, Table
-from reports.document.footnotes import Footnotes, not_tested
-from reports.document.numbers import MISSING, WITHHELD, number, too_few
+from reports.document.numbers import MISSING, number
 from reports.document.text import glued, italic, sub
 from reports.section import Context, Section
 
 PARTICIPANT = Column("Participant", align="left")
 GAMMA_MAX = f"γ{sub('max')}"
-D_Z = italic("d" + sub("z"))
 N_TO_M = f"{italic('n')}:{italic('m')}"
 NOT_INDEPENDENT = "Windows of one person are not independent, so this overstates the evidence"
 NOT_LESS_CHANCE = (
-    "These values are not corrected for chance, which is higher where breathing is paced or regular."
+    "Chance alone gives a higher γ where breathing is paced or regular, so a difference here need not be one "
+    "of coupling."
 )
 
 _MOST_ROWS_IN_BODY = 48
@@ -26,7 +25,7 @@ _MOST_ROWS_IN_BODY = 48
 
 def pool_head(context: Context, pool: Pool | CellKey) -> str:
     """Return "Control, Week 0", or for several sessions "Control, all sessions"."""
-    group, session = (pool.group, pool.session) if isinstance(pool, Pool) else pool
+    group, session = pool.cell if isinstance(pool, Pool) else pool
     if session:
         return context.names.cell_head((group, session))
     layout = context.dataset.layout
@@ -35,9 +34,7 @@ def pool_head(context: Context, pool: Pool | CellKey) -> str:
 
 def pool_phrase(context: Context, pool: Pool) -> str:
     """Return "the control group in Week 0", or for several sessions "the control group"."""
-    return (
-        context.names.cell((pool.group, pool.session)) if pool.session else group_phrase(context, pool.group)
-    )
+    return context.names.cell(pool.cell) if pool.session else group_phrase(context, pool.group)
 
 
 def group_phrase(context: Context, group: str) -> str:
@@ -67,8 +64,7 @@ def person_rows(
     if len({person for _, people in pools for person in people}) == 1:
         own = [(pool, cells) for pool, people in pools for cells in people.values()]
         rows: list[Row] = [
-            [context.names.session((pool.group, pool.session)) or "All sessions", *cells]
-            for pool, cells in own
+            [context.names.session(pool.cell) or "All sessions", *cells] for pool, cells in own
         ]
         return Column("Session", align="left"), rows
     return PARTICIPANT, banded(
@@ -80,27 +76,3 @@ def person_rows(
 def span(low: float | None, high: float | None, decimals: int) -> str:
     """Return "8.5–10.8"."""
     return MISSING if low is None else glued(f"{number(low, decimals)}–{number(high, decimals)}")
-
-
-def paired_columns(context: Context, *over: str) -> list[Column]:
-    """Return the columns of `tested_cells` for a paired test."""
-    return [Column(head, over) for head in context.notation.test_heads(D_Z)]
-
-
-def tested_cells(context: Context, test: StatTest | None, footnotes: Footnotes, n: int) -> list[str]:
-    """Return a test of `n` people, or dashes with the reason as a footnote."""
-    p, *size = context.notation.test_cells(None if too_few(n) else test)
-    return [p + footnotes.mark(WITHHELD if too_few(n) else not_tested(test) if n else ""), *size]
-
-
-def describable(test: StatTest, n: int) -> bool:
-    """Return whether a sentence may tell of a test of `n` people."""
-    return test.ran and not too_few(n)
-
-
-def correlation_cells(context: Context, found: Correlation, footnotes: Footnotes) -> list[str]:
-    """Return r, df and p."""
-    if not found.ran:
-        return [MISSING, MISSING, MISSING + footnotes.mark(not_tested(found))]
-    notation = context.notation
-    return [notation.bounded(found.r, 3), str(found.df), notation.starred_p(found.p)]

@@ -6,24 +6,16 @@ from dataclasses import replace
 from analysis.coupling.pooling import CLASS_NAMES
 from analysis.findings.phase.rates import Thirds
 from analysis.measures import Measure
-from reports.comparison.tests import tests_table
 from reports.document.blocks import Column, Paragraph, Row, Table
 from reports.document.footnotes import Footnotes
-from reports.document.numbers import P, people_mean_sd, too_few
-from reports.document.text import counted, italic, listed, ref
+from reports.document.names import in_sentence
+from reports.document.numbers import P, people_mean_sd
+from reports.document.text import italic
 from reports.section import Context, Section
-from reports.sections.coupling.tables import (
-    D_Z,
-    NOT_LESS_CHANCE,
-    banded,
-    pool_head,
-    pool_phrase,
-    span,
-    tested_cells,
-)
+from reports.sections.coupling.paired import D_Z, in_full, tested_cells, verdict
+from reports.sections.coupling.tables import NOT_LESS_CHANCE, banded, pool_head, pool_phrase, span
 
-_CAPTION = "γ in the slow, medium and fast third of each participant's breathing rate."
-_MOST_IN_WORDS = 3
+_CAPTION = "γ and matched γ in the slow, medium and fast third of each participant's breathing rate."
 
 
 def thirds_piece(context: Context, every: Sequence[Thirds], key: str) -> Section:
@@ -33,25 +25,19 @@ def thirds_piece(context: Context, every: Sequence[Thirds], key: str) -> Section
         by_measure.setdefault(each.measure, []).append(each)
     if not by_measure:
         return Section()
-    shown = [[each for each in own if not too_few(each.gamma[0].n)] for own in by_measure.values()]
     bands = [
         (
             f"{each.measure.label}: {pool_head(context, each.pool)}",
             3,
             [replace(test, effect=f"{a.capitalize()} vs {b} third") for (a, b), test in each.tests.items()],
         )
-        for own in shown
+        for own in by_measure.values()
         for each in own
     ]
-    words = " ".join(_words(context, own) for own in shown if own)
-    words += " A case is one participant in one row." if any(len(own) > 1 for own in shown) else ""
-    words += f" {NOT_LESS_CHANCE}" if words else ""
-    return Section(
-        blocks=[_table(context, by_measure, key), *([Paragraph(words)] if words else [])],
-        appendix=[tests_table(context, bands, f"{key}-tests", f"Tests of {ref(key)}. {_CAPTION}")]
-        if bands
-        else [],
-    )
+    texts = [text for own in by_measure.values() if (text := _words(context, own))]
+    texts[-1:] = [f"{text} {NOT_LESS_CHANCE}" for text in texts[-1:]]
+    blocks = [_table(context, by_measure, key), *map(Paragraph, texts)]
+    return Section(blocks, appendix=in_full(context, bands, key, _CAPTION))
 
 
 def _table(context: Context, by_measure: dict[Measure, list[Thirds]], key: str) -> Table:
@@ -85,34 +71,15 @@ def _table(context: Context, by_measure: dict[Measure, list[Thirds]], key: str) 
 
 
 def _words(context: Context, found: Sequence[Thirds]) -> str:
-    rising, count = sum(each.rising for each in found), sum(each.gamma[0].n for each in found)
-    words = [
-        f"{found[0].measure.label} was lower in the slow third than in the fast third in {rising:,} of "
-        f"{counted(count, 'case' if len(found) > 1 else 'participant')}."
+    predicates = [
+        verdict(
+            context,
+            {f"in {pool_phrase(context, each.pool)}": each.tests[a, b] for each in found},
+            f"was significantly higher in the {a} than in the {b} third",
+            f"was significantly lower in the {a} than in the {b} third",
+            f"did not differ significantly between the {a} and the {b} third",
+        )
+        for a, b in found[0].tests
     ]
-    tested = [each for each in found if each.slow_against_fast.ran]
-    clear = [each for each in tested if each.slow_against_fast.significant(context.notation.alpha)]
-    for level, rises in (("lower", True), ("higher", False)):
-        own = [each for each in clear if ((each.slow_against_fast.difference or 0.0) < 0) == rises]
-        where = ", and ".join(
-            f"in {pool_phrase(context, each.pool)}, {context.notation.result(each.slow_against_fast)}"
-            for each in own
-        )
-        where = where if len(own) <= _MOST_IN_WORDS else f"in {len(own)} of the {len(tested)} tests"
-        words += [f"It was significantly {level} in the slow than in the fast third {where}."] if own else []
-    words += ["No difference between those two thirds was significant."] if tested and not clear else []
-    if peaked := [pool_phrase(context, each.pool) for each in found if _peaks_between(context, each)]:
-        where = (
-            listed(peaked, "and in")
-            if len(peaked) <= _MOST_IN_WORDS
-            else f"{len(peaked)} of the {len(tested)} rows"
-        )
-        words.append(f"The medium third was significantly above both others in {where}.")
-    return " ".join(words)
-
-
-def _peaks_between(context: Context, found: Thirds) -> bool:
-    slow, medium, fast = CLASS_NAMES
-    rise, fall = found.tests[slow, medium], found.tests[medium, fast]
-    clear = all(test.significant(context.notation.alpha) for test in (rise, fall))
-    return clear and (rise.difference or 0.0) < 0 < (fall.difference or 0.0)
+    text = ". It ".join(filter(None, predicates))
+    return text and f"Before allowing for chance, {in_sentence(found[0].measure)} {text}."

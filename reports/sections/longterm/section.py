@@ -2,8 +2,7 @@
 
 from functools import partial
 
-from analysis.findings.compared import has_values, why_missing
-from analysis.findings.coupling.pools import from_recordings
+from analysis.findings.compared import compare, has_values
 from analysis.findings.longterm import (
     ADAPTIVE,
     STEADY,
@@ -12,34 +11,42 @@ from analysis.findings.longterm import (
     SessionPhases,
     find_long_term,
     find_person,
+    find_steady,
 )
 from analysis.findings.phase.rates import GAMMAS
+from analysis.findings.phase.section import find_gamma
 from reports.comparison.piece import comparison
-from reports.document.blocks import Block, Figure, Heading, Paragraph
+from reports.document.blocks import Figure, Paragraph
 from reports.document.numbers import duration
-from reports.document.text import ref
+from reports.document.text import italic, ref
 from reports.section import Context, Section, combine, headed
-from reports.sections.coupling.chance import own_chance
 from reports.sections.coupling.correlations import window_correlations
-from reports.sections.coupling.hrv_bands import describe_adaptive, describe_reading, outside_band_words
+from reports.sections.coupling.hrv_bands import describe_reading, outside_band_words
 from reports.sections.coupling.pieces import (
     GAMMA_MEANING,
-    gamma_chance,
-    gamma_table,
+    defined,
+    gamma_piece,
     lacking,
     lacking_own,
     needs_recordings,
+    own_session,
     rates_comparison,
+    unmeasured,
     with_data,
 )
-from reports.sections.coupling.tables import listing
+from reports.sections.coupling.tables import N_TO_M, NOT_LESS_CHANCE, listing
 from reports.sections.coupling.thirds import thirds_piece
 from reports.sections.longterm import figures as drawings
-from reports.sections.longterm.methods import describe_long_term
 from reports.sections.longterm.steady import steady_piece, stretches_table
 from reports.sections.longterm.tables import dominant_table, rates_table
 
 _KEYS = (*GAMMAS, *STEADY, ADAPTIVE)
+_METHODS = (
+    f"γ was compared by paired {italic('t')}-tests between steady breathing and the whole session, and "
+    "between the slow, medium and fast third of each session's windows by breathing rate. A session's "
+    f"dominant ratio is the {N_TO_M} with the greatest total length of epochs."
+)
+_NARROWS = "The adaptive LF band narrows as breathing slows, which itself lowers the ratio."
 _MOST_ROWS = 6
 """Of panels in one figure."""
 
@@ -48,27 +55,20 @@ def build(context: Context) -> Section:
     dataset = context.dataset
     if not has_values(dataset, *_KEYS):
         return lacking(context, "γ or adaptive LF/HF", *_KEYS)
-    found = find_long_term(dataset)
-    recorded = from_recordings(dataset, *_KEYS)
     in_phase = context.prints("phase", *GAMMAS)
-    in_synchrogram = context.prints("synchrogram", "sync_total")
-    methods = describe_long_term(dataset.settings, gamma=not in_phase, epochs=not in_synchrogram)
+    meaning = None if in_phase else GAMMA_MEANING
     if context.brief:
-        steady = describe_long_term(dataset.settings, gamma=not in_phase, epochs=False)
-        return combine(
-            Section(methods=steady if recorded else ()),
-            None if in_phase else Paragraph(GAMMA_MEANING, "lead"),
-            _steady(context, found),
-        )
-    if has_values(dataset, ADAPTIVE):
-        methods += [*describe_adaptive(dataset.settings), describe_reading(context)]
+        return combine(defined(context, STEADY), meaning, _steady(context))
+    found = find_long_term(dataset)
+    reading = [describe_reading(context)] if has_values(dataset, ADAPTIVE) else []
     return combine(
-        Section(methods=methods if recorded else ()),
-        None if recorded else needs_recordings("Time courses and results by breathing rate"),
+        defined(context, (*_KEYS, "frequency_ratio", "sync_total"), *reading, _METHODS),
+        meaning,
+        needs_recordings(context, _KEYS, "Time courses and results by breathing rate"),
         headed("A typical session", _example(context, found)),
         headed("Breathing rate and heart rate", _rates(context, found)),
         headed("Phase synchronization", _gamma(context, found, in_phase=in_phase)),
-        headed("γ in steady breathing", _steady(context, found)),
+        headed("γ in steady breathing", _steady(context)),
         headed("Dominant ratio", _dominant(context, found)),
         headed("Adaptive LF/HF", _adaptive(context, found)),
     )
@@ -80,10 +80,9 @@ def build_participant(context: Context, participant: str) -> Section:
         return lacking_own(context, participant, "phases of heart rate and breathing", *GAMMAS)
     pieces = []
     for index, session in enumerate(sessions, 1):
-        name = context.names.session(session.excerpt.cell)
-        words = own_chance(context, participant, session.excerpt.cell[1], "gamma")
-        figure = _phases_figure(session, f"-{index}", f"The session is {name}.")
-        pieces.append(combine(Heading(name), Paragraph(words, "lead") if words else None, figure))
+        cell = session.excerpt.cell
+        figure = _phases_figure(session, f"-{index}", f"The session is {context.names.session(cell)}.")
+        pieces.append(own_session(context, participant, cell, ["gamma"], figure))
     return combine(
         stretches_table(context, sessions),
         *(_adaptive_figures(context, adaptive) if adaptive else ()),
@@ -95,18 +94,15 @@ def _example(context: Context, found: LongTermFindings) -> Section | None:
     if found.example is None:
         return None
     typical, session = found.example
-    words = (
-        f"{ref('long-phases')} follows the analysis from the two signals to γ, which is 1 if heart rate and "
-        "breathing keep a constant phase difference, and near 0 if they drift."
-    )
+    words = f"{ref('long-phases')} follows the analysis from the two signals to γ."
     return combine(Paragraph(words), _phases_figure(session, "", context.names.typical(typical)))
 
 
 def _phases_figure(session: SessionPhases, suffix: str, whose: str) -> Figure:
     caption = (
-        "The analytic signals of (a) the heart rate's first mode and (b) breathing, (c) their phases and "
-        "(d) the phase difference, in an excerpt. (e) γ over the whole session, with that excerpt shaded. "
-        f"Red bars mark any steady breathing. {whose}"
+        "(a) The heart rate's first mode and (b) breathing, each as an analytic signal, whose angle is (c) "
+        "its phase, and (d) the phase difference ψ, in an excerpt. (e) γ and matched γ over the whole "
+        f"session, with that excerpt shaded. Red bars mark any steady breathing. {whose}"
     )
     return Figure(f"long-phases{suffix}", caption, partial(drawings.draw_phases, session), 5.2)
 
@@ -120,15 +116,15 @@ def _rates(context: Context, found: LongTermFindings) -> Section | None:
     return combine(
         Paragraph(words),
         listing(rates_table(context, found.person_rates, "long-people")),
-        None if elsewhere else rates_comparison(context, found.rates, "long-rates"),
+        None if elsewhere else rates_comparison(context, "long-rates"),
     )
 
 
 def _gamma(context: Context, found: LongTermFindings, *, in_phase: bool) -> Section:
     thirds = thirds_piece(context, found.thirds, "long-thirds")
     if not in_phase:
-        table, chance = (piece(context, found.gamma, "long-gamma") for piece in (gamma_table, gamma_chance))
-        return combine(table, chance, headed("γ by breathing rate", thirds))
+        gamma = gamma_piece(context, find_gamma(context.dataset), "long-gamma")
+        return combine(gamma, headed("γ by breathing rate", thirds))
     pointer = f"{ref('phase')} gives γ and matched γ in each session, with their tests."
     if not thirds.blocks:
         return combine(Paragraph(pointer))
@@ -139,37 +135,40 @@ def _gamma(context: Context, found: LongTermFindings, *, in_phase: bool) -> Sect
     )
 
 
-def _steady(context: Context, found: LongTermFindings) -> Section:
-    rows = with_data(found.steady_compared)
+def _steady(context: Context) -> Section | None:
+    rows = with_data(compare(context.dataset, STEADY))
     if not rows:
-        reason = why_missing(context.dataset, STEADY[0])
-        return Section([Paragraph(f"No session has γ in steady breathing: {reason}.")] if reason else [])
+        return unmeasured(context, "γ in steady breathing", STEADY[0])
+    found = find_steady(context.dataset)
     # A comparison of the few who happened to breathe steadily would say little about their groups.
-    sessions = sum(each.whole.gamma.n for each in found.steady.values())
+    sessions = sum(each.whole.gamma.n for each in found.values())
     primary = context.dataset.settings.plan.primary
     rows = [each for each in rows if 2 * each.count >= sessions or each.measure.key in primary]
     caption = "γ in steady breathing, compared between groups and sessions."
     return combine(
-        steady_piece(context, found.steady, "long-steady"),
-        comparison(context, rows, "long-steady-gamma", caption),
+        steady_piece(context, found, "long-steady"),
+        comparison(context, rows, "long-steady-gamma", caption, notes=[NOT_LESS_CHANCE]),
     )
 
 
-def _dominant(context: Context, found: LongTermFindings) -> Block | None:
-    if any(each.pairs for each in found.dominant.values()):
-        return dominant_table(context, found.dominant, "long-dominant")
-    reason = why_missing(context.dataset, "sync_dominant_n")
-    return Paragraph(f"No session has a dominant ratio: {reason}.") if reason else None
+def _dominant(context: Context, found: LongTermFindings) -> Section | None:
+    if not any(each.pairs for each in found.dominant.values()):
+        return unmeasured(context, "a dominant ratio", "sync_dominant_n")
+    words = (
+        f"In an epoch, {italic('n')} heartbeats fall at the same points of every {italic('m')} breaths. A "
+        f"participant's dominant {N_TO_M} is the ratio with the greatest total length of such epochs "
+        f"({ref('long-dominant')})."
+    )
+    return combine(Paragraph(words), dominant_table(context, found.dominant, "long-dominant"))
 
 
-def _adaptive(context: Context, found: LongTermFindings) -> Section:
+def _adaptive(context: Context, found: LongTermFindings) -> Section | None:
     dataset = context.dataset
     if not has_values(dataset, ADAPTIVE):
-        reason = why_missing(dataset, ADAPTIVE)
-        return Section([Paragraph(f"No session has adaptive LF/HF: {reason}.")] if reason else [])
+        return unmeasured(context, "adaptive LF/HF", ADAPTIVE)
     note = (
-        "The adaptive bands follow each window's breathing frequency. The adaptive LF band narrows as "
-        "breathing slows, which itself lowers the ratio. Plain LF/HF has fixed bands."
+        f"The adaptive bands follow each window's breathing frequency. {_NARROWS} Plain LF/HF has fixed "
+        "bands."
     )
     caption = "LF/HF in adaptive and in fixed bands."
     in_hrv = ["lf_hf"] if context.prints("hrv", "lf_hf") else []
@@ -187,15 +186,15 @@ def _adaptive(context: Context, found: LongTermFindings) -> Section:
         else None,
         *(_adaptive_figures(context, found.adaptive_windows) if found.adaptive_windows else ()),
         window_correlations(
-            context, found.adaptive_correlations, "long-correlations", "adaptive LF/HF", windows
+            context, found.adaptive_correlations, "long-correlations", "adaptive LF/HF", windows, _NARROWS
         ),
     )
 
 
 def _adaptive_figures(context: Context, found: AdaptiveWindows) -> list[Figure]:
     caption = (
-        "Adaptive LF/HF by breathing rate and its SD. Each column is a range of the breathing rate, and "
-        "within it the SD rises from left to right. A dot is one window of up to "
+        "Adaptive LF/HF, on a logarithmic scale, by breathing rate and its SD. Each column is a range of the "
+        "breathing rate, and within it the SD rises from left to right. A dot is one window of up to "
         f"{duration(context.dataset.settings.hrv.window_s)}."
     )
     cells = list(found.cells)

@@ -3,21 +3,21 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from analysis.findings.compared import FEWEST_SHOWN
 from analysis.findings.longterm import Condition, SessionPhases, Steady, SteadyCell
 from analysis.stats.results import CellKey
-from reports.comparison.tests import tests_table
 from reports.document.blocks import Band, Column, Paragraph, Row, Table
 from reports.document.footnotes import Footnotes
-from reports.document.numbers import P, duration, number, people_mean_sd, quantity, too_few, withheld_note
+from reports.document.numbers import MISSING, WITHHELD, P, duration, number, people_mean_sd, quantity, too_few
 from reports.document.text import glued, italic, ref
 from reports.section import Context, Section
-from reports.sections.coupling.tables import NOT_LESS_CHANCE, describable, paired_columns, tested_cells
+from reports.sections.coupling.paired import in_full, paired_columns, tested_cells, verdict
+from reports.sections.coupling.tables import NOT_LESS_CHANCE
 
 _Cells = Mapping[CellKey, SteadyCell]
 _OfLength = Mapping[CellKey, Steady]
 
 _MOST_CELLS_ACROSS = 3
-_MOST_IN_WORDS = 4
 _RATE = "Breathing rate\n(breaths/min)"
 
 
@@ -35,23 +35,19 @@ def steady_piece(context: Context, found: _Cells, key: str) -> Section:
             [
                 replace(each.test, effect=f"Steady vs whole: {context.names.cell_head(cell)}")
                 for cell, each in own.items()
-                if not too_few(each.gamma.n)
             ],
         )
         for own in reached
     ]
     words = " ".join(filter(None, (_words(context, own) for own in lengths)))
     words += f" {NOT_LESS_CHANCE}" if words else ""
-    in_full = tests_table(
-        context, bands, f"{key}-paired-tests", f"Tests of {ref(f'{key}-paired')}. {caption}"
-    )
     return Section(
         blocks=[
             _means_table(context, found, lengths, key),
             _paired_table(context, reached, f"{key}-paired", caption),
             *([Paragraph(words)] if words else []),
         ],
-        appendix=[in_full] if words else [],
+        appendix=in_full(context, bands, f"{key}-paired", caption),
     )
 
 
@@ -101,11 +97,12 @@ def _means_table(context: Context, found: _Cells, lengths: Sequence[_OfLength], 
         columns += [Column(head, (label,)) for label in conditions for head in ("γ", _RATE)]
         columns += [Column("γ by\nchance")] if has_chance else []
         rows += [[cell, *(v for pair in own for v in pair)][: len(columns)] for cell, own in of_cell.items()]
+    counts = [each.gamma.n for own in found.values() for each in (own.whole, *own.steady)]
     tolerance = quantity(context.dataset.settings.phase.steady_tolerance, "breath/min")
     notes = [
         f"Values are means ± SD across participants. Steady breathing stays within ±{tolerance}. Its values "
         f"hold only those who had such a stretch, whom {ref(f'{key}-paired')} counts.",
-        *withheld_note(each.gamma.n for own in found.values() for each in (own.whole, *own.steady)),
+        *([f"{MISSING} = nobody. {WITHHELD} likewise."] if min(counts) < FEWEST_SHOWN else []),
     ]
     return Table(
         key, "γ and breathing rate over whole sessions and in steady breathing.", columns, rows, notes
@@ -121,7 +118,8 @@ def _paired_table(context: Context, lengths: Sequence[_OfLength], key: str, capt
     def row(cell: CellKey, each: Steady) -> Row:
         return [
             context.names.cell_head(cell),
-            people_mean_sd(each.share, 1),
+            # With zeros for everybody else, the mean share would give away those of the few.
+            MISSING if too_few(each.gamma.n) else people_mean_sd(each.share, 1),
             str(each.gamma.n),
             people_mean_sd(each.whole, 2),
             people_mean_sd(each.gamma, 2),
@@ -130,7 +128,8 @@ def _paired_table(context: Context, lengths: Sequence[_OfLength], key: str, capt
 
     rows: list[Row] = []
     for own in lengths:
-        rows += [Band(_name(own)), *(row(cell, each) for cell, each in own.items())]
+        rows.append(Band(_name(own)))
+        rows += [row(cell, each) for cell, each in own.items() if each.share.n or each.gamma.n]
     notes = [
         f"Values are means ± SD. {P} is from the paired {italic('t')}-test of steady minus whole.",
         context.notation.marks,
@@ -140,23 +139,11 @@ def _paired_table(context: Context, lengths: Sequence[_OfLength], key: str, capt
 
 
 def _words(context: Context, own: _OfLength) -> str:
-    tested = {cell: each.test for cell, each in own.items() if describable(each.test, each.gamma.n)}
-    clauses = []
-    for level, sign in (("higher", 1), ("lower", -1)):
-        clear = {
-            cell: test
-            for cell, test in tested.items()
-            if test.significant(context.notation.alpha) and sign * (test.difference or 0.0) > 0
-        }
-        if len(clear) > _MOST_IN_WORDS:
-            where = f"in {len(clear)} of the {len(tested)} tests"
-        else:
-            where = "; ".join(
-                f"in {context.names.cell(c)}, {context.notation.result(t)}" for c, t in clear.items()
-            )
-        clauses += [f"was {level} than over the whole session {where}"] if clear else []
-    verdict = ", and ".join(clauses) or "did not differ significantly from that of the whole session"
-    verdict += "" if clauses or len(tested) == len(own) else ", where it could be tested"
-    quiet = sum(not test.significant(context.notation.alpha) for test in tested.values())
-    verdict += ". Elsewhere it did not differ significantly" if clauses and quiet else ""
-    return f"In steady breathing of at least {_least(own)}, γ {verdict}." if tested else ""
+    predicate = verdict(
+        context,
+        {f"in {context.names.cell(cell)}": each.test for cell, each in own.items()},
+        "was significantly higher than over the whole session",
+        "was significantly lower than over the whole session",
+        "did not differ significantly from that of the whole session",
+    )
+    return predicate and f"In steady breathing of at least {_least(own)}, γ {predicate}."

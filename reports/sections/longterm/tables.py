@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import zip_longest
 
 from analysis.findings.longterm import Dominant, PersonRates
-from analysis.stats.results import CellKey, Summary
+from analysis.stats.results import CellKey
 from reports.document.blocks import Band, Column, Row, Table
 from reports.document.numbers import MISSING, duration, mean_sd, people_mean_sd, too_few, withheld_note
 from reports.document.text import glued, italic
@@ -17,11 +17,10 @@ _HEADS = {"respiration_rate": "Breathing rate (breaths/min)", "heart_rate": "Hea
 _MOST_SIDE_BY_SIDE = 3
 """The source has three cells side by side. With more, the groups go one under another."""
 _MOST_RATIOS = 12
-_NOBODY = Summary(0, None, None, None)
 _ALL = "All"
 
 
-def cell_title(context: Context, cell: CellKey) -> str:
+def _cell_title(context: Context, cell: CellKey) -> str:
     """Return a cell's name on two lines, for the head of a narrow column."""
     names, layout = context.names, context.dataset.layout
     if len(layout.groups) == 1 or len(layout.sessions) == 1 or not cell[1]:
@@ -38,8 +37,9 @@ def rates_table(context: Context, found: _Rates, key: str) -> Table:
     columns, rows = (_side_by_side if beside else _stacked)(context, found, cells, people)
     notes = [
         "Each value is the session's mean ± the SD of its means over "
-        f"{duration(context.dataset.settings.synchrogram.average_s)}, where it has two or more. "
+        f"{duration(context.dataset.settings.synchrogram.average_s)}; a short session has no SD. "
         f"“{_ALL}” gives the mean ± SD across participants.",
+        *withheld_note(each.across_people.n for own in found.values() for each in own.values()),
         *(["A row holds one participant of each group, who are not related."] if beside else []),
     ]
     caption = "Breathing rate and heart rate of each participant."
@@ -61,17 +61,18 @@ def dominant_table(context: Context, found: Mapping[CellKey, Dominant], key: str
             context.names.cell_head(cell),
             f"{each.ratio.n} of {each.measured}",
             people_mean_sd(each.ratio, 2),
-            MISSING if too_few(each.measured) else _ratios(each),
+            MISSING if too_few(each.ratio.n) else _ratios(each),
             people_mean_sd(each.total.observed, 1),
             people_mean_sd(each.total.chance, 1),
             f"{each.total.above} of {each.total.ranked}" if each.total.ranked else MISSING,
         ]
         for cell, each in found.items()
     ]
+    level = context.notation.level(context.notation.alpha).replace("<", "≤")
     notes = [
-        f"Values are means ± SD. A participant's dominant {N_TO_M}, in beats to breaths, is the ratio with "
-        "the greatest total length of epochs. In parentheses is the number who share it. Where the total "
-        "length is near its chance level, the ratio only reflects the two rates.",
+        "Values are means ± SD. A ratio that several participants share has their number in parentheses. "
+        f"“Above chance” counts the sessions whose own surrogates give {level}. Where the total length is "
+        "near its chance level, the ratio only reflects the two rates.",
         *withheld_note(n for each in found.values() for n in (each.measured, each.ratio.n)),
     ]
     return Table(key, f"Dominant ratio {N_TO_M} of the synchrogram.", columns, rows, notes)
@@ -87,14 +88,16 @@ def _value(rates: PersonRates | None, person: str | None) -> str:
     """Return a person's value, or with None that of everybody."""
     if rates is None:
         return MISSING
-    return mean_sd(rates.across_people if person is None else rates.people.get(person, _NOBODY), 2)
+    if person is None:
+        return people_mean_sd(rates.across_people, 2)
+    return mean_sd(rates.people[person], 2) if person in rates.people else MISSING
 
 
 def _side_by_side(
     context: Context, found: _Rates, cells: Sequence[CellKey], people: Mapping[str, Mapping[str, None]]
 ) -> tuple[list[Column], list[Row]]:
     columns = [Column(context.names.group_head(group), (PARTICIPANT.head,), "left") for group in people]
-    columns += [Column(cell_title(context, cell), (_HEADS[key],)) for key in found for cell in cells]
+    columns += [Column(_cell_title(context, cell), (_HEADS[key],)) for key in found for cell in cells]
     rows: list[Row] = []
     for codes in zip_longest(*people.values(), fillvalue=""):
         of_group = dict(zip(people, codes, strict=True))
@@ -129,6 +132,6 @@ def _stacked(
                     for session in sessions
                 ),
             ]
-            for person in ([*codes, None] if len(codes) > 1 else [*codes])
+            for person in (*codes, None)
         ]
     return columns, rows

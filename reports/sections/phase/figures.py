@@ -65,7 +65,7 @@ def draw_sessions(
                     context, axes, tests, places, float(np.nan_to_num(mean + np.nan_to_num(sd))[own].max())
                 )
             )
-        strokes(axes, (x, x), (mean, mean + sd), color=style.INK, lw=0.7)
+        strokes(axes, (x, x), (mean - sd, mean + sd), color=style.INK, lw=0.7)
         if chance := chances.get(row.measure.key):
             level = np.array([chance.summary(cell).mean for cell in cells], dtype=float)
             strokes(axes, (x - 0.42, x + 0.42), (level, level), color="black", lw=1.3)
@@ -144,22 +144,20 @@ def draw_gamma_histograms(
 
 
 def draw_bands(context: Context, groups: Sequence[GroupRates], figure: Figure) -> None:
-    labels = [band.label for band in groups[0].pooled["gamma"].group_bands]
+    labels = [band.label for band in groups[0].bands["gamma"]]
     indices = [context.names.layout.groups.index(each.pool.group) for each in groups]
     panels = style.panels(figure, len(GAMMAS), len(GAMMAS), sharey=True)
     for column, (axes, key) in enumerate(zip(panels, GAMMAS, strict=True)):
         for place, (group, index) in enumerate(zip(groups, indices, strict=True)):
             x = np.arange(len(labels)) + 0.3 * ((place + 0.5) / len(groups) - 0.5)
-            mean, sd = np.array(
-                [(band.mean, band.sd) for band in group.pooled[key].group_bands], dtype=float
-            ).T
+            mean, sd = np.array([(band.mean, band.sd) for band in group.bands[key]], dtype=float).T
             strokes(axes, (x, x), (mean - sd, mean + sd), color=style.colour(index), lw=0.7)
             axes.plot(x, mean, color=style.colour(index), marker=style.marker(index), ms=4, lw=1.1)
         style.category_ticks(axes, range(len(labels)), labels, style.LINE_CHARACTERS // 2)
         axes.set(xlim=(-0.5, len(labels) - 0.5), xlabel="Breathing rate (breaths/min)")
         style.panel_title(axes, column, MEASURES[key].label)
     panels[0].set(ylabel="γ", ylim=(0, 1.05), yticks=(0, 0.5, 1))
-    if len(groups) > 1:
+    if len(context.names.layout.groups) > 1:
         handles = [Line2D([], [], color=style.colour(i), marker=style.marker(i)) for i in indices]
         style.legend(figure, handles, [context.names.group_head(each.pool.group) for each in groups])
 
@@ -197,7 +195,7 @@ def _outlines(context: Context, axes: Axes, histograms: _Histograms) -> None:
 
 def _pool_legend(context: Context, figure: Figure, pools: Sequence[CellKey]) -> None:
     """Name groups by themselves, and one group's pools by their sessions."""
-    if len(pools) > 1:
+    if len(pools) > 1 or len(context.names.layout.groups) > 1:
         apart = len({group for group, _ in pools}) == len(pools)
         labels = [context.names.group_head(pool[0]) if apart else pool_head(context, pool) for pool in pools]
         style.legend(figure, [Line2D([], [], **cell_look(context, pool)) for pool in pools], labels)

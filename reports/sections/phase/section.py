@@ -1,65 +1,57 @@
 """The Phase section: phase synchronization of heart rate and breathing, by the Hilbert–Huang transform."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from analysis.findings.compared import Compared, has_values
-from analysis.findings.coupling.pools import from_recordings
 from analysis.findings.phase.rates import GAMMAS, PersonRates
 from analysis.findings.phase.section import Distributions, PhaseFindings, find_gamma, find_person, find_phase
 from analysis.findings.phase.signals import Excerpt, PhaseCourse
-from reports.comparison.effects import claims_of
 from reports.comparison.piece import comparison
-from reports.document.blocks import Figure, Heading, Paragraph, Table
+from reports.document.blocks import Figure, Paragraph
 from reports.document.names import in_sentence
 from reports.document.numbers import duration
 from reports.document.text import glued, italic, listed, ref
 from reports.section import Context, Section, combine, headed
 from reports.sections.coupling.bars import bars_figure, session_labels
-from reports.sections.coupling.chance import own_chance
 from reports.sections.coupling.pieces import (
     GAMMA_MEANING,
-    gamma_chance,
-    gamma_table,
+    defined,
+    gamma_piece,
     lacking,
     lacking_own,
     needs_recordings,
+    own_session,
 )
-from reports.sections.coupling.tables import NOT_LESS_CHANCE, group_phrase, listing
+from reports.sections.coupling.tables import NOT_LESS_CHANCE, listing
 from reports.sections.coupling.thirds import thirds_piece
 from reports.sections.phase import figures as drawings
 from reports.sections.phase import signals as phase_signals
-from reports.sections.phase.methods import describe_measure, describe_phase
-from reports.sections.phase.tables import band_words, bands_table, counts_table, groups_table, thirds_table
+from reports.sections.phase.methods import describe_by_rate
+from reports.sections.phase.tables import bands_table, counts_table, groups_table, thirds_table
 
 _THIRDS = ("Slow third", "Medium third", "Fast third")
-_MOST_PEAKS = 4
-"""More sentences than this on each group's highest session are left to the figure."""
+_BAND_CHANCE = "The chance level of the sessions that these windows come from; not tested"
 
 
 def build(context: Context) -> Section:
     dataset = context.dataset
     if not has_values(dataset, *GAMMAS):
         return lacking(context, "a degree of phase synchronization", *GAMMAS)
+    gamma = find_gamma(dataset)
     if context.brief:
-        gamma, recorded = find_gamma(dataset), from_recordings(dataset, *GAMMAS)
-        return combine(
-            Section(methods=describe_measure(dataset.settings) if recorded else ()),
-            Paragraph(GAMMA_MEANING, "lead"),
-            gamma_table(context, gamma, "phase"),
-            gamma_chance(context, gamma, "phase"),
-        )
+        return combine(defined(context, GAMMAS), GAMMA_MEANING, gamma_piece(context, gamma, "phase"))
     found = find_phase(dataset)
     sessions = combine(
-        gamma_table(context, found.gamma, "phase"),
-        gamma_chance(context, found.gamma, "phase"),
-        _paired_tests(context, [each for each in found.gamma.compared if each.count and each.has_sessions]),
+        gamma_piece(context, gamma, "phase"),
+        _paired_tests(context, [each for each in gamma.compared if each.count and each.has_sessions]),
     )
     if not found.groups:
-        return combine(needs_recordings("Time courses and γ by breathing rate"), sessions)
+        return combine(needs_recordings(context, GAMMAS, "Time courses and γ by breathing rate"), sessions)
     return combine(
-        Section(methods=describe_phase(dataset.settings)),
-        Paragraph(GAMMA_MEANING, "lead"),
+        defined(context, GAMMAS, describe_by_rate(dataset.settings)),
+        GAMMA_MEANING,
         headed("A typical recording", _example(context, found)),
         headed("γ in each session", sessions, _each_person(context, found)),
         headed("Each participant's γ by breathing rate", _by_rate(context, found)),
@@ -72,11 +64,7 @@ def build_participant(context: Context, participant: str) -> Section:
     if found is None:
         return lacking_own(context, participant, "windows of γ", *GAMMAS)
     pieces = [
-        combine(
-            Heading(name := context.names.session(cell)),
-            Paragraph(words, "lead") if (words := _own_values(context, participant, cell[1])) else None,
-            _modes_figure(excerpt, f"-{index}", f"The session is {name}."),
-        )
+        own_session(context, participant, cell, GAMMAS, _modes_figure(context, excerpt, f"-{index}", ""))
         for index, (cell, excerpt) in enumerate(found.course.excerpts.items(), 1)
     ]
     thirds = Figure(
@@ -86,16 +74,13 @@ def build_participant(context: Context, participant: str) -> Section:
         2.0,
     )
     return combine(
+        GAMMA_MEANING,
         _course_figure(context, found.course, ""),
         *_person_tables(context, found.rates),
         _distributions_figure(context, found.distributions),
         thirds,
         *pieces,
     )
-
-
-def _own_values(context: Context, participant: str, session: str) -> str:
-    return " ".join(filter(None, (own_chance(context, participant, session, key) for key in GAMMAS)))
 
 
 def _example(context: Context, found: PhaseFindings) -> Section | None:
@@ -110,15 +95,15 @@ def _example(context: Context, found: PhaseFindings) -> Section | None:
     )
     whose = context.names.typical(typical)
     return combine(
-        Paragraph(words), _modes_figure(excerpt, "", whose), _course_figure(context, course, whose)
+        Paragraph(words), _modes_figure(context, excerpt, "", whose), _course_figure(context, course, whose)
     )
 
 
-def _modes_figure(excerpt: Excerpt, suffix: str, whose: str) -> Figure:
+def _modes_figure(context: Context, excerpt: Excerpt, suffix: str, whose: str) -> Figure:
     return Figure(
         f"phase-modes{suffix}",
-        "Heart rate and its first modes in an excerpt of a session. Breathing is drawn behind each mode, in "
-        f"arbitrary units, to show which one follows it. {whose}",
+        f"Heart rate and its first modes in an excerpt of {context.names.during(excerpt.cell)}. Breathing is "
+        f"drawn behind each mode, in arbitrary units, to show which one follows it. {whose}".rstrip(),
         partial(phase_signals.draw_modes, excerpt),
         0.76 * (1 + min(len(excerpt.trace.modes), phase_signals.MODES_SHOWN)) + 0.55,
     )
@@ -127,8 +112,9 @@ def _modes_figure(excerpt: Excerpt, suffix: str, whose: str) -> Figure:
 def _course_figure(context: Context, course: PhaseCourse, whose: str) -> Figure:
     joined = " The sessions are drawn end to end." if len(course.stages) > 1 else ""
     caption = (
-        "(a) The phase difference ψ, unwrapped, (b) γ and (c) the breathing rate over time, and (d) the "
-        f"histogram of ψ, which is narrow where γ is high (0 and 2π are the same phase).{joined} {whose}"
+        "(a) The phase difference ψ, unwrapped, (b) γ and matched γ and (c) the breathing rate over time, "
+        f"and (d) the histogram of ψ, which is narrow where γ is high (0 and 2π are the same phase).{joined} "
+        f"{whose}"
     )
     return Figure("phase-course", caption.rstrip(), partial(phase_signals.draw_course, context, course), 4.9)
 
@@ -143,46 +129,17 @@ def _paired_tests(context: Context, found: Sequence[Compared]) -> Section | None
     if notation.alpha > drawings.TWO_STARS:
         marks += f", {glued('** ')}{notation.level(drawings.TWO_STARS)}"
     caption = (
-        "Mean ± SD of γ in each session. Black lines mark any chance levels. Brackets join any sessions that "
-        f"differ by the paired {italic('t')}-test, at most {drawings.MOST_BRACKETS} per group: {marks}."
+        f"Mean ± SD of {listed(in_sentence(each.measure) for each in rows)} in each session. Black lines "
+        "mark any chance levels. Brackets join any sessions whose observed values differ by the paired "
+        f"{italic('t')}-test, at most {drawings.MOST_BRACKETS} per group: {marks}."
     )
-    peaks = [text for row in rows for group in row.comparison.groups if (text := _peak(context, row, group))]
-    words = [
-        f"{ref('phase-sessions')} marks the paired tests.",
-        *(peaks if len(peaks) <= _MOST_PEAKS else ()),
-    ]
+    draw = partial(drawings.draw_sessions, context, rows, chances)
     return combine(
-        Paragraph(" ".join(words)),
+        Paragraph(f"{ref('phase-sessions')} draws the means, with the paired tests."),
         Figure(
-            "phase-sessions",
-            caption,
-            partial(drawings.draw_sessions, context, rows, chances),
-            2.3 * len(rows) / drawings.session_columns(context, rows) + 0.4,
+            "phase-sessions", caption, draw, 2.3 * len(rows) / drawings.session_columns(context, rows) + 0.4
         ),
     )
-
-
-def _peak(context: Context, row: Compared, group: str) -> str:
-    """Say which sessions a group's highest one beats, if it has three or more."""
-    means = {
-        cell: mean for cell in row.values if cell[0] == group and (mean := row.summary(cell).mean) is not None
-    }
-    if len(means) < 3:
-        return ""
-    top = max(means, key=means.__getitem__)
-    tests = {cell: row.comparison.pair(top, cell) for cell in means if cell != top}
-    beaten = [
-        f"{context.names.during(cell)} ({context.notation.p(test.p)})"
-        for cell, test in tests.items()
-        if test
-        and test.significant(context.notation.alpha)
-        and ((test.difference or 0) > 0) == (test.cells[0] == top)
-    ]
-    subject = (
-        f"Observed {in_sentence(row.measure)} in {group_phrase(context, group)} was highest in "
-        f"{context.names.during(top)}"
-    )
-    return f"{subject}, significantly above {listed(beaten)}." if beaten else ""
 
 
 def _each_person(context: Context, found: PhaseFindings) -> Section:
@@ -207,8 +164,9 @@ def _distributions_figure(context: Context, found: Distributions) -> Figure:
     settings = context.dataset.settings
     caption = (
         "Histograms of the breathing rate and γ in the windows of γ, and of the heart rate in means over "
-        f"{duration(settings.synchrogram.average_s)}. Left of the dashed line, a window counts as not "
-        "synchronized."
+        f"{duration(settings.synchrogram.average_s)}. At or below the vertical line, "
+        f"{settings.phase.threshold:g}, a window counts as not synchronized. Chance alone can exceed that "
+        "line."
     )
     return Figure("phase-histograms", caption, partial(drawings.draw_distributions, context, found), 2.0)
 
@@ -243,31 +201,31 @@ def _by_rate(context: Context, found: PhaseFindings) -> Section:
 def _by_group(context: Context, found: PhaseFindings) -> Section | None:
     if not found.bands:
         return None
-    bands = found.groups[0].pooled["gamma"].group_bands
-    titles = [f"{band.label} breaths/min" for band in bands]
-    histograms = [
-        {(g.pool.group, ""): g.histograms[index] for g in found.groups} for index in range(len(bands))
-    ]
-
+    table = groups_table(context, found.groups, "phase-groups", ref("phase-band-means"))
+    groups = [each for each in found.groups if each.pool.is_described]
+    if not groups:
+        return combine(table, _band_tests(context, found.bands))
+    titles = [f"{band.label} breaths/min" for band in groups[0].bands["gamma"]]
+    histograms = [{(g.pool.group, ""): g.histograms[index] for g in groups} for index in range(len(titles))]
     words = (
         f"{ref('phase-groups')} pools each group's windows in bands of breathing rate. "
-        f"{ref('phase-by-band')} draws the means, and {ref('phase-band-histograms')} the distributions. "
-        f"{band_words(context, found.groups)}"
+        f"{ref('phase-by-band')} draws the means, and {ref('phase-band-histograms')} the distributions. The "
+        f"bands hold different people and sessions, and were not tested against each other. {NOT_LESS_CHANCE}"
     )
     return combine(
-        Paragraph(f"{words.rstrip()} {NOT_LESS_CHANCE}"),
-        groups_table(context, found.groups, "phase-groups", ref("phase-band-means")),
+        Paragraph(words),
+        table,
         Figure(
             "phase-by-band",
             f"γ and matched γ in each band of breathing rate: the means ± SD of {ref('phase-groups')}.",
-            partial(drawings.draw_bands, context, found.groups),
+            partial(drawings.draw_bands, context, groups),
             2.1,
         ),
         Figure(
             "phase-band-histograms",
             "Histograms of γ in each band of breathing rate.",
             partial(drawings.draw_gamma_histograms, context, titles, histograms),
-            1.5 * -(-len(bands) // drawings.MOST_ACROSS) + 0.35,
+            1.5 * -(-len(titles) // drawings.MOST_ACROSS) + 0.35,
         ),
         _band_tests(context, found.bands),
     )
@@ -275,11 +233,11 @@ def _by_group(context: Context, found: PhaseFindings) -> Section | None:
 
 def _band_tests(context: Context, rows: Sequence[Compared]) -> Section:
     """Return the table without a plot, since the figures before it show the bands."""
+    key = "phase-band-means"
     caption = "γ in each band of breathing rate, with one mean per participant who breathed in it."
-    piece = comparison(context, rows, "phase-band-means", caption, notes=[NOT_LESS_CHANCE], plot=False)
-    blocks = list(piece.blocks)
-    tested = any(test.ran for each in rows for test in each.comparison.t_tests)
-    if tested and not any(claims_of(context, each) for each in rows):
-        blocks = [block for block in blocks if isinstance(block, Table)]
-        blocks.append(Paragraph("The groups did not differ significantly in any band that could be tested."))
-    return Section(blocks, appendix=piece.appendix)
+    levels = {each.measure.key: _BAND_CHANCE for each in rows if not each.tested}
+    # No export holds these tests, so every report cites them.
+    full = replace(context, full=True)
+    piece = comparison(full, rows, key, caption, notes=[NOT_LESS_CHANCE], row_notes=levels, plot=False)
+    cited = Paragraph(f"{ref(f'{key}-tests')} has these tests in full.") if piece.appendix else None
+    return combine(replace(piece, compared=()), cited)

@@ -9,20 +9,18 @@ from analysis.findings.phase.section import GroupRates
 from analysis.measures import MEASURES
 from analysis.stats.results import Summary
 from reports.document.blocks import Band, Column, Row, Table
-from reports.document.names import in_sentence
-from reports.document.numbers import MISSING, mean_sd, number
+from reports.document.numbers import MISSING, mean_sd, number, withheld_note
 from reports.document.text import glued
 from reports.section import Context
-from reports.sections.coupling.tables import group_phrase, person_rows, span
+from reports.sections.coupling.tables import person_rows, span
 
-RATE = "Breathing rate (breaths/min)"
-
+_RATE = "Breathing rate (breaths/min)"
 _NO_WINDOW = f"{MISSING} = too few windows."
 
 
 def thirds_table(context: Context, found: Sequence[PersonRates], key: str) -> Table:
     """Return the range of each person's slow, medium and fast third, with γ in each."""
-    columns = [Column(name.capitalize(), (RATE,), "center") for name in CLASS_NAMES]
+    columns = [Column(name.capitalize(), (_RATE,), "center") for name in CLASS_NAMES]
     columns += [Column(name.capitalize(), (MEASURES[each].label,)) for each in GAMMAS for name in CLASS_NAMES]
 
     def cells(own: Both) -> list[str]:
@@ -32,14 +30,17 @@ def thirds_table(context: Context, found: Sequence[PersonRates], key: str) -> Ta
         ]
 
     caption = "The slow, medium and fast third of the breathing rate per participant, with γ in each."
-    note = "The thirds hold equal numbers of windows. Values of γ are means ± SD over the windows."
+    note = (
+        "The thirds hold equal numbers of windows, give or take one. Values of γ are means ± SD over the "
+        "windows."
+    )
     stub, rows = _rows(context, found, cells)
     return Table(key, caption, [stub, *columns], rows, [note])
 
 
 def counts_table(context: Context, found: Sequence[PersonRates], key: str) -> Table:
     bands = _bands(found)
-    columns = [*(Column(band.label, (RATE,)) for band in bands), Column("At any rate")]
+    columns = [*(Column(band.label, (_RATE,)) for band in bands), Column("At any rate")]
 
     def cells(own: Both) -> list[str]:
         return [*(str(band.count) for band in own["gamma"].bands), str(own["gamma"].count)]
@@ -66,45 +67,32 @@ def bands_table(context: Context, found: Sequence[PersonRates], key: str) -> Tab
 
 def groups_table(context: Context, groups: Sequence[GroupRates], key: str, tested_in: str) -> Table:
     """Return γ of each group's pooled windows. `tested_in` refers to the table with one mean per person."""
-    bands = groups[0].pooled["gamma"].group_bands
+    bands = groups[0].bands["gamma"]
     heads = [context.names.group_head(each.pool.group) for each in groups]
     rows: list[Row] = []
     for each in GAMMAS:
         rows.append(Band(MEASURES[each].label))
-        rows += [
-            [head, *_mean_sd_cells(g.pooled[each].group_bands)] for head, g in zip(heads, groups, strict=True)
-        ]
-    counts = "; ".join(
-        f"{head} {', '.join(str(band.count) for band in group.pooled['gamma'].group_bands)}"
-        for head, group in zip(heads, groups, strict=True)
-    )
+        rows += [[head, *_mean_sd_cells(g.bands[each])] for head, g in zip(heads, groups, strict=True)]
+    described = [each for each in groups if each.pool.is_described]
+    counts = "; ".join(f"{context.names.group_head(each.pool.group)} {_counts(each)}" for each in described)
     notes = [
-        f"Windows in each band: {counts}. They are pooled over participants and sessions, and "
-        f"are not independent; {tested_in} has one mean per participant.",
+        f"Windows (and participants) in each band: {counts}. They are pooled over participants and sessions, "
+        f"and are not independent; {tested_in} has one mean per participant."
+        if described
+        else "",
         _edge_note([band for band in bands if band.low is not None and band.high is not None]),
-        *([_NO_WINDOW] if any(isinstance(row, list) and MISSING in row for row in rows) else []),
+        _NO_WINDOW if any(band.sd is None for each in described for band in each.bands["gamma"]) else "",
+        *withheld_note(len(each.pool.people) for each in groups),
     ]
-    columns = [Column("", align="left"), *_mean_sd_columns(RATE, bands)]
+    columns = [Column("", align="left"), *_mean_sd_columns(_RATE, bands)]
     return Table(
         key, "γ of each group in each band of breathing rate.", columns, rows, list(filter(None, notes))
     )
 
 
-def band_words(context: Context, groups: Sequence[GroupRates]) -> str:
-    """Name the bands of each group's highest and lowest pooled γ and matched γ."""
-    sentences = []
-    for group in groups:
-        clauses = []
-        for key in GAMMAS:
-            means = {band.label: band.mean for band in group.pooled[key].group_bands if band.mean is not None}
-            if len(means) > 1:
-                lowest, *_, highest = sorted(means, key=means.__getitem__)
-                label = in_sentence(MEASURES[key])
-                clauses.append(f"{label} was highest at {highest} and lowest at {lowest} breaths/min")
-        if clauses:
-            sentences.append(f"In {group_phrase(context, group.pool.group)}, {', and '.join(clauses)}.")
-    caveat = "The bands hold different people and numbers of windows, and were not tested against each other."
-    return " ".join([*sentences, caveat]) if sentences else ""
+def _counts(found: GroupRates) -> str:
+    counts = zip(found.bands["gamma"], found.people, strict=True)
+    return ", ".join(glued(f"{band.count} ({people})") for band, people in counts)
 
 
 def _bands(found: Sequence[PersonRates]) -> tuple[GammaClass, ...]:

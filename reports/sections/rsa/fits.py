@@ -8,22 +8,13 @@ from analysis.coupling.pooling import CLASS_NAMES
 from analysis.coupling.rsa_by_rate import HeartRateClass, Trend
 from analysis.findings.rsa.fits import Classes, MeanCorrelation, PersonFits
 from analysis.findings.rsa.section import GroupFit
-from reports.comparison.tests import tests_table
 from reports.document.blocks import Column, Paragraph, Row, Table
 from reports.document.footnotes import Footnotes
-from reports.document.numbers import MISSING, P, number, too_few
+from reports.document.numbers import MISSING, P, number, too_few, withheld_note
 from reports.document.text import glued, italic, ref
 from reports.section import Context, Section
-from reports.sections.coupling.tables import (
-    NOT_INDEPENDENT,
-    banded,
-    describable,
-    group_phrase,
-    paired_columns,
-    person_rows,
-    span,
-    tested_cells,
-)
+from reports.sections.coupling.paired import in_full, paired_columns, tested_cells, verdict
+from reports.sections.coupling.tables import NOT_INDEPENDENT, banded, group_phrase, person_rows, span
 
 FAST_FIRST = slice(None, None, -1)
 """The source lists the classes from fast to slow."""
@@ -54,14 +45,10 @@ def correlations_piece(context: Context, groups: Sequence[GroupFit], key: str) -
         for fit in groups
     ]
     words = " ".join(filter(None, (_words(context, fit) for fit in groups)))
-    if words:
-        words += (
-            " These are the tests with one value per participant. Those of the pooled windows overstate the "
-            "evidence, and can differ from them."
-        )
+    words += " The tests of pooled windows overstate the evidence, and can differ from these." * bool(words)
     return Section(
         blocks=[_group_table(context, groups, key, caption), *([Paragraph(words)] if words else [])],
-        appendix=[tests_table(context, bands, f"{key}-tests", f"Tests of {ref(key)}. {caption}")],
+        appendix=in_full(context, bands, key, caption),
     )
 
 
@@ -82,12 +69,13 @@ def segments_table(context: Context, groups: Sequence[GroupFit], key: str) -> Ta
         ]
         for index, label in list(enumerate(CLASS_NAMES))[FAST_FIRST]
     ]
+    shown = [t for fit in groups for each in fit.classes if each.trend.count for t in each.segments]
     notes = [
-        "Each cell is the segment's range in breaths/min. (+), (−) and (0) mark a positive, a negative and "
-        f"a null correlation. A sign needs {context.notation.level(context.notation.alpha)}, counting one "
-        f"window in {settings.rsa.window_breaths}, and a slope that agrees. Windows are pooled over "
-        "participants and are not independent, so the signs only describe these data.",
-        *([f"{MISSING} = no window."] if any(MISSING in row for row in rows) else []),
+        "Each cell is the segment's range in breaths/min. (+) and (−) mark a positive and a negative "
+        f"correlation, and (0) no clear one. {_sign_rule(context)} Windows are pooled over participants and "
+        "are not independent, so the signs only describe these data.",
+        *([f"{MISSING} = no window."] if any(not t.count for t in shown) else []),
+        *withheld_note(len(fit.pool.people) for fit in groups),
         *footnotes.notes,
     ]
     return Table(
@@ -105,7 +93,7 @@ def segments_in_full(context: Context, groups: Sequence[GroupFit], key: str) -> 
         return [
             str(trend.count),
             notation.bounded(trend.r, 2),
-            notation.starred_p(trend.thinned_p),
+            notation.starred_p(trend.thinned_p if trend.count > 2 * breaths else None),
             number(trend.slope, 2),
             number(trend.intercept, 2),
             f"({_SIGNS[trend.direction]})" if trend.direction else MISSING,
@@ -122,8 +110,8 @@ def segments_in_full(context: Context, groups: Sequence[GroupFit], key: str) -> 
     columns = [Column("", align="left"), Column("Segment (breaths/min)", align="left")]
     columns += [*map(Column, ("Windows", _R, P, "Slope", "Intercept (%)")), Column("Sign", align="center")]
     every = banded((context.names.group_head(fit.pool.group), rows(fit)) for fit in groups)
-    rule = f"{P} counts one window in {breaths}. A sign needs a star, and a slope that agrees with {_R}."
-    notes = [_SLOPE, rule, notation.star_note, f"{NOT_INDEPENDENT}."]
+    shared = "A whole rate at a breakpoint counts in both its segments."
+    notes = [_SLOPE, shared, _sign_rule(context), notation.star_note, f"{NOT_INDEPENDENT}."]
     return Table(f"{key}-tests", f"The segments of {ref(key)} in full.", columns, every, notes, 2, small=True)
 
 
@@ -140,14 +128,23 @@ def people_table(context: Context, found: Sequence[PersonFits], key: str) -> Tab
     stub, rows = person_rows(context, pools)
     caption = "Correlation of RSA with breathing rate per participant, in their own classes of heart rate."
     gaps = f"{MISSING} = too few windows, or too little range of breathing rate."
-    notes = [_SLOPE, gaps, context.notation.star_note, *footnotes.notes]
+    has_gaps = any(MISSING in row for row in rows if isinstance(row, list))
+    notes = [_SLOPE, *[gaps] * has_gaps, context.notation.star_note, *footnotes.notes]
     return Table(key, caption, [stub, *columns], rows, notes, small=True)
+
+
+def _sign_rule(context: Context) -> str:
+    notation, breaths = context.notation, context.dataset.settings.rsa.window_breaths
+    return (
+        f"Since windows overlap, {P} counts only one in {breaths}. A sign needs "
+        f"{notation.level(notation.alpha)} and a slope that agrees with {_R}."
+    )
 
 
 def _trend_cells(context: Context, trend: Trend, *, exact: bool = True) -> list[str]:
     notation = context.notation
     p = notation.starred_p(trend.p) if exact else notation.p_cell(trend.p)
-    return [str(trend.count), notation.bounded(trend.r, 2), p, number(trend.slope, 2)]
+    return [str(trend.count or MISSING), notation.bounded(trend.r, 2), p, number(trend.slope, 2)]
 
 
 def _segment(trend: Trend, footnotes: Footnotes) -> str:
@@ -172,7 +169,7 @@ def _group_table(context: Context, groups: Sequence[GroupFit], key: str, caption
             class_head(windows.label),
             span(windows.low, windows.high, 0),
             *_trend_cells(context, windows.trend, exact=False),
-            f"{people.negative} of {people.n}" if people.n else MISSING,
+            f"{people.negative} of {people.n}" if people.n and not too_few(people.n) else MISSING,
             notation.bounded(None if too_few(people.n) else people.r, 2),
             *tested_cells(context, people.test, footnotes, people.n),
         ]
@@ -194,15 +191,13 @@ def _group_table(context: Context, groups: Sequence[GroupFit], key: str, caption
 
 def _words(context: Context, fit: GroupFit) -> str:
     """Say what the tests with one value per person show in a group."""
-    tested = [each for each in fit.people[FAST_FIRST] if describable(each.test, each.n)]
-    clear = [each for each in tested if each.test.significant(context.notation.alpha)]
-    clauses = []
-    for verb, own in (
-        ("fell", [e for e in clear if (e.r or 0) < 0]),
-        ("rose", [e for e in clear if (e.r or 0) > 0]),
-    ):
-        if own:
-            classes = "; ".join(f"at {e.label} heart rate, {context.notation.result(e.test)}" for e in own)
-            clauses.append(f"{verb} with faster breathing {classes}")
-    verdict = ", and ".join(clauses) or "was not significantly related to the breathing rate"
-    return f"In {group_phrase(context, fit.pool.group)}, RSA {verdict}." if tested else ""
+    predicate = verdict(
+        context,
+        {f"at {each.label} heart rate": each.test for each in fit.people[FAST_FIRST]},
+        "rose significantly with faster breathing",
+        "fell significantly with faster breathing",
+        "was not significantly related to the breathing rate",
+        "in every class of heart rate that was tested",
+    )
+    whose = group_phrase(context, fit.pool.group)
+    return predicate and f"With one value per participant of {whose}, RSA {predicate}."

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from functools import partial
 
 from analysis.findings.compared import Compared, compare, has_values
-from analysis.findings.coupling.pools import from_recordings
 from analysis.findings.rsa.fits import Classes
 from analysis.findings.rsa.section import RSA, RsaCourse, RsaFindings, find_person, find_rsa
 from reports.comparison.piece import comparison
@@ -12,7 +11,7 @@ from reports.document.blocks import Figure, Paragraph
 from reports.document.text import italic, listed, ref
 from reports.section import Context, Section, combine, headed
 from reports.sections.coupling.bars import bars_figure, session_labels
-from reports.sections.coupling.pieces import lacking, lacking_own, needs_recordings
+from reports.sections.coupling.pieces import defined, lacking, lacking_own, needs_recordings
 from reports.sections.coupling.tables import pool_head
 from reports.sections.rsa import figures as drawings
 from reports.sections.rsa.fits import (
@@ -23,9 +22,10 @@ from reports.sections.rsa.fits import (
     segments_in_full,
     segments_table,
 )
-from reports.sections.rsa.methods import describe_rsa
+from reports.sections.rsa.methods import describe_fits
 from reports.sections.rsa.tables import contrast_piece, sessions_table
 
+_MEANING = "RSA is the swing of the NN intervals within a breath, as a percentage of their mean."
 _MOST_ROWS = 4
 """Of panels in one figure."""
 
@@ -35,14 +35,13 @@ def build(context: Context) -> Section:
     if not has_values(dataset, *RSA):
         return lacking(context, "RSA", *RSA)
     if context.brief:
-        methods = describe_rsa(dataset.settings)[:1] if from_recordings(dataset, *RSA) else []
-        return combine(Section(methods=methods), _table(context, compare(dataset, RSA)))
+        return combine(defined(context, RSA), _table(context, compare(dataset, RSA)))
     found = find_rsa(dataset)
     table = _table(context, found.compared)
     if not found.groups:
-        return combine(needs_recordings("Time courses and fits to the breathing rate"), table)
+        return combine(needs_recordings(context, RSA, "Time courses and fits to the breathing rate"), table)
     return combine(
-        Section(methods=describe_rsa(dataset.settings)),
+        defined(context, RSA, describe_fits(dataset.settings)),
         headed("A typical recording", _example(context, found)),
         headed(
             "RSA in each session",
@@ -67,6 +66,7 @@ def build_participant(context: Context, participant: str) -> Section:
         return lacking_own(context, participant, "windows of RSA", *RSA)
     rows = [(pool_head(context, each.pool), each.classes[participant]) for each in found.fits]
     return combine(
+        Paragraph(_MEANING, "lead"),
         sessions_table(context, found),
         _course_figure(context, found.course, ""),
         people_table(context, found.fits, "rsa-person-fits"),
@@ -75,8 +75,7 @@ def build_participant(context: Context, participant: str) -> Section:
 
 
 def _table(context: Context, found: Sequence[Compared]) -> Section:
-    note = "RSA is the swing of the NN intervals within a breath, as a percentage of their mean."
-    return comparison(context, found, "rsa", "RSA in each session.", notes=[note])
+    return comparison(context, found, "rsa", "RSA in each session.", notes=[_MEANING])
 
 
 def _example(context: Context, found: RsaFindings) -> Section | None:
@@ -122,12 +121,13 @@ def _per_person(context: Context, found: RsaFindings) -> Section:
     rule = f"The rows are the participants whose RSA is nearest the median of {cells}."
     rule = context.names.typical(found.typical_fits[0][0]) if len(rows) == 1 else rule
     example = f", as in {ref('rsa-typical')}" if rows else ""
+    pooled = f" ({ref('rsa-pooled')})" if any(each.pool.is_described for each in found.groups) else ""
     labels = [class_head(each.label) for each in found.groups[0].classes]
     words = (
         "Heart rate also affects RSA, so the windows are divided into a fast, a medium and a slow class of "
         f"heart rate (HR){example}. {ref('rsa-correlation-bars')} gives each participant's correlation with "
         f"breathing rate in each class, and {ref('rsa-person-fits')} lists them. {ref('rsa-correlations')} "
-        f"tests them, beside the correlations of each group's pooled windows ({ref('rsa-pooled')}). "
+        f"tests them, beside the correlations of each group's pooled windows{pooled}. "
         f"{ref('rsa-segments')} fits those in segments."
     )
     bars = bars_figure(
@@ -146,13 +146,14 @@ def _per_person(context: Context, found: RsaFindings) -> Section:
 
 
 def _pooled(context: Context, found: RsaFindings) -> Section:
-    rows = [(context.names.group_head(each.pool.group), each.classes) for each in found.groups]
+    described = [each for each in found.groups if each.pool.is_described]
+    rows = [(context.names.group_head(each.pool.group), each.classes) for each in described]
     whose = f"Each group's windows are pooled, and the segments are those of {ref('rsa-segments')}."
     return combine(
         correlations_piece(context, found.groups, "rsa-correlations"),
         *_fit_figures(rows, "rsa-pooled", whose, piecewise=True),
         segments_table(context, found.groups, "rsa-segments"),
-        Section(appendix=[segments_in_full(context, found.groups, "rsa-segments")]),
+        Section(appendix=[segments_in_full(context, described, "rsa-segments")] if rows else []),
     )
 
 

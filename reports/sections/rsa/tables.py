@@ -2,24 +2,17 @@
 
 from dataclasses import replace
 
+from analysis.findings.compared import FEWEST_SHOWN
 from analysis.findings.rsa.section import PersonRsa, RateContrast
 from analysis.stats.results import Summary
-from reports.comparison.tests import tests_table
 from reports.document.blocks import Column, Paragraph, Row, Table
 from reports.document.footnotes import Footnotes
 from reports.document.names import size
 from reports.document.numbers import mean_sd, number, quantity
 from reports.document.text import counted, italic, ref
 from reports.section import Context, Section, combine
-from reports.sections.coupling.tables import (
-    D_Z,
-    NOT_INDEPENDENT,
-    PARTICIPANT,
-    describable,
-    group_phrase,
-    listing,
-    tested_cells,
-)
+from reports.sections.coupling.paired import D_Z, describable, in_full, tested_cells
+from reports.sections.coupling.tables import NOT_INDEPENDENT, PARTICIPANT, group_phrase, listing
 
 _DECIMALS = 2
 _T = italic("t")
@@ -35,13 +28,10 @@ def contrast_piece(context: Context, found: RateContrast, key: str) -> Section:
         if _both(each.first, each.second)
     ]
     band = (f"RSA (%) {first} vs {second}", _DECIMALS, tests)
-    in_full = tests_table(
-        context, [band], f"{key}-tests", f"Tests of {ref(key)}. {caption}", [f"{NOT_INDEPENDENT}."]
-    )
     return combine(
         listing(_table(context, found, key, caption)),
         Paragraph(_words(context, found, key)),
-        Section(appendix=[in_full] if tests else []),
+        Section(appendix=in_full(context, [band], key, caption, [f"{NOT_INDEPENDENT}."])),
     )
 
 
@@ -83,7 +73,7 @@ def _table(context: Context, found: RateContrast, key: str, caption: str) -> Tab
         [person, *cells(each.first, each.second), *context.notation.test_cells(each.preferred)]
         for person, each in found.people.items()
     ]
-    if found.means[0].n > 1:
+    if found.means[0].n >= FEWEST_SHOWN:
         mark = footnotes.mark(f"One mean per participant, with the paired {_T}-test")
         test = tested_cells(context, found.test, footnotes, found.means[0].n)
         rows.append([f"All ({size(found.means[0].n)}){mark}", *cells(*found.means), *test])
@@ -108,10 +98,6 @@ def _when(context: Context, found: RateContrast, index: int) -> str:
     return f"in {context.names.during((found.group, found.sessions[index]))}"
 
 
-def _claim(context: Context, found: RateContrast, level: str) -> str:
-    return f"RSA was {level} {_when(context, found, 0)} than {_when(context, found, 1)}"
-
-
 def _words(context: Context, found: RateContrast, key: str) -> str:
     changes = [
         (each.first.mean or 0.0) - (each.second.mean or 0.0)
@@ -123,13 +109,15 @@ def _words(context: Context, found: RateContrast, key: str) -> str:
     counts = {"higher": sum(each > 0 for each in changes), "lower": sum(each < 0 for each in changes)}
     level = max(counts, key=counts.__getitem__)
     people = counted(len(changes), "participant")
-    words = f"{_claim(context, found, level)} in {counts[level]} of {people} ({ref(key)})."
+    sessions = f"{_when(context, found, 0)} than {_when(context, found, 1)}"
+    words = f"RSA was {level} {sessions} in {counts[level]} of {people} ({ref(key)})."
     if not all(found.paced):
         apart = quantity(abs(found.rates[0] - found.rates[1]), "breaths/min", 1)
         words += f" The sessions' rates lie {apart} apart, and they may differ in more than the rate."
-    if not found.test or not describable(found.test, found.means[0].n):
+    if not found.test or not describable(found.test):
         return words
     verdict = "did not differ significantly"
     if found.test.significant(context.notation.alpha):
-        verdict = f"was significantly {'higher' if (found.test.difference or 0.0) > 0 else 'lower'}"
+        level = "higher" if (found.test.difference or 0.0) > 0 else "lower"
+        verdict = f"was significantly {level} {_when(context, found, 0)}"
     return f"{words} With one mean per participant, RSA {verdict}, {context.notation.result(found.test)}."

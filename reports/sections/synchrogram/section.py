@@ -1,10 +1,10 @@
 """The Synchrogram section: n:m locking of heartbeats to breaths."""
 
+from collections.abc import Sequence
 from functools import partial
 
-from analysis.findings.compared import compare, has_values, why_missing
+from analysis.findings.compared import compare, has_values
 from analysis.findings.coupling.chance import find_chance
-from analysis.findings.coupling.pools import from_recordings
 from analysis.findings.synchrogram import (
     DEGREE,
     EPOCHS,
@@ -15,63 +15,65 @@ from analysis.findings.synchrogram import (
     find_synchrogram,
 )
 from reports.comparison.piece import comparison
-from reports.document.blocks import Block, Figure, Heading, Paragraph
-from reports.document.numbers import duration
+from reports.document.blocks import Figure, Paragraph
+from reports.document.numbers import WITHHELD, duration
 from reports.document.text import italic, ref
 from reports.section import Context, Section, combine, headed
-from reports.sections.coupling.chance import CHANCE_ROW, chance_piece, own_chance, with_chance_caution
+from reports.sections.coupling.chance import CHANCE_ROW, chance_piece, with_chance_caution
 from reports.sections.coupling.correlations import window_correlations
 from reports.sections.coupling.figures import by_group, panel_rows_in
 from reports.sections.coupling.pieces import (
+    defined,
     lacking,
     lacking_own,
     needs_recordings,
+    own_session,
     rates_comparison,
+    unmeasured,
     with_data,
 )
 from reports.sections.coupling.tables import GAMMA_MAX, N_TO_M
 from reports.sections.synchrogram import figures as drawings
-from reports.sections.synchrogram.methods import describe_synchrogram
 from reports.sections.synchrogram.tables import epoch_tables, length_words, ratio_words, threshold_words
 
 _RATIO = "frequency_ratio"
 _KEYS = (*EPOCHS[::-1], DEGREE, _RATIO)
-_CHANCE_CAPTION = "Total length of the synchronized epochs against its chance level."
-_NO_CHANCE = "The degree has no chance level here, and unrelated rhythms also give more than 0."
+_MEANING = (
+    f"The frequency ratio is the number of heartbeats per breath. The synchronization degree, {GAMMA_MAX}, "
+    "runs from 0 to 1, and is high while the beats fall at fixed points of the breathing cycle. An epoch is "
+    "a stretch of such locking, and the total length is the time spent in epochs."
+)
+_NO_CHANCE = (
+    "The degree, and the number and mean length of epochs, have no chance level. Unrelated rhythms also give "
+    "more than 0."
+)
+_EVERY_EPOCH = "Epochs that arose by chance are counted like any other."
+_BY_ITSELF = "Slower or more regular breathing also raises the degree by chance alone."
 
 
 def build(context: Context) -> Section:
     dataset = context.dataset
     if not has_values(dataset, *_KEYS):
         return lacking(context, "a synchrogram", *_KEYS)
-    recorded = from_recordings(dataset, *_KEYS)
+    opening = combine(defined(context, _KEYS), Paragraph(_MEANING, "lead"))
     if context.brief:
-        return _brief(context, recorded)
+        caption = "Frequency ratio, synchronization degree and synchronized epochs."
+        return combine(opening, _epochs(context, (_RATIO, DEGREE, *EPOCHS), caption, told_elsewhere=()))
     found = find_synchrogram(dataset)
     means = f"means over {duration(dataset.settings.synchrogram.average_s)}"
+    degree, caption = with_data(compare(dataset, (DEGREE,))), f"Synchronization degree (mean {GAMMA_MAX})."
     return combine(
-        Section(methods=describe_synchrogram(dataset.settings) if recorded else ()),
-        None if recorded else needs_recordings("Synchrograms, histograms and correlations"),
+        opening,
+        needs_recordings(context, _KEYS, "Synchrograms, histograms and correlations"),
         headed("A typical synchrogram", _example(context, found)),
-        headed("Rates and frequency ratio", rates_comparison(context, found.rates, "sync-rates")),
-        headed(
-            "Synchronized epochs",
-            _epochs(context, found),
-            chance_piece(context, [found.chance], "sync-chance", _CHANCE_CAPTION),
-            _ratios_and_lengths(context, found),
-        ),
+        headed("Rates and frequency ratio", rates_comparison(context, "sync-rates")),
+        headed("Synchronized epochs", _published_epochs(context), _ratios_and_lengths(context, found)),
         headed(
             "Degree of synchronization",
             _threshold(context, found),
-            comparison(
-                context,
-                with_data(found.degree),
-                "sync-degree",
-                f"Synchronization degree: mean {GAMMA_MAX}.",
-                notes=[_NO_CHANCE],
-            ),
+            comparison(context, degree, "sync-degree", caption, notes=[_NO_CHANCE]),
             window_correlations(
-                context, found.correlations, "sync-correlations", "synchronization degree", means
+                context, found.correlations, "sync-correlations", "synchronization degree", means, _BY_ITSELF
             ),
         ),
     )
@@ -81,32 +83,40 @@ def build_participant(context: Context, participant: str) -> Section:
     sessions = find_sessions(context.dataset, participant)
     if not sessions:
         return lacking_own(context, participant, "synchrogram", *_KEYS)
-    blocks: list[Block] = [*epoch_tables(context, sessions)]
-    for index, session in enumerate(sessions, 1):
-        name = context.names.session(session.cell)
-        words = own_chance(context, participant, session.cell[1], "sync_total")
-        blocks += [Heading(name), *([Paragraph(words, "lead")] if words else [])]
-        blocks += _session_figures(context, session, f"-{index}", f"The session is {name}.")
-    return Section(blocks)
+    pieces = []
+    for index, each in enumerate(sessions, 1):
+        whose = f"The session is {context.names.session(each.cell)}."
+        figures = _session_figures(context, each, f"-{index}", whose)
+        pieces.append(own_session(context, participant, each.cell, ["sync_total"], *figures))
+    return combine(Paragraph(_MEANING, "lead"), *epoch_tables(context, sessions), *pieces)
 
 
-def _brief(context: Context, recorded: bool) -> Section:
-    dataset, chance = context.dataset, "sync_total_chance"
-    rows = with_data(compare(dataset, (_RATIO, DEGREE, *EPOCHS, chance), untested=(chance,)))
-    meaning = (
-        "The frequency ratio is the number of heartbeats per breath. The synchronization degree runs from 0 "
-        "to 1, and is high while the beats fall at fixed points of the breathing cycle. An epoch is a "
-        "stretch of such locking."
+def _epochs(context: Context, keys: Sequence[str], caption: str, told_elsewhere: Sequence[str]) -> Section:
+    """Return a table that ends in the total length, and that length against chance."""
+    level, found = "sync_total_chance", [find_chance(context.dataset, "sync_total")]
+    table = comparison(
+        context,
+        with_data(compare(context.dataset, (*keys, level), untested=(level,))),
+        "sync-epochs",
+        caption,
+        notes=[_NO_CHANCE],
+        row_notes={level: CHANCE_ROW},
+        told_elsewhere=told_elsewhere,
     )
-    caption = "Frequency ratio, synchronization degree and synchronized epochs."
-    table = comparison(context, rows, "sync-epochs", caption, row_notes={chance: CHANCE_ROW})
-    levels = [find_chance(dataset, "sync_total")]
+    against = "Total length of the synchronized epochs against its chance level."
     return combine(
-        Section(methods=describe_synchrogram(dataset.settings)[:-1] if recorded else ()),
-        Paragraph(meaning, "lead"),
-        with_chance_caution(context, table, levels, "sync-chance"),
-        chance_piece(context, levels, "sync-chance", _CHANCE_CAPTION),
+        with_chance_caution(context, table, found, "sync-chance"),
+        chance_piece(context, found, "sync-chance", against),
     )
+
+
+def _published_epochs(context: Context) -> Section | None:
+    """The table also repeats the frequency ratio, as the source's paper does. Its tests are given once."""
+    if not has_values(context.dataset, *EPOCHS):
+        return unmeasured(context, "a total length of epochs", "sync_total")
+    if has_values(context.dataset, _RATIO):
+        return _epochs(context, (_RATIO, *EPOCHS), "Frequency ratio and synchronized epochs.", [_RATIO])
+    return _epochs(context, EPOCHS, "Synchronized epochs.", ())
 
 
 def _example(context: Context, found: SynchrogramFindings) -> Section | None:
@@ -143,46 +153,26 @@ def _session_figures(context: Context, session: SessionSynchrogram, suffix: str,
     return [synchrograms, degree] if session.has_degree else [synchrograms]
 
 
-def _epochs(context: Context, found: SynchrogramFindings) -> Section:
-    """The table also repeats the frequency ratio, as the source's paper does. Its tests are given once."""
-    rows = with_data(found.epochs)
-    if not rows:
-        reason = why_missing(context.dataset, "sync_total")
-        return Section([Paragraph(f"Epochs could not be measured: {reason}.")] if reason else [])
-    ratio = [each for each in found.rates if each.measure.key == _RATIO and each.count]
-    table = comparison(
-        context,
-        [*ratio, *rows],
-        "sync-epochs",
-        "Frequency ratio and synchronized epochs." if ratio else "Synchronized epochs.",
-        row_notes={"sync_total_chance": CHANCE_ROW},
-        told_elsewhere=[_RATIO],
-    )
-    return with_chance_caution(context, table, [found.chance], "sync-chance")
-
-
 def _ratios_and_lengths(context: Context, found: SynchrogramFindings) -> Section | None:
     if found.lengths is None:
-        return Section([Paragraph("No session had a synchronized epoch.")]) if found.ratios else None
-    groups = len(by_group(found.ratios))
-    words = (
-        f"{ref('sync-ratios')} divides the total length by ratio. {ratio_words(context, found.ratios)} "
-        f"{ref('sync-lengths')} counts the epochs by length. {length_words(context, found.lengths)}"
+        return combine(Paragraph("No session had a synchronized epoch.")) if found.degree_histograms else None
+    words = f"{ref('sync-lengths')} counts the epochs by length. {length_words(context, found.lengths)}"
+    lengths = Figure(
+        "sync-lengths",
+        "Histograms of the length of the epochs. Longer sessions and larger groups hold more epochs.",
+        partial(drawings.draw_lengths, context, found.length_histograms),
+        panel_rows_in(len(by_group(found.length_histograms))),
     )
+    if not any(found.ratios.values()):
+        return combine(Paragraph(f"{words} {_EVERY_EPOCH}"), lengths)
+    caption = f"Mean total length of the epochs at each ratio {N_TO_M}. A session with no epoch counts as 0."
+    caption += f" {WITHHELD}." if len(found.ratios) < len(found.length_histograms) else ""
+    draw = partial(drawings.draw_ratios, context, found.ratios)
+    divided = f"{ref('sync-ratios')} divides the total length by ratio. {ratio_words(context, found.ratios)}"
     return combine(
-        Paragraph(words),
-        Figure(
-            "sync-ratios",
-            f"Mean total length of the epochs at each ratio {N_TO_M}. A session with no epoch counts as 0.",
-            partial(drawings.draw_ratios, context, found.ratios),
-            min(1.35 * groups + 0.5, 8),
-        ),
-        Figure(
-            "sync-lengths",
-            "Histograms of the length of the epochs. Longer sessions and larger groups hold more epochs.",
-            partial(drawings.draw_lengths, context, found.length_histograms),
-            panel_rows_in(groups),
-        ),
+        Paragraph(f"{divided} {words} {_EVERY_EPOCH}"),
+        Figure("sync-ratios", caption, draw, min(1.35 * len(by_group(found.ratios)) + 0.5, 8)),
+        lengths,
     )
 
 

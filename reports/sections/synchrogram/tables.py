@@ -36,20 +36,9 @@ def threshold_words(context: Context, found: Threshold) -> str:
 def ratio_words(context: Context, ratios: Mapping[CellKey, Sequence[RatioMean]]) -> str:
     leaders = {cell: max(own, key=lambda each: each.s_per_10_min) for cell, own in ratios.items() if own}
     if len(leaders) > _MOST_CELLS_IN_WORDS:
-        ranked = sorted(leaders.items(), key=lambda item: -item[1].s_per_10_min)
-        leaders, opening = dict(ranked[:1]), "The longest locking at any one ratio was"
-    else:
-        opening = "The ratio with the greatest total length was"
-    return "{} {}.".format(
-        opening,
-        listed(
-            f"{each.n}:{each.m} in {context.names.cell(cell)}, at "
-            f"{quantity(each.s_per_10_min, 's/10 min', 1)}"
-            if len(leaders) == 1
-            else f"{each.n}:{each.m} in {context.names.cell(cell)}"
-            for cell, each in leaders.items()
-        ),
-    )
+        leaders = dict([max(leaders.items(), key=lambda item: item[1].s_per_10_min)])
+    named = (f"{each.n}:{each.m} in {context.names.cell(cell)}" for cell, each in leaders.items())
+    return f"The ratio with the greatest total length was {listed(named)}."
 
 
 def length_words(context: Context, found: EpochLengths) -> str:

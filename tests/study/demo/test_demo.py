@@ -1,5 +1,7 @@
 """Each demo goes through the real imports and analysis, and its planted effects must come out."""
 
+import shutil
+
 import pytest
 from scipy.stats import ttest_ind
 
@@ -7,8 +9,9 @@ from study import Study, StudyError, StudyWarning
 from study.demo.build import INPUTS_FOLDER, build_demo
 
 
-def analysed(folder, design):
+def analysed(folder, design, surrogates=0):
     study = build_demo(folder, design)
+    study.configure("surrogates.count", surrogates)
     assert not study.analyze(jobs=1).failed
     return (
         study.export("measures")
@@ -18,7 +21,7 @@ def analysed(folder, design):
 
 
 def test_rest_and_meditation_differ_in_the_planted_directions(tmp_path):
-    values = analysed(tmp_path, "rest-meditation")
+    values = analysed(tmp_path, "rest-meditation", surrogates=19)
     rest, meditation = (
         values.loc[g, "Session 2"] - values.loc[g, "Session 1"] for g in ("control", "experimental")
     )
@@ -58,9 +61,14 @@ def test_experienced_meditators_breathe_faster_and_synchronize_more(tmp_path):
     assert (values["gamma_steady_3min"] - values["gamma"]).mean() > 0
 
 
+@pytest.fixture(scope="module")
+def first_survey(tmp_path_factory):
+    return build_demo(tmp_path_factory.mktemp("first") / "demo", "stress-survey")
+
+
 @pytest.fixture
-def survey(tmp_path):
-    return build_demo(tmp_path / "demo", "stress-survey")
+def survey(first_survey, tmp_path):
+    return Study.open(shutil.copytree(first_survey.path, tmp_path / "demo"))
 
 
 def test_meditators_score_lower_in_the_survey(survey):
@@ -81,7 +89,7 @@ def assert_refused_untouched(folder, message):
 
 
 def test_a_second_demo_replaces_the_first_and_spares_other_files(tmp_path):
-    build_demo(tmp_path, "paced-breathing")
+    build_demo(tmp_path, "wearable")
     own = [
         tmp_path / "notes.txt",
         tmp_path / INPUTS_FOLDER / "mine.csv",

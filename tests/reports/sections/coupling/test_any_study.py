@@ -75,22 +75,42 @@ def test_three_groups_by_four_sessions_with_odd_names_and_failures(sessions, tmp
     check(Report(dataset, *COUPLING, participant="P00"))
 
 
-def test_long_term_repeats_nothing_of_the_sections_beside_it(sessions):
+@pytest.fixture(scope="module")
+def one_person(sessions):
     dataset = analysed({("007", "all", "Only"): sessions[0]})
-    alone, together = Report(dataset, "long-term"), Report(dataset, *COUPLING)
+    return dataset, Report(dataset, *COUPLING)
+
+
+def test_long_term_repeats_nothing_of_the_sections_beside_it(one_person):
+    dataset, together = one_person
+    alone = Report(dataset, "long-term")
     assert {"long-gamma", "long-gamma-chance", "long-rates", "long-thirds"} <= set(alone.keys) - set(
         together.keys
     )
     assert [each.text.count("Hilbert–Huang transform") for each in (alone, together)] == [1, 1]
 
 
-def test_one_person(sessions):
-    dataset = analysed({("007", "all", "Only"): sessions[0]})
-    check(report := Report(dataset, *COUPLING))
+def test_one_person(one_person):
+    dataset, report = one_person
+    check(report)
     assert "Shown is participant 007" in plain(report.block("sync-synchrograms").caption)
     assert "fewer than 3 people are withheld" in report.notes("phase-chance")
     assert {cell for row in report.rows("phase-chance") for cell in row[2:5]} == {"—"}
     check(Report(dataset, *COUPLING, participant="007"))
+
+
+def test_a_group_of_two_is_listed_by_person_and_never_summed_up(sessions):
+    places = [(f"P{i}", "pair" if i < 2 else "many", name) for i in range(5) for name in ("A", "B")]
+    report = Report(analysed(dict(zip(places, sessions, strict=False))), *COUPLING)
+    check(report)
+    assert {cell for row in report.rows("rsa-correlations")[:3] for cell in row[1:-1]} == {"—"}
+    assert {cell for row in report.rows("rsa-segments") for cell in row[1:4]} == {"—"}
+    assert set(report.rows("phase-groups")[0][1:]) == set(report.rows("long-people")[2][1:]) == {"—"}
+    assert [row[0] for row in report.rows("rsa-contrast-1")] == ["P0", "P1"]
+    assert {cell for row in report.rows("long-dominant")[:2] for cell in row[2:6]} == {"—"}
+    for key in ("rsa-correlations", "rsa-segments", "phase-groups", "long-people", "long-dominant"):
+        assert "fewer than 3 people are withheld" in report.notes(key), key
+    assert not re.search(r"greatest total length was[^.]*pair group", report.text)
 
 
 def test_500_people_get_dots_and_their_listings_go_to_the_appendix(sessions, tmp_path):

@@ -15,6 +15,7 @@ from analysis.layout import Cell, Layout
 from analysis.results import Windows
 from analysis.sensors import SENSORS
 from reports.document.text import plain
+from reports.sections.coupling.methods import describe_measures
 from tests.analysis.coupling import constructed
 from tests.reports.reading import COUPLING, Report
 from tests.reports.rhythms import analysed, driven
@@ -53,21 +54,20 @@ def test_correlations_follow_their_sign(dataset, sign, verb, other):
     made = with_windows(dataset, "rsa", "rsa_breathing_rate", lambda rate: 20 + sign * rate / 2)
     made = with_windows(made, "sync_degree", "sync_breathing_rate", lambda rate: 0.3 + sign * rate / 100)
     report = Report(made, "synchrogram", "rsa")
-    classes = r"fast heart rate, [^;]*; at medium heart rate, [^;]*; at slow heart rate"
-    assert re.search(f"RSA {verb} with faster breathing at {classes}", report.text)
-    assert f"RSA {other} with faster breathing" not in report.text
+    assert f"RSA {verb} significantly with faster breathing in every class of heart rate" in report.text
+    assert f"RSA {other} significantly" not in report.text
     level, opposite = ("higher", "lower")[::sign]
     assert f"was {level} at a higher breathing rate within participants" in report.text
     assert f"was {opposite} at a higher breathing rate" not in report.text
     assert report.rows("rsa-segments")[0][2].endswith("(+)" if sign > 0 else "(−)")
 
 
-@pytest.mark.parametrize(("sign", "level", "cases"), [(1, "lower", 10), (-1, "higher", 0)])
-def test_thirds_follow_gamma(dataset, sign, level, cases):
+@pytest.mark.parametrize(("sign", "level"), [(1, "lower"), (-1, "higher")])
+def test_each_pair_of_thirds_is_told_of_and_follows_gamma(dataset, sign, level):
     made = with_windows(dataset, "gamma", "respiration_rate", lambda rate: 0.5 + sign * rate / 50)
     text = Report(made, "phase").text
-    assert f"γ was lower in the slow third than in the fast third in {cases} of 10 cases" in text
-    assert f"{level} in the slow than in the fast third in Fast, t(4) = {'−' * (level == 'lower')}" in text
+    for a, b in (("slow", "medium"), ("slow", "fast"), ("medium", "fast")):
+        assert f"was significantly {level} in the {a} than in the {b} third wherever it was tested." in text
 
 
 @pytest.mark.parametrize(
@@ -80,7 +80,7 @@ def test_chance_and_steady_breathing_follow_their_differences(dataset, shift, ve
     )
     text = Report(made, "long-term").text
     assert f"On average, it {verb} chance wherever it was tested. Matched" in text
-    assert f"of at least 2 min, γ was {level} than over the whole session" in text
+    assert f"of at least 2 min, γ was significantly {level} than over the whole session" in text
 
 
 @pytest.mark.parametrize(
@@ -90,7 +90,9 @@ def test_free_sessions_are_contrasted_by_name_in_the_studys_order(dataset, order
     made = replace(dataset, layout=Layout.crossed(("all",), ("Fast", "Slow")[::order]))
     text = Report(made, "rsa").text
     assert f"RSA was {claim} in 5 of 5 participants" in text
-    assert re.search(rf"RSA was significantly {claim.split()[0]}, t\(4\) = {'−' * (order > 0)}\d", text)
+    assert re.search(
+        rf"RSA was significantly {claim.split(' than')[0]}, t\(4\) = {'−' * (order > 0)}\d", text
+    )
 
 
 def test_a_correlation_that_one_window_carries_is_not_found_within_people(dataset):
@@ -109,6 +111,59 @@ def test_a_correlation_that_one_window_carries_is_not_found_within_people(datase
     ).text
     assert "at a higher heart rate within participants" not in text
     assert re.search(r"higher heart rate between participants, [^(]*\(3\)[^(]*\(but not on ranks\)", text)
+
+
+def test_a_correlation_on_ranks_alone_is_not_called_absent(dataset):
+    """The degree rises with the heart rate from person to person, but one extreme mean spoils Pearson's r."""
+    rng, levels = (
+        np.random.default_rng(1),
+        {"sync_degree": (1, 2, 3, 4, 400), "sync_heart_rate": (1, 7, 8, 9, 10)},
+    )
+    made = {
+        key: {
+            place: replace(own, value=level[int(place[0][1])] + rng.normal(0, 0.01, len(own.value)))
+            for place, own in dataset.windows(key).items()
+        }
+        for key, level in levels.items()
+    }
+    report = Report(
+        replace(dataset, windows=lambda key: made.get(key) or dataset.windows(key)), "synchrogram"
+    )
+    assert "*" not in report.rows("sync-correlations")[0][-1]
+    assert re.search(
+        r"higher heart rate between participants, rs\(3\) = 1.000, [^(]*\(on ranks only\)", report.text
+    )
+    assert "heart rate only when" not in report.text
+
+
+def test_gamma_is_not_compared_without_a_word_on_chance(dataset):
+    made = with_windows(dataset, "gamma", "respiration_rate", lambda rate: 0.5 + rate / 50)
+    report = Report(made, "phase")
+    assert "Before allowing for chance, γ was significantly lower in the slow" in report.text
+    rows = {row[0].split(" breaths/min")[0]: row[1] for row in report.rows("phase-band-means")}
+    levels = dataset.values.query("measure == 'gamma_chance'")["value"]
+    assert levels.min() - 0.005 <= float(rows["γ by chance at 12–16"].split()[0]) <= levels.max() + 0.005
+
+
+def test_breathing_that_is_steady_throughout_is_not_tested_against_itself(dataset):
+    made = with_values(
+        with_values(dataset, "gamma_steady_2min", "gamma", 1e-4), "steady_share_2min", "gamma", 90
+    )
+    made.values.loc[made.values["measure"] == "steady_share_2min", "value"] = 97.0
+    report = Report(made, "long-term")
+    assert "of at least 2 min, γ was" not in report.text
+    assert "steady nearly throughout" in report.notes("long-steady-paired")
+
+
+def test_methods_define_the_measures_asked_for_and_no_other(dataset):
+    def defined(*keys):
+        return plain(" ".join(describe_measures(dataset.settings, keys)))
+
+    assert defined("frequency_ratio") == "The frequency ratio is the mean number of heartbeats per breath."
+    assert defined("rmssd", "imported") == ""
+    assert all(word in defined("sync_total") for word in ("synchrogram", "An epoch was", "surrogates"))
+    assert "Hilbert" in defined("gamma_steady_2min") and "Steady" not in defined("gamma")
+    assert "Morlet" in defined("lf_afr")
 
 
 def test_a_rate_is_described_once_and_by_hrv_if_that_is_printed(dataset):
@@ -173,7 +228,7 @@ def test_methods_state_the_settings_that_ran():
         "6 sifts",
         "at least 2 min and 4 min",
         "from 0.7 f to 1.35 f",
-        "meet at 12.5 breaths/min",
+        "divided at 12.5 breaths/min",
         "bands of 10–13 breaths/min",
         "any other within 0.4 octave of that frequency",
         "with the shorter shifts included",
