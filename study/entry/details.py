@@ -10,6 +10,7 @@ from study.entry.identifying.headers import identifying_header
 from study.entry.names import checked_name, fold
 from study.errors import StudyError, suggest
 from study.readers.headers import name_key
+from study.readers.numbers import parse_number
 
 DetailValue = str | float | date | None
 ORDER, THEN = "order", " > "
@@ -84,10 +85,11 @@ def checked_detail(key: str, value: object) -> DetailValue:
 
 
 def _number(detail: Detail, text: str) -> float:
-    try:
-        number = float(text.replace(",", "."))
-    except ValueError:
-        raise StudyError(f"{detail.label} must be a number, not '{text}'.") from None
+    point, comma = parse_number(text, "."), parse_number(text, ",")
+    if (number := comma if point is None else point) is None:
+        raise StudyError(f"{detail.label} must be a number, not '{text}'.")
+    if "," in text and comma not in (None, number):
+        raise StudyError(f"{detail.label} '{text}' could be {number:g} or {comma:g}. Type one of those.")
     if not 0 <= number <= detail.highest:
         raise StudyError(f"{detail.label} must be from 0 to {detail.highest:g}, not {number:g}.")
     return number

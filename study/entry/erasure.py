@@ -47,6 +47,9 @@ class Erasures:
         """Call it before the person's rows and audit entries go."""
         forms = self._db.exec(select(Questionnaire.answers).where(Questionnaire.participant_id == person.id))
         codes = [fold(text) for text in (person.code, person.name, *self.former_codes(person)) if text]
+        codes += [
+            code.lstrip("0") or code for code in codes if code.isdecimal()
+        ]  # As a spreadsheet saves 007.
         marks = map(self._mark, [*codes, *handles(person.contact), *forms])
         self._db.add(Erasure(salt=self._salt, marks=sorted(set(marks))))
 

@@ -10,11 +10,11 @@ from sqlmodel import select
 from study.arguments import checked
 from study.entry.details import DETAILS, DetailValue, checked_covariate, checked_detail
 from study.entry.erasure import Erasures
-from study.entry.identifying.texts import emails_in, handles, mentions
-from study.entry.identifying.values import names_of
+from study.entry.identifying.texts import emails_in
+from study.entry.identifying.values import PRIVATE, public_text
 from study.entry.names import checked_name, fold
 from study.entry.roster import UNASSIGNED, Roster
-from study.entry.withheld import PRIVATE, judge, stored_covariates
+from study.entry.withheld import judge, stored_covariates
 from study.errors import StudyError, StudyWarning
 from study.store import audit
 from study.store.database import Db
@@ -44,7 +44,7 @@ def change(
 ) -> bool:
     """Store checked values and audit them. Return whether anything changed.
 
-    The audit trail gets no private detail, and no value of a `withheld` covariate.
+    The audit trail gets no private detail, no note, and no value of a `withheld` covariate.
     """
     old: dict[str, Any] = {}
     new: dict[str, Any] = {"group": roster.group_of(person).name} if is_new else {}
@@ -52,13 +52,11 @@ def change(
         _check_move(roster, person, group)
         old["group"], new["group"] = roster.group_of(person).name, group.name
         person.group_id = group.id
-    for key, value in details.items():
-        if getattr(person, key) != value:
-            both = getattr(person, key), value
-            name = f"{details.get('name') or ''} {names_of(person)}".strip()
-            telling = key == "notes" and any(handles(str(text)) or mentions(str(text), name) for text in both)
-            old[key], new[key] = (PRIVATE, PRIVATE) if DETAILS[key].private or telling else both
-            setattr(person, key, value)
+    changed = {key: (getattr(person, key), v) for key, v in details.items() if getattr(person, key) != v}
+    person.sqlmodel_update({key: value for key, (_, value) in changed.items()})
+    for key, pair in changed.items():
+        public = (public_text(person, each) if isinstance(each, str) else each for each in pair)
+        old[key], new[key] = (PRIVATE, PRIVATE) if DETAILS[key].private or key == "notes" else public
     for name, value in covariates.items():
         if person.covariates.get(name) != value:
             both = person.covariates.get(name), value

@@ -54,6 +54,7 @@ class Roster:
         self.attendance = {(cell.group_id, cell.session_id): cell for cell in db.exec(select(Attendance))}
         self._groups_by_name = {fold(group.name): group for group in self.groups}
         self._groups_by_id = {group.id: group for group in self.groups}
+        self._fresh_group_ids = count(max(self._groups_by_id, default=0) + 1)
         self._sessions_by_id: dict[int | None, Session | None] = {}
 
     @cached_property
@@ -126,6 +127,11 @@ class Roster:
             ]
         return matches[0] if len(matches) == 1 and name.strip() else None
 
+    def knows_session(self, name: str) -> bool:
+        """Whether a name is a session's under any condition, or any group's label for one."""
+        others = [*(row.own_name for row in self.sessions), *(a.label for a in self.attendance.values())]
+        return bool(self.find_session(name)) or fold(name) in map(fold, others)
+
     def session(self, name: str, group: Group | None = None) -> Session:
         if found := self.find_session(name, group):
             return found
@@ -183,7 +189,10 @@ class Roster:
             row = kind(name=name, position=position, provisional=provisional)
             rows.append(row)
             self.db.add(row)
-            self.db.flush()
+            if kind is Group:
+                row.id = next(self._fresh_group_ids)
+            else:
+                self.db.flush()
         audit.record(self.db, f"add {what}", name)
         return row
 

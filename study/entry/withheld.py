@@ -12,8 +12,9 @@ from sqlmodel import func, select
 
 from analysis.measures import MEASURES
 from study.config import PrivacySettings
-from study.entry.details import DETAILS, ORDER, THEN
-from study.entry.identifying.values import why_identifying
+from study.entry.details import DETAILS, ORDER, THEN, DetailValue
+from study.entry.identifying.texts import handles
+from study.entry.identifying.values import PRIVATE, public_text, why_identifying
 from study.entry.names import fold
 from study.entry.questionnaires import Catalog
 from study.errors import StudyWarning
@@ -21,7 +22,6 @@ from study.store.audit import LogEntry
 from study.store.database import Db
 from study.store.model import AuditEntry, Info, Participant
 
-PRIVATE = "(private)"
 CHOSEN = "privacy.private"
 JUDGED_PEOPLE = 50
 _ABOUT_PEOPLE = ("add participant", "edit participant", "set values")
@@ -56,6 +56,12 @@ def stored_covariates(db: Db) -> dict[str, dict[int, float | str]]:
 
 def withheld_covariates(db: Db, settings: PrivacySettings) -> dict[str, str]:
     return judge(db, settings, {name: own.values() for name, own in stored_covariates(db).items()})
+
+
+def public_detail(person: Participant, key: str) -> DetailValue:
+    """Return a detail as exports and reports have it."""
+    value: DetailValue = getattr(person, key)
+    return public_text(person, value) if isinstance(value, str) else value
 
 
 def withheld_measures(
@@ -107,10 +113,10 @@ def masked_log(db: Db, settings: PrivacySettings, entries: list[LogEntry]) -> li
     """Hide what is withheld in entries that were written before it was. The trail itself cannot change."""
     withheld = withheld_covariates(db, settings) | withheld_measures(db, settings)
     withheld |= judge(db, settings, _cleared_covariates(db, entries))
-    names = {*map(fold, withheld), *map(fold, settings.private)}
+    names = {"notes", *map(fold, withheld), *map(fold, settings.private)}
     return [
         replace(entry, old=_masked(entry.old, names), new=_masked(entry.new, names))
-        if names and entry.action in _ABOUT_PEOPLE
+        if entry.action in _ABOUT_PEOPLE
         else entry
         for entry in entries
     ]
@@ -129,8 +135,7 @@ def _cleared_covariates(db: Db, entries: list[LogEntry]) -> dict[str, set[float 
 
 def _masked(text: str, names: Collection[str]) -> str:
     values = json.loads(text or "null")
-    if not isinstance(values, dict) or not any(fold(key) in names for key in values):
+    if not isinstance(values, dict):
         return text
-    return json.dumps(
-        {key: PRIVATE if fold(key) in names else v for key, v in values.items()}, ensure_ascii=False
-    )
+    hidden = [key for key, v in values.items() if fold(key) in names or (isinstance(v, str) and handles(v))]
+    return json.dumps(values | dict.fromkeys(hidden, PRIVATE), ensure_ascii=False) if hidden else text

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from analysis.wording import some
 from study.entry.details import detail_for_column
 from study.entry.forms import implied_session
 from study.entry.identifying.headers import identifying_header
@@ -12,7 +13,14 @@ from study.entry.identifying.values import why_codes_identify
 from study.entry.roster import Roster
 from study.errors import StudyError, suggest
 from study.importers.conditions import CONDITION, is_factor, occasion_names
-from study.importers.roles import PARTICIPANT_COLUMNS, separating_columns, session_like_columns, session_texts
+from study.importers.roles import (
+    GROUP_LIKE,
+    PARTICIPANT_COLUMNS,
+    continues,
+    separating_columns,
+    session_like_columns,
+    session_texts,
+)
 from study.importers.run import Import
 from study.readers.tables import Table
 from study.store.model import Participant, Session
@@ -53,7 +61,7 @@ def unnamed_session(
 class Keys:
     """Each row's participant, group and session as written, and the columns that they came from."""
 
-    row_numbers: tuple[int, ...]
+    table: Table
     codes: list[str]
     groups: list[str]
     sessions: list[str]
@@ -65,9 +73,9 @@ class Keys:
     """The indices of rows that hold details alone. They need no session, and repeat no other row."""
     guessed: bool = False
     """The user did not say which column holds the codes, and none is named `participant`."""
+    newcomers: bool = False
+    """Its people are added, whether or not the study has others."""
     details_only: bool = False
-    notes: tuple[str, ...] = ()
-    table: Table | None = None
 
     @classmethod
     def of(cls, table: Table, code: str | None, group: str | None, session: str | None) -> "Keys":
@@ -75,30 +83,32 @@ class Keys:
             raise StudyError(f"{table.name} has a header but no rows. Check that it is the right file.")
         codes, groups = texts_or_blank(table, code), texts_or_blank(table, group)
         sessions = session_texts(table, session) if session else [""] * len(codes)
-        notes = [
-            f"Column '{column}' was taken as the {role}."
-            for role, column in (("participant", code), ("session", session))
-            if column and column != table.find(role)
-        ]
-        return cls(
-            table.row_numbers,
-            codes,
-            groups,
-            sessions,
-            (code, group, session),
-            notes=tuple(notes),
-            table=table,
-        )
+        return cls(table, codes, groups, sessions, (code, group, session))
 
-    def with_conditions(self, run: Import, table: Table) -> "Keys":
-        """Put the sessions under their conditions, if the table has such a factor."""
-        if (column := table.find(CONDITION)) is None or column in self.columns:
-            return self
+    def fitted_to(self, run: Import) -> "Keys":
+        """Settle the sessions by those of the study, and put them under their conditions if it has any."""
+        table, keys = self.table, self._without_foreign_sessions(run)
+        if (column := table.find(CONDITION)) is None or column in keys.columns:
+            return keys
         conditions = table.texts(column)
-        if not is_factor(run, self.codes, self.sessions, conditions):
+        if not is_factor(run, keys.codes, keys.sessions, conditions):
+            return keys
+        sessions = occasion_names(run, table.row_numbers, keys.sessions, conditions)
+        return replace(keys, sessions=sessions, columns=(*keys.columns, column))
+
+    def _without_foreign_sessions(self, run: Import) -> "Keys":
+        """A `wave` that tells nobody's rows apart, and names no session of the study, may be a cohort."""
+        table, roster, (code, group, column) = self.table, run.roster, self.columns
+        own = [row.own_name or row.name for row in roster.sessions if not row.provisional]
+        if not (own and code and column) or column == table.find("session"):
             return self
-        sessions = occasion_names(run, self.row_numbers, self.sessions, conditions)
-        return replace(self, sessions=sessions, columns=(*self.columns, column))
+        names = [name for name in dict.fromkeys(self.sessions) if name]
+        if separating_columns(table, code, [column]) or any(
+            roster.knows_session(name) or (run.flags.create and continues(name, own)) for name in names
+        ):
+            return self
+        run.warnings.append(f"'{column}' has {some(names)}, and the study has no such session.")
+        return replace(self, sessions=[""] * len(self.codes), columns=(code, group, None))
 
     def stored_ids(self, run: Import) -> list[int | None]:
         """Return the id of each row's participant, where the study has them already."""
@@ -108,7 +118,7 @@ class Keys:
         """Yield the index, participant and session of each row that has no problem and repeats no other."""
         self._explain(run)
         first_rows: dict[tuple[int, int | None], int] = {}
-        for index, row in enumerate(self.row_numbers):
+        for index, row in enumerate(self.table.row_numbers):
             if index in self.erased or run.is_erased(self.codes[index]):
                 run.left_out.append((row, "" if self._private_as else self.codes[index]))
                 continue
@@ -124,32 +134,36 @@ class Keys:
                 run.problems.add(row, self.columns[0], message)
 
     def _explain(self, run: Import) -> None:
-        run.note(*self.notes)
-        if (
-            self.columns[0]
-            and not self._private_as
-            and (why := why_codes_identify(self.columns[0], self.codes))
-        ):
+        table, (code, group, session, *_) = self.table, self.columns
+        for role, column in (("participant", code), ("session", session)):
+            if column and column != table.find(role):
+                run.note(f"Column '{column}' was taken as the {role}.")
+        if code and not self._private_as and (why := why_codes_identify(code, self.codes)):
             run.warnings.append(
-                f"The codes in '{self.columns[0]}' may identify people ({why}), and codes are exported. "
+                f"The codes in '{code}' may identify people ({why}), and codes are exported. "
                 "If they do, give each person a neutral code instead."
             )
-        if self.table and not self.details_only and not any(self.sessions):
-            for column in session_like_columns(self.table)[:1]:
+        if not self.details_only and not any(self.sessions):
+            for column in session_like_columns(table)[:1]:
                 run.note(
                     f"Column '{column}' was not taken as the session. If it is one, rename it to 'session'."
                 )
+        if not group and len(run.roster.groups) == 1 and (column := table.find(*GROUP_LIKE)):
+            run.warnings.append(
+                f"Column '{column}' was not taken as the group. If it is one, rename it to 'group'."
+            )
 
     @cached_property
     def _advice_on_repeats(self) -> str:
         table, code = self.table, self.columns[0]
         if any(self.sessions):
             return "Correct the code or the session. A second attempt needs a session of its own."
-        others = [column for column in table.columns if column not in self.columns] if table else []
-        others = [c for c in others if table and c not in map(table.find, PARTICIPANT_COLUMNS)]
+        keys = {*self.columns, *map(table.find, PARTICIPANT_COLUMNS)}
         # Details and numbered items can differ between rows by chance.
-        others = [c for c in others if not (detail_for_column(c) or any(map(str.isdigit, c)))]
-        found = separating_columns(table, code, others) if table and code else []
+        others = [
+            c for c in table.columns if not (c in keys or detail_for_column(c) or any(map(str.isdigit, c)))
+        ]
+        found = separating_columns(table, code, others) if code else []
         how = f"rename '{found[0]}' to 'session'" if found else "add a column 'session' that says which"
         return f"If these are two sessions, {how}. If they are two people, correct the code."
 
@@ -168,7 +182,7 @@ class Keys:
             if group:
                 run.group(group)
             column = self.columns[0]
-            person = run.participant(code, group, is_new=column is None, private_as=self._private_as)
+            person = run.participant(code, group, is_new=self.newcomers, private_as=self._private_as)
             column = self.columns[2]
             if index in self.empty and session not in self._sessions_with_data:
                 return person, None
@@ -176,7 +190,7 @@ class Keys:
                 raise StudyError("The session is blank, though other rows have one. Fill it in.")
             return person, run.session(session, person) if session else None
         except StudyError as error:
-            run.problems.add(self.row_numbers[index], column, str(error))
+            run.problems.add(self.table.row_numbers[index], column, str(error))
             return None
 
     @cached_property

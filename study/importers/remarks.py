@@ -1,11 +1,11 @@
 """What any import warns of when it ends. Each function yields a sentence, or none."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from analysis.wording import some
 from study.entry.identifying.texts import emails_in
 from study.entry.roster import Roster, holds_waiting
-from study.importers.resemblance import resembling
+from study.importers.resemblance import resembling, resembling_codes
 from study.store.model import Group, Participant, Session
 
 CODES_IDENTIFY = (
@@ -34,6 +34,20 @@ def look_alikes(kind: str, rows: Sequence[Group | Session], before: Collection[s
         yield (
             f"New {kind}s that resemble another: {some(pairs, _NAMED_AT_MOST)}. Each is analysed as a {kind} "
             f"of its own.{mend}"
+        )
+
+
+def doubles(known: Iterable[str], new: Iterable[str]) -> Iterator[str]:
+    if pairs := [f"'{code}' like '{other}'" for code, other in resembling_codes(known, new)]:
+        yield f"New participants whose codes resemble another's: {some(pairs)}. Each counts as a person."
+
+
+def varying(columns: Mapping[str, str]) -> Iterator[str]:
+    if named := [f"'{column}'" for column in columns]:
+        yield (
+            f"{some(named)} differ{'s' * (len(named) == 1)} between a participant's rows, as for "
+            f"{next(iter(columns.values()))}. Each keeps their first. What changes by session belongs in a "
+            "measures file, under a name of its own."
         )
 
 

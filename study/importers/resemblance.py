@@ -1,11 +1,12 @@
-"""Telling which new groups or sessions may be another spelling of one that the study has."""
+"""Telling which new groups, sessions or codes may be another spelling of one that the study has."""
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from difflib import SequenceMatcher
 
 from study.entry.names import fold
+from study.readers.headers import name_key
 
 _FILLERS = {"group", "grp", "gruppe", "groupe", "grupo", "arm", "condition", "cohort", "the"}
 _NEIGHBOURS = 20
@@ -32,6 +33,21 @@ def resembling(names: Sequence[str], new: Collection[str]) -> Iterator[tuple[str
             shelf.append((name, word))
 
 
+def resembling_codes(known: Iterable[str], new: Iterable[str]) -> Iterator[tuple[str, str]]:
+    """Yield each new code that is a known one but for zeros, signs or a lost prefix, as `7` is `P-07`."""
+
+    def parts(code: str) -> tuple[str, str]:
+        key = re.sub(r"(?<!\d)0+(?=\d)", "", name_key(code))
+        return key, re.sub(r"^\D+(?=\d+$)", "", key)
+
+    keys = {code: parts(code) for code in known}
+    whole, bare = ({each[part]: code for code, each in keys.items()} for part in (0, 1))
+    for code in new if keys else ():
+        key, number = parts(code)
+        if other := whole.get(key) or bare.get(key) or whole.get(number):
+            yield code, other
+
+
 def _is_mark(token: str) -> bool:
     return token.isdigit() or (len(token) == 1 and token.isascii()) or token in ("ii", "iii", "iv")
 
@@ -45,5 +61,5 @@ def _alike(one: str, other: str) -> bool:
     letters = iter(long)
     if short[0] == long[0] and len(short) <= 5 and all(letter in letters for letter in short):
         return True  # An abbreviation, such as `ctrl`.
-    matcher = SequenceMatcher(None, short, long)
-    return matcher.quick_ratio() >= _SLIP and matcher.ratio() >= _SLIP
+    at_most = 2 * sum(map(long.__contains__, short)) / len(short + long)
+    return at_most >= _SLIP and SequenceMatcher(None, short, long).ratio() >= _SLIP

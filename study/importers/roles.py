@@ -5,10 +5,12 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
+from study.entry.identifying.headers import header_words
 from study.entry.identifying.texts import holds_email
 from study.entry.names import fold
 from study.importers.conditions import CONDITION
 from study.readers.dates import parse_date
+from study.readers.headers import name_key
 from study.readers.numbers import is_number
 from study.readers.tables import Table
 
@@ -17,7 +19,17 @@ PARTICIPANT_COLUMNS = (
     "participant number", "participant no", "subject code", "subject number", "subject no", "study id",
     "patient id", "person id", "id number", "pid", "ppid", "subj", "subj id", "record id", "record",
     "proband", "probandencode", "teilnehmer", "vp", "vpn", "vp code", "participante", "sujet", "sujeto",
-    "受試者編號", "受試者", "被试编号", "被试", "編號", "编号",
+    "受試者編號", "受試者", "被试编号", "被试", "編號", "编号", "probandennummer", "teilnehmercode", "vp nr",
+    "identifiant", "proefpersoon", "ppn", "partecipante", "soggetto", "被験者", "被験者ID", "参加者ID",
+)  # fmt: skip
+_WHO = r"participant|subject|respondent|patient|personal|unique|anonym\w+|study|proband|teilnehm|\bvp|sujet"
+_WHAT = r"(?:\bid|code|c[oó]digo|number|nummer|num[eé]ro|n[uú]mero|\bno|\bnr|identifier)\b"
+_MENTIONS_CODES = re.compile(
+    rf"(?:{_WHO})\w* ?{_WHAT}|{_WHAT} (?:\w+ )?(?:{_WHO})|your (?:id|code)\b|pseudonym|kennung|編號|编号"
+)
+GROUP_LIKE = (
+    "arm", "study arm", "treatment", "treatment group", "study group", "randomization group", "allocation",
+    "gruppe", "groupe", "grupo", "gruppo", "groep", "組別", "组别", "分组", "群",
 )  # fmt: skip
 _ONLY_SESSIONS = ("redcap event name", "event name", "timepoint", "session name", "messzeitpunkt")
 _MOSTLY_SESSIONS = (
@@ -29,6 +41,7 @@ _SOMETIMES_SESSIONS = (
     "redcap repeat instance", "repeat instance", "zeit", "temps", "tiempo", "momento",
 )  # fmt: skip
 _REDCAP_ARM = re.compile(r"_arm_\d+[a-z]?$| \(Arm \d+:.*\)$")
+_IN_TIME = re.compile(r"(?:pre|prä|post|base|follow|before|after|vor|nach).*")
 _HIGHEST_LONE_NUMBER = 12
 """A `time` of 2 in every row is a session. One of 300 is a duration."""
 
@@ -40,6 +53,12 @@ def form_code_column(table: Table) -> str | None:
     return next(
         (column for column in found if column and column != counted and _has_codes(table, column)), None
     )
+
+
+def asks_for_codes(table: Table, column: str) -> bool:
+    """Whether a column's header, or the question under it, is such as `What is your participant number?`."""
+    wordings = (header_words(text) for text in (column, table.labels.get(column, "")))
+    return any(map(_MENTIONS_CODES.search, wordings)) and len(set(table.texts(column))) > 1
 
 
 def _has_codes(table: Table, column: str) -> bool:
@@ -72,11 +91,11 @@ def session_like_columns(table: Table) -> list[str]:
     return [
         column
         for column in found
-        if column and any(texts := set(table.texts(column))) and not any(map(_is_moment, texts))
+        if column and any(texts := set(table.texts(column))) and not any(map(is_moment, texts))
     ]
 
 
-def _is_moment(text: str) -> bool:
+def is_moment(text: str) -> bool:
     return bool(re.search(r"\d:\d\d", text) or (not is_number(text) and parse_date(text, "dmy")))
 
 
@@ -112,3 +131,12 @@ def session_column(table: Table, code: str | None, *, only_for_repeats: bool = F
         if not others and (small or not is_number(text)):
             return found
     return None
+
+
+def continues(name: str, sessions: Sequence[str]) -> bool:
+    """Whether a name goes on from one of the sessions, as `T3` does from `T1`, and `post` from `pre`."""
+
+    def series(text: str) -> str:
+        return _IN_TIME.sub("pre", re.sub(r"\d+|session", "", name_key(text)))
+
+    return series(name) in map(series, sessions)

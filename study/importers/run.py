@@ -82,6 +82,8 @@ class Import:
         self.warnings: list[str] = []
         self.excluded: list[str] = []
         """Whom the file excludes, each with the reason."""
+        self.varying: dict[str, str] = {}
+        """Each column of details that differs between a person's rows, with the first such person."""
         self.covariates: list[str] = []
         """Those that the file has."""
         self.withheld: set[str] = set()
@@ -91,6 +93,8 @@ class Import:
         self._groups_open = flags.create or all(group.provisional for group in roster.groups)
         self._people_open = not roster.people or flags.create
         self._new: dict[int, Participant] = {}
+        self._named: list[str] = []
+        """The codes of the newcomers whom the file itself names."""
         self._moves: dict[tuple[int, int], tuple[Group, Group]] = {}
         self._logged: set[int] = set()
         self._group_named: dict[int, Group] = {}
@@ -100,6 +104,14 @@ class Import:
         """Say how the file was read, in a refusal too: it may explain the problems."""
         self.notes += said
         self.problems.remarks += said
+
+    def advice_on_change(self, session: Session | None, how: str) -> str:
+        """What differs from the stored data, and names no session, may be of a later one."""
+        return (
+            UPDATE_HINT
+            if session
+            else f"If this is another session, {how}. If it is a correction, give --update."
+        )
 
     def count(self, kind: str, existed: bool, changed: bool) -> None:
         (self.added if not existed else self.updated if changed else self.unchanged)[kind] += 1
@@ -195,6 +207,8 @@ class Import:
             if private_as:
                 setattr(person, private_as, code)
                 self.aliases.add(code, person)
+            elif not is_new:
+                self._named.append(code)
         if group is not None:
             self._place(person, group)
         return person
@@ -268,12 +282,16 @@ class Import:
             if self.added[kind]:
                 self.notes.append(f"The {kind}s are now, in order: {some([row.name for row in rows])}.")
                 self.warnings += remarks.look_alikes(kind, rows, self._names_before)
+        if self._named:
+            known = (person.code for person in roster.people.values() if not self.is_new(person))
+            self.warnings += remarks.doubles(known, self._named)
         if self.covariates:
             withheld = withheld_covariates(self.db, self.config().privacy)
             if public := [name for name in self.covariates if name not in withheld]:
                 self.notes.append(f"Covariates, which are exported: {', '.join(public)}.")
             if doubted := explain({name: withheld[name] for name in self.covariates if name in withheld}):
                 self.warnings.append(doubted)
+        self.warnings += remarks.varying(self.varying)
         self.warnings += [*remarks.excluded(self.excluded), *remarks.left_out(self.left_out)]
 
     def _drop_emptied_groups(self) -> None:

@@ -4,7 +4,7 @@ So a sentence such as "it hangs on one person" comes out with the new code, and 
 """
 
 import secrets
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from itertools import chain, count
 from typing import NoReturn
@@ -14,6 +14,7 @@ import pandas as pd
 from analysis.dataset import PARTICIPANT_COLUMNS, Dataset
 from analysis.layout import NO_SESSION, Cell, Layout, Occasion
 from analysis.measures import MEASURES
+from analysis.settings import Settings
 from analysis.stats.participants import included_people
 from study.entry.details import ORDER, THEN
 from study.entry.names import fold
@@ -34,9 +35,11 @@ class Anonymous:
     """The new code for each old one. It is never stored."""
     names: Mapping[str, str]
     """What each group, session and condition is called."""
+    unnamed: Mapping[str, str]
+    """What the settings call each column or measure that is not shared."""
 
 
-def anonymise(dataset: Dataset, columns: Columns, allocation: str) -> Anonymous:
+def anonymise(dataset: Dataset, columns: Columns, withheld: Collection[str], allocation: str) -> Anonymous:
     """Rows come in the order of the new codes, which is random."""
     everyone, people = dataset.participants, included_people(dataset)
     codes = _new_codes(people["participant"].tolist(), everyone["participant"].tolist())
@@ -66,18 +69,15 @@ def anonymise(dataset: Dataset, columns: Columns, allocation: str) -> Anonymous:
         )
         for f in dataset.forms
     )
-    settings = dataset.settings
-    by_folded = {fold(old): new for old, new in renamed.items()}
-    baseline, control = settings.plan.baseline, settings.stats.control_group
-    plan = settings.plan.model_copy(update={"baseline": by_folded.get(fold(baseline), baseline)})
-    stats = settings.stats.model_copy(update={"control_group": by_folded.get(fold(control), control)})
+    left_out = [*sorted(withheld), *(key for key in dataset.measures if key not in kept)]
+    unnamed = {name: f"withheld_{number}" for number, name in enumerate(left_out, 1)}
     # Each field is named, so that one which `Dataset` gains stays out until it is judged here.
     shared = Dataset(
         title="Simulated data set" if dataset.simulated else "Shared data set",
         design=dataset.design,
         simulated=dataset.simulated,
         layout=_layout(dataset.layout, names, columns.telling),
-        settings=settings.model_copy(update={"plan": plan, "stats": stats}),
+        settings=_settings(dataset.settings, renamed, unnamed),
         versions=dataset.versions,
         participants=details.assign(**{key: value for key, value in blank.items() if key not in details}),
         notes={},
@@ -93,7 +93,30 @@ def anonymise(dataset: Dataset, columns: Columns, allocation: str) -> Anonymous:
     )
     left = everyone.loc[~everyone["participant"].isin(codes), "group"]
     excluded = left.map(lambda group: names.get(group, "no group")).value_counts().sort_index().to_dict()
-    return Anonymous(shared, tuple(details.columns), excluded, codes, names)
+    return Anonymous(shared, tuple(details.columns), excluded, codes, names, unnamed)
+
+
+def _settings(settings: Settings, renamed: Mapping[str, str], unnamed: Mapping[str, str]) -> Settings:
+    """A withheld outcome keeps its place in the plan, so that readers see that there was one."""
+    by_folded = {fold(old): new for old, new in renamed.items()}
+    hidden = {fold(old): new for old, new in unnamed.items()}
+
+    def listed(names: Iterable[str]) -> tuple[str, ...]:
+        return tuple(hidden.get(fold(name), name) for name in names)
+
+    plan, stats = settings.plan, settings.stats
+    in_plan = {
+        "baseline": by_folded.get(fold(plan.baseline), plan.baseline),
+        "equivalence": dict(zip(listed(plan.equivalence), plan.equivalence.values(), strict=True)),
+        **{key: listed(getattr(plan, key)) for key in ("primary", "covariates", "factors")},
+    }
+    in_stats = {
+        "control_group": by_folded.get(fold(stats.control_group), stats.control_group),
+        **{key: listed(getattr(stats, key)) for key in ("log_measures", "log1p_measures")},
+    }
+    return settings.model_copy(
+        update={"plan": plan.model_copy(update=in_plan), "stats": stats.model_copy(update=in_stats)}
+    )
 
 
 def _not_shared(*_: str) -> NoReturn:

@@ -1,7 +1,7 @@
 """The README, the plan, the settings and the versions of a shared folder."""
 
 import textwrap
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 
 from analysis.claims.record import Freeze
 from analysis.dataset import Dataset
@@ -10,6 +10,7 @@ from reports.document.text import counted, listed
 from reports.section import Context
 from study.config import Config, as_toml
 from study.entry.freeze import analysis_settings
+from study.entry.names import unspaced
 from study.plan import settings_lines
 from study.sharing.anonymous import Anonymous
 from study.sharing.tables import ABOUT
@@ -49,14 +50,19 @@ def versions_text(dataset: Dataset) -> str:
     return "".join(f"{name} {version}\n" for name, version in dataset.versions.items())
 
 
-def shared_plan(dataset: Dataset, freeze: Freeze | None, telling: Telling) -> str:
+def shared_plan(shared: Anonymous, freeze: Freeze | None, telling: Telling) -> str:
     """The plan is written afresh, since the frozen text holds the title."""
-    config = _config(dataset)
+    dataset, config = shared.dataset, _config(shared.dataset)
+
+    def tells(change: str) -> bool:
+        named = (unspaced(name) in unspaced(change) for name in shared.unnamed)
+        return bool(telling.surely(change)) or any(named)
+
     text = plan_text(Context(dataset), dataset.measures, settings_lines(config, config.plan.primary))
-    return "\n".join([text, "## Status", "", *_status(freeze, analysis_settings(config), telling)]) + "\n"
+    return "\n".join([text, "## Status", "", *_status(freeze, analysis_settings(config), tells)]) + "\n"
 
 
-def _status(freeze: Freeze | None, keys: Collection[str], telling: Telling) -> Iterator[str]:
+def _status(freeze: Freeze | None, keys: Collection[str], tells: Callable[[str], bool]) -> Iterator[str]:
     if freeze is None:
         yield "The plan was not frozen, so nothing shows that it came before the results."
         return
@@ -67,7 +73,11 @@ def _status(freeze: Freeze | None, keys: Collection[str], telling: Telling) -> I
     others = 0
     for change in freeze.changes:
         if (key := change.what.partition(" changed ")[0]) in keys:
-            yield f"- {key} changed" if telling.surely(change.what) else f"- {change.what}"
+            yield (
+                f"- {key} changed"
+                if tells(change.what.removeprefix(f"{key} changed "))
+                else f"- {change.what}"
+            )
         else:
             others += 1
     if others:

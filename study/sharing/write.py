@@ -10,6 +10,7 @@ from pathlib import Path
 from analysis.wording import some
 from study.entry.allocation.sentence import allocation_sentence
 from study.entry.roster import Roster
+from study.entry.withheld import withheld_covariates, withheld_measures
 from study.errors import StudyError, StudyWarning
 from study.exports.files import write_table
 from study.files import make_parent
@@ -60,11 +61,13 @@ def write_share(
         telling, sessions = Telling(roster.people.values()), {row.id: row.name for row in roster.sessions}
         # With the seed, the groups would say something of the order of entry.
         allocation = allocation_sentence(roster, with_seed=False)
-    columns = Columns(snapshot.dataset, telling, snapshot.config.privacy.public, without)
-    shared, record = anonymise(snapshot.dataset, columns, allocation), read_record(snapshot)
+        privacy = snapshot.config.privacy
+        withheld = withheld_covariates(db, privacy) | withheld_measures(db, privacy)
+    columns = Columns(snapshot.dataset, telling, privacy.public, without)
+    shared, record = anonymise(snapshot.dataset, columns, withheld, allocation), read_record(snapshot)
     dataset, manifest = shared.dataset, None
     written = {
-        "plan.md": texts.shared_plan(dataset, record.freeze, telling),
+        "plan.md": texts.shared_plan(shared, record.freeze, telling),
         "settings.toml": texts.settings_text(dataset),
         "versions.txt": texts.versions_text(dataset),
         _SCRIPT: files(__package__).joinpath(_SCRIPT).read_text(encoding="utf-8"),

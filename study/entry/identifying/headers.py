@@ -47,7 +47,8 @@ _CATEGORY = re.compile(
     r"\b(occupation|profession|profesión|job|employment|beruf|beroep|ethni\w*|race|country|nationality|"
     r"language|religio\w*|tradition|style|technique|marital|familienstand|smok\w+|degree|qualification|major|"
     r"faculty|department|diagnos\w+|medica\w+|medikament\w*|drug|sport|diet|handedness|device|group|"
-    r"condition)\b|職業|职业|宗教|學歷|学历|婚姻|科系|专业|民族|國籍|国籍"
+    r"condition|site|cent(?:er|re)|cohort|lineage|posture|level|type|status|category)(?: name)?\b"
+    r"|職業|职业|宗教|學歷|学历|婚姻|科系|专业|民族|國籍|国籍"
 )
 _AMOUNT = re.compile(
     r"\b(income|salary|wages?|earnings|einkommen|gehalt|revenu|ingresos?|costs?|price|count|steps|total|sum|"
@@ -60,11 +61,12 @@ _OCCASION = re.compile(
 )
 _BLAND = re.compile(
     r"(?:(?:[a-z]|var|col|question|item|field|column|answer|variable|value|info|extra|other|misc|detail|date|"
+    r"qid|text|response|entry|unnamed|pregunta|vraag|antwort|題|问题|"
     r"datum|fecha|data|frage|feld|spalte|angabe)?\d*(?: |$)){1,4}"
 )
 _ASKING = re.compile(
     r"\b(what|is|your|current|main|highest|first|native|status|type|of|origin|birth|residence|level|title|"
-    r"meditation|use|background|affiliation|\d+)\b"
+    r"meditation|study|use|background|affiliation|\d+)\b"
 )
 """Words that may stand beside a category's name. In `group leader`, the other word makes it a person."""
 
@@ -94,7 +96,8 @@ def names_a_position(header: str) -> bool:
 
 
 def names_a_category(header: str) -> bool:
-    return bool(_CATEGORY.fullmatch(_ASKING.sub("", header_words(header)).strip()))
+    words = header_words(header)
+    return bool(_CATEGORY.fullmatch(_ASKING.sub("", words).strip() or words))
 
 
 def names_an_amount(header: str) -> bool:

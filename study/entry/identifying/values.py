@@ -6,19 +6,19 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from study.entry.identifying import headers as hints
-from study.entry.identifying.given_names import GIVEN_NAMES
-from study.entry.identifying.texts import emails_in, handles
+from study.entry.identifying.texts import emails_in, handles, words_in
+from study.entry.identifying.words import GIVEN_NAMES, is_usual_answer
 from study.entry.names import fold
 from study.readers.dates import parse_date
 from study.readers.numbers import is_missing, is_number, number_text
 from study.store.model import Participant
 
+PRIVATE = "(private)"
 _TRACE = re.compile(r"(\d{1,3}\.){3}\d{1,3}(?<!\.000)|@\w{3,}")
 """An IP address, or a name on a social network."""
 _PARTICLES = {
     "van", "von", "de", "der", "den", "del", "della", "di", "da", "dos", "la", "le", "bin", "al", "y",
 }  # fmt: skip
-_ANSWERS = {"yes", "no", "y", "n", "true", "false", "ja", "nein", "oui", "non", "是", "否"}
 _LONG_NUMBER = re.compile(r"\d{7,}(?<!00)")
 _SERIAL = re.compile(r"(?=(?:\D*\d){5})[^\W_]+(?:[ -][^\W_]+)*")
 _ENOUGH = 5
@@ -64,7 +64,7 @@ def _why_by_shape(header: str, sample: Sequence[str], own: Sequence[str], people
     """`own` are the cells of the sample that one person alone has."""
     if any(len(text.split()) > 6 or (len(text) > 15 and _is_ideographic(text)) for text in own):
         return "free text"
-    words = {fold(text) for text in sample if _is_wordy(text)} - _ANSWERS
+    words = {fold(text) for text in sample if _is_wordy(text) and not is_usual_answer(text)}
     if sum(_starts_with_given_name(text) for text in words) > _TELLING_SHARE * len(words):
         return "texts like names"
     most = _TELLING_SHARE * len(sample)
@@ -72,13 +72,25 @@ def _why_by_shape(header: str, sample: Sequence[str], own: Sequence[str], people
         return "numbers like an ID or a phone's"
     if hints.names_a_category(header):
         return ""
+    own = [text for text in own if not is_usual_answer(text)]
     if sum(map(_is_full_name, own)) > most:
         return "texts like names"
     if sum(len(text.split()) > 2 and _is_wordy(text) for text in own) > most:
         return "free text"
     if len(sample) >= _ENOUGH and sum(map(_is_wordy, own)) >= 0.7 * len(sample):
         return "a different text for nearly each person"
-    return ""
+    return "words that may be names" if _may_be_names(header, sample) else ""
+
+
+def _may_be_names(header: str, cells: Sequence[str]) -> bool:
+    """A name need not be one that we know. It is a few words, no usual answer, and seldom someone else's."""
+    unusual = [text for text in cells if not is_usual_answer(text)]
+    named = Counter(text for text in unusual if _are_letters(text) and len(text) > 1)
+    own = [text for text, count in named.items() if count == 1]
+    if hints.says_nothing(header):
+        return bool(own) and 2 * len(named) > len(unusual)
+    capitalised = [text for text in own if not text[0].islower()]
+    return len(capitalised) > 1 and len(capitalised) >= 0.6 * len(cells)
 
 
 def why_codes_identify(header: str, codes: Iterable[str]) -> str:
@@ -103,6 +115,16 @@ def names_of(person: Participant) -> str:
     ).strip()
 
 
+def public_text(person: Participant, text: str) -> str:
+    """Return a detail that is exported, such as a reason for exclusion, unless it tells who they are."""
+    if not text:
+        return text
+    asked = (str(value) for header, value in person.covariates.items() if hints.names_a_person(header))
+    name = " ".join([person.name, *filter(_is_full_name, asked)])
+    own = {word for word in words_in(name) if len(word) > 2} - _PARTICLES
+    return PRIVATE if handles(text) or not own.isdisjoint(words_in(text)) else text
+
+
 def _starts_with_given_name(text: str) -> bool:
     words = text.replace("-", " ").split()
     return 0 < len(words) <= 3 and words[0] in GIVEN_NAMES
@@ -125,7 +147,7 @@ def _are_amounts(header: str, cells: Sequence[str]) -> bool:
 def _is_plain(counts: Counter[str]) -> bool:
     """Whether the values are amounts, as under `Phone use`, or a few categories."""
     if all(
-        fold(text) in _ANSWERS or (is_number(text) and not re.fullmatch(r"\d{5,}", text)) for text in counts
+        is_usual_answer(text) or (is_number(text) and not re.fullmatch(r"\d{5,}", text)) for text in counts
     ):
         return True
     return counts.total() >= _ENOUGH and 3 * len(counts) <= counts.total() + 1
@@ -142,11 +164,14 @@ def _is_ideographic(text: str) -> bool:
     return unicodedata.east_asian_width(text[0]) == "W"
 
 
+def _are_letters(text: str) -> bool:
+    return all(unicodedata.category(c)[0] in "LMZ" or c in "-'’,." for c in text)
+
+
 def _is_full_name(text: str) -> bool:
     """Two to five words with a capital each, where the script has any, or a Chinese name's length."""
     words: Sequence[str] = [word for word in re.split(r"[\s,.]+", text) if word and word not in _PARTICLES]
-    letters = all(unicodedata.category(c)[0] in "LM" or c in "-'’" for word in words for c in word)
-    if not (words and letters):
+    if not (words and _are_letters(text)):
         return False
     if len(words) == 1:
         return _is_ideographic(text) and 2 <= len(text) <= 4

@@ -46,7 +46,6 @@ class DetailColumns:
         self._covariates: dict[str, Sequence[float | str | None]] = {}
         self._column_of: dict[str, str] = {}
         self._given: dict[tuple[int, str], object] = {}
-        self._varying: set[str] = set()
         spellings = run.roster.covariate_names() if columns else {}
         kinds = {column: _detail_in(table, column) for column in columns}
         for column, detail in kinds.items():
@@ -64,7 +63,7 @@ class DetailColumns:
     @property
     def roles(self) -> dict[str, str]:
         """What each column of a known detail was taken for."""
-        return {self._column_of[key]: f"the {key.replace('_', ' ')}" for key in self._details}
+        return {self._column_of[key]: f"the {DETAILS[key].label.lower()}" for key in self._details}
 
     def _judge_covariates(self) -> None:
         run, table = self._run, self._table
@@ -183,12 +182,8 @@ class DetailColumns:
         if key in _MAY_NOT_VARY:
             message = f"It differs from an earlier row of {person.code}. Correct the value or the code."
             self._run.problems.add(self._table.row_numbers[index], column, message)
-        elif key not in self._varying:
-            self._varying.add(key)
-            self._run.warnings.append(
-                f"'{column}' differs between a participant's rows, as for {person.code}. Each keeps their "
-                "first. What changes by session belongs in a measures file, under a name of its own."
-            )
+        else:
+            self._run.varying.setdefault(column, person.code)
 
 
 def _alike(old: object, new: object) -> bool:

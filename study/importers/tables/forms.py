@@ -20,8 +20,6 @@ from study.readers.tables import Table, TableOptions, read_table
 from study.store.folder import Store
 from study.store.model import NumberedSheet, Participant, Questionnaire, Session
 
-_WARNING = "Warning: "
-
 
 @dataclass(frozen=True)
 class FormColumns:
@@ -43,10 +41,8 @@ def import_forms(
     With no id column, the rows are numbered as new participants.
     """
     table = read_table(path, options)
-    problems, keys = (
-        Problems(table.name),
-        respondent_keys(table, given.id_column, given.group_column, given.session),
-    )
+    problems = Problems(table.name)
+    keys = respondent_keys(table, given.id_column, given.group_column, given.session)
     with importing(store, "import dass" if name == DASS else "import forms", problems, flags) as run:
         catalog = Catalog(run.db, store.config().dass)
         reserved = [column for column in keys.columns if column]
@@ -55,14 +51,12 @@ def import_forms(
         date_column = table.find("date", "filled on")
         dates = table.dates(date_column, problems) if date_column else [None] * len(table.rows)
         run.warnings += catalog.adopt(sheet.instrument)
-        run.notes += [line for line in sheet.description if not line.startswith(_WARNING)]
-        run.warnings += [
-            line.removeprefix(_WARNING) for line in sheet.description if line.startswith(_WARNING)
-        ]
-        keys = keys.with_conditions(run, table)
+        run.notes += sheet.notes
+        run.warnings += sheet.warnings
+        keys = keys.fitted_to(run)
         others = [c for c in table.columns if c not in {*keys.columns, *sheet.item_columns, date_column}]
         codes = [] if keys.columns[0] else _numbered_with_another(run, catalog, table, keys, sheet)
-        who = Respondents(run, table, keys, sheet.answers, others, given.covariates, codes)
+        who = Respondents(run, keys, sheet.answers, others, given.covariates, codes)
         writer = _Writer(run, catalog, sheet.instrument)
         if not any(who.keys.sessions):
             writer.place_unnamed(who.keys.stored_ids(run), sheet.answers)
@@ -147,5 +141,6 @@ class _Writer:
         run, own = self._run, self._stored.get(person.id, {})
         session_id = session.id if session else None if None in own else self._unnamed
         earlier = own.get(session_id)
-        changed = put_form(run.roster, self._catalog, person, session_id, form, earlier, run.overwrite_hint)
+        hint = None if run.flags.update else run.advice_on_change(session, "name it with --session")
+        changed = put_form(run.roster, self._catalog, person, session_id, form, earlier, hint)
         run.count("form", earlier is not None, changed)

@@ -13,8 +13,8 @@ from study.entry.questionnaires import Catalog
 from study.entry.withheld import CHOSEN, JUDGED_PEOPLE, explain, judge
 from study.errors import Problems, StudyError
 from study.importers.keys import Keys, required_column, unnamed_session
-from study.importers.roles import PARTICIPANT_COLUMNS, session_column
-from study.importers.run import UPDATE_HINT, Import, ImportFlags, ImportSummary, blaming, importing
+from study.importers.roles import PARTICIPANT_COLUMNS, is_moment, session_column
+from study.importers.run import Import, ImportFlags, ImportSummary, blaming, importing
 from study.importers.tables.details import DetailColumns
 from study.importers.tables.doubts import computable, doubt_missing_codes, refuse_impossible
 from study.importers.tables.wide import Placed, exported_covariates, place_columns
@@ -33,7 +33,7 @@ def import_measures(store: Store, path: Path, flags: ImportFlags, options: Table
     code = required_column(table, *PARTICIPANT_COLUMNS)
     keys = Keys.of(table, code, table.find("group"), session_column(table, code))
     with importing(store, "import measures", Problems(table.name), flags) as run:
-        keys = keys.with_conditions(run, table)
+        keys = keys.fitted_to(run)
         own, columns = _sort_columns(run, table, [c for c in table.columns if c not in keys.columns])
         placed = _place(run, table, columns, wide=not any(keys.columns[2:]))
         values = {column: table.numbers(column, run.problems) for column in placed}
@@ -77,7 +77,7 @@ def _sort_columns(run: Import, table: Table, columns: list[str]) -> tuple[list[s
     """Return the columns that describe the person, and those of measures."""
     own = [c for c in columns if detail_for_column(c) or c in (exported_covariates(table) or ())]
     if worded := [column for column in columns if column not in own and _holds_words(table, column)]:
-        run.warnings.append(f"These columns hold words, and were not imported: {', '.join(worded)}.")
+        run.warnings.append(f"These columns hold words or dates, and were not imported: {', '.join(worded)}.")
     rest = [column for column in columns if column not in own and column not in worded]
     # A phone number or a birth date is no measure. It is kept as a private covariate.
     whose = table.texts(required_column(table, *PARTICIPANT_COLUMNS))
@@ -124,7 +124,7 @@ def _place(run: Import, table: Table, columns: list[str], *, wide: bool) -> dict
 def _holds_words(table: Table, column: str) -> bool:
     """One number makes it a measure, whose other cells are then refused."""
     filled = [text for text in set(table.codes(column)) if not is_missing(text)]
-    return bool(filled) and all(text[0].isalpha() for text in filled)
+    return bool(filled) and all(text[0].isalpha() or is_moment(text) for text in filled)
 
 
 class _Writer:
@@ -171,8 +171,10 @@ class _Writer:
                 run.updated["value"] += 1
                 old[key], new[key] = stored, value
             else:
-                message = f"{person.code} already has {shown(stored)}, not {shown(value)}. {UPDATE_HINT}"
-                run.problems.add(row, column, message)
+                hint = run.advice_on_change(session, "name it in a column 'session'")
+                run.problems.add(
+                    row, column, f"{person.code} already has {shown(stored)}, not {shown(value)}. {hint}"
+                )
         if new:
             subject = session.name if session else ""
             audit.record(run.db, "set values", subject, person=person, old=old or None, new=new)

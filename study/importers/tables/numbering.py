@@ -81,7 +81,7 @@ class Numbering:
             codes.append("" if theirs or index in keys.erased else next(numbers))
         self.new_codes = list(filter(None, codes[self.known :]))
         erased = frozenset(index for index, code in enumerate(codes) if not code)
-        self.keys = replace(keys, codes=codes, erased=erased)
+        self.keys = replace(keys, codes=codes, erased=erased, newcomers=True)
         if self.known:
             run.notes.append(f"The first {self.known} rows were imported before, and keep their forms.")
         if new := self.new_codes:

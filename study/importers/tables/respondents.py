@@ -1,6 +1,5 @@
 """Whose form each row of a survey is, and of which session."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -9,12 +8,12 @@ from study.entry.details import detail_for_column
 from study.entry.identifying.texts import emails_in
 from study.entry.names import fold
 from study.errors import StudyError
-from study.importers.keys import Keys, required_column
-from study.importers.roles import form_code_column, separating_columns, session_column, session_like_columns
+from study.importers.keys import Keys, required_column, texts_or_blank
+from study.importers.roles import form_code_column, separating_columns, session_column
 from study.importers.run import Import
+from study.importers.tables.codes import are_newcomers, doubt_numbering, refuse_unnamed_codes, why_no_codes
 from study.importers.tables.details import DetailColumns
 from study.importers.tables.numbering import Answers, Numbering, earlier_codes, is_telling
-from study.readers.numbers import is_number
 from study.readers.tables import Table
 from study.store.model import Participant, Session
 
@@ -56,24 +55,34 @@ class Respondents:
     def __init__(
         self,
         run: Import,
-        table: Table,
         keys: Keys,
         answers: Answers,
         others: Sequence[str],
         covariates: Sequence[str],
         codes: Sequence[str] = (),
     ) -> None:
-        self._run, self._table, self._answers = run, table, answers
+        table = self._table = keys.table
+        self._run, self._answers = run, answers
         self._details = DetailColumns(run, table, _wanted_columns(run, table, others, covariates))
-        keys = replace(keys, erased=_with_erased_address(run, table, keys, others))
+        blank = frozenset(i for i, row in enumerate(answers) if all(answer is None for answer in row))
+        keys = replace(keys, erased=_with_erased_address(run, table, keys, others), empty=blank)
         self._numbering = None if codes else self._number(keys, others)
         if codes:
             keys = replace(keys, codes=list(codes), erased=frozenset(i for i, c in enumerate(codes) if not c))
+        elif self._numbering:
+            keys = self._numbering.keys
         else:
-            keys = self._numbering.keys if self._numbering else self._without_erased(keys)
-        blank = frozenset(i for i, row in enumerate(answers) if all(answer is None for answer in row))
-        self.keys = replace(keys, empty=blank)
-        _warn_of_shared_addresses(run, table, self.keys, others)
+            keys = replace(self._without_erased(keys), newcomers=keys.guessed and are_newcomers(run, keys))
+        self.keys = keys
+        if (
+            keys.newcomers
+            and keys.columns[0]
+            and run.roster.people
+            and not (run.flags.create or all(keys.groups))
+        ):
+            run.warnings.append(f"None of the codes in '{keys.columns[0]}' was known, so all are new people.")
+        _warn_of_shared_addresses(run, table, keys, others)
+        _warn_of_trial_runs(run, table, keys)
 
     def rows(self) -> Iterator[tuple[int, Participant, Session | None]]:
         """Store each row's details, and yield those with a form to store. Run it to its end."""
@@ -93,28 +102,29 @@ class Respondents:
             run.warnings.append(f"No form was stored for rows with no answers: {some(blank_rows)}.")
 
     def _number(self, keys: Keys, others: Sequence[str]) -> Numbering | None:
-        """Number the rows of a sheet with no codes, and of one that was numbered when it first came."""
+        """Number the rows of a sheet with no codes, or whose column such as `ID` turns out to hold none."""
         run, table, code = self._run, self._table, keys.columns[0]
         if code is None:
-            if keys.guessed and not (run.flags.create or earlier_codes(run, keys, self._answers)):
-                _refuse_unnamed_codes(run, table, others)
+            if keys.guessed and not earlier_codes(run, keys, self._answers):
+                if not run.flags.create:
+                    refuse_unnamed_codes(run, table, others)
+                run.warnings += doubt_numbering(run, keys, others)
             return Numbering(run, keys, self._answers)
         if not keys.guessed:
             return None
-        bare = replace(keys, columns=(None, *keys.columns[1:]), notes=())
+        bare = replace(keys, columns=(None, *keys.columns[1:]))
         if keys.columns[2] not in (None, table.find("session")):
             # With no codes, only a column named `session` counts.
             bare = replace(bare, sessions=[""] * len(keys.codes), columns=(None, keys.columns[1], None))
         pairs = zip(earlier_codes(run, bare, self._answers), keys.codes, strict=False)
-        if all(fold(earlier) == fold(written) for earlier, written in pairs if earlier):
-            run.problems.remarks.append(
-                f"If '{code}' holds no codes, give --id COLUMN, or --id none to number the rows."
-            )
-            return None
-        run.warnings.append(
-            f"Column '{code}' was not used as the code, since this sheet first came in without it."
+        was_numbered = any(fold(earlier) != fold(written) for earlier, written in pairs if earlier)
+        if why := "this sheet first came in without it" if was_numbered else why_no_codes(run, keys):
+            run.warnings.append(f"Column '{code}' was not used as the code, since {why}.")
+            return Numbering(run, bare, self._answers)
+        run.problems.remarks.append(
+            f"If '{code}' holds no codes, give --id COLUMN, or --id none to number the rows."
         )
-        return Numbering(run, bare, self._answers)
+        return None
 
     def _without_erased(self, keys: Keys) -> Keys:
         """An erased person's form is known under another code too, and under theirs once it is reused."""
@@ -137,32 +147,6 @@ def _with_erased_address(run: Import, table: Table, keys: Keys, others: Sequence
     )
 
 
-def _refuse_unnamed_codes(run: Import, table: Table, others: Sequence[str]) -> None:
-    """Numbering would make new people of those whom the study has, or several people of each."""
-    sessions = [column for column in (table.find("session"), *session_like_columns(table)) if column]
-    for column in others:
-        cells = [fold(text) for text in table.texts(column) if text]
-        if 2 * sum(cell in run.roster.people and not is_number(cell) for cell in cells) > len(cells):
-            found = f"column '{column}' holds this study's codes"
-        elif not detail_for_column(column) and (session := _repeats_once_in(table, column, sessions)):
-            found = f"column '{column}' has each value once for each '{session}'"
-        else:
-            continue
-        raise StudyError(
-            f"{table.name} has no column 'participant', but {found}. Give --id '{column}' to use it, or "
-            "--id none if every row is a new person.\nNothing was stored."
-        )
-
-
-def _repeats_once_in(table: Table, column: str, sessions: Sequence[str]) -> str | None:
-    cells = table.texts(column)
-    counts = Counter(cells)
-    if "" in counts or 2 * sum(count > 1 for count in counts.values()) <= max(len(counts), 4):
-        return None
-    apart = (s for s in separating_columns(table, column, sessions) if s != column)
-    return next((s for s in apart if len(set(zip(cells, table.texts(s), strict=True))) == len(cells)), None)
-
-
 def _warn_of_shared_addresses(run: Import, table: Table, keys: Keys, others: Sequence[str]) -> None:
     """Someone who sends a form twice would count as two people."""
     rows: dict[str, dict[str, int]] = {}
@@ -171,7 +155,7 @@ def _warn_of_shared_addresses(run: Import, table: Table, keys: Keys, others: Seq
             for address in emails_in(text) if index not in keys.erased else ():
                 rows.setdefault(address, {}).setdefault(fold(keys.codes[index]), index)
     shared = [
-        " and ".join(f"row {keys.row_numbers[i]} (participant {keys.codes[i]})" for i in found.values())
+        " and ".join(f"row {table.row_numbers[i]} (participant {keys.codes[i]})" for i in found.values())
         for found in rows.values()
         if 1 < len(found) <= max(2, len(table.rows) // 2)  # An address in most rows is the lab's.
     ]
@@ -179,6 +163,18 @@ def _warn_of_shared_addresses(run: Import, table: Table, keys: Keys, others: Seq
         run.warnings.append(
             f"These rows share an e-mail address, and may be one person twice: {some(shared, 8, '; ')}. "
             "Both are stored. If it is a duplicate, set one aside with `study exclude`."
+        )
+
+
+def _warn_of_trial_runs(run: Import, table: Table, keys: Keys) -> None:
+    """Qualtrics exports the researcher's own previews among the responses."""
+    channels = texts_or_blank(table, table.find("DistributionChannel"))
+    if codes := [
+        code for code, text in zip(keys.codes, channels, strict=True) if text in ("preview", "test")
+    ]:
+        run.warnings.append(
+            f"These participants are previews or tests of the survey: {some(codes)}. Set them aside with "
+            "`study exclude`."
         )
 
 

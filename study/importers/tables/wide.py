@@ -27,6 +27,12 @@ _FORM_OF_VALUE = re.compile(
     r"nu|norm|power|ms2?|log|ln|peak|hz|abs|rel|pct|percent|ratio|mean|median|sd|min|max|fft|ar|raw|z|"
     r"score|level|total|sum"
 )
+_CUT = re.compile(
+    r"(?<=[^\s_.-])(?:[\s_.]+|-)(?=[^\s_.(-])"
+    # With no separator: `hfPre`, `HFpost`, `cortisolT1`, `HF前測`, `PreHF`.
+    r"|(?<=[a-zA-Z])(?=Pre|Post|(?i:pre|post|[前後后][測测])$)|(?<=[a-z])(?=T\d+$)"
+    r"|(?:(?<=^[Pp]re)|(?<=^[Pp]ost))(?=[A-Z])"
+)
 _UNDER_CONDITION = re.compile(r"(.+?)[ _]\((.+)\)")
 _EXPORTED_DETAILS = ("sex", "age", "education", "consent_date", "meditation_years", "minutes_per_sitting")
 
@@ -85,7 +91,7 @@ def _splits(column: str) -> Iterator[Placed]:
     """Yield each way to cut a name in two: with the session last, and then with it first."""
     if bracketed := re.fullmatch(r"(.+?) ?[(\[]([^()]+)[)\]]", column):
         yield Placed(bracketed[1].rstrip("_"), bracketed[2])
-    cuts = list(re.finditer(r"(?<=[^\s_.-])(?:[\s_.]+|-)(?=[^\s_.(-])|(?<=[a-zA-Z])(?=Pre|Post)", column))
+    cuts = list(_CUT.finditer(column))
     yield from (Placed(column[: cut.start()], column[cut.end() :]) for cut in cuts)
     yield from (Placed(column[cut.end() :], column[: cut.start()]) for cut in reversed(cuts))
 
@@ -197,7 +203,8 @@ def _doubt_the_rest(
             for p in reversed(splits)
             if unspaced(p.measure) in known or p.measure in split or _USUAL.fullmatch(name_key(p.session))
         )
-        return next((placed.measure for placed in likely), "")
+        numbered = column.rstrip("0123456789")
+        return next((p.measure for p in likely), numbered if unspaced(numbered) in known else "")
 
     for measure, same in groupby(sorted(columns, key=stem), stem):
         if (len(names := list(same)) > 1 and measure) or measure in split:

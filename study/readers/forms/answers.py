@@ -30,11 +30,12 @@ _MISSING_CODE = re.compile(r"-[0-9]+|9+|[6-9]{2,4}")
 
 @dataclass(frozen=True)
 class CodedAnswers:
-    """`coding` is such as `1-4`, or `labels`, and `lines` say why."""
+    """`coding` is such as `1-4`, or `labels`, and `notes` say why."""
 
     answers: tuple[Answers, ...]
     coding: str
-    lines: tuple[str, ...]
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
 
 
 class Cells:
@@ -112,7 +113,8 @@ def read_answers(cells: Cells, columns: Sequence[str], problems: Problems) -> Co
         )
     if not filled and not scores:
         problems.add(None, None, "The item columns hold no answers.")
-    chosen, doubted = choose_coding(instrument, tally, cells.asked, lines, problems)
+    warnings: list[str] = []
+    chosen, doubted = choose_coding(instrument, tally, cells.asked, lines, warnings, problems)
     valid = chosen or {*instrument.answers, *(instrument.also_coded or ())}
     faults = {text: _fault(text, instrument, chosen) for text in filled if digits.get(text) not in valid}
     faults |= {text: f"'{shown(text)}' may be a slip." for text, digit in digits.items() if digit in doubted}
@@ -121,7 +123,8 @@ def read_answers(cells: Cells, columns: Sequence[str], problems: Problems) -> Co
         printed = dict(zip(chosen, instrument.answers, strict=True))
         scores |= {text: printed[digit] for text, digit in digits.items() if text not in faults}
     answers = tuple(zip(*(map(scores.get, column) for column in texts), strict=True))
-    return CodedAnswers(answers, (coding_name(chosen) if chosen else "") if tally else "labels", tuple(lines))
+    coding = (coding_name(chosen) if chosen else "") if tally else "labels"
+    return CodedAnswers(answers, coding, tuple(lines), tuple(warnings))
 
 
 def _fault(text: str, instrument: Instrument, coding: range | None) -> str:

@@ -36,7 +36,12 @@ def parse_coding(asked: str, instrument: Instrument) -> range:
 
 
 def choose_coding(
-    instrument: Instrument, tally: Counter[int], asked: range | None, lines: list[str], problems: Problems
+    instrument: Instrument,
+    tally: Counter[int],
+    asked: range | None,
+    lines: list[str],
+    warnings: list[str],
+    problems: Problems,
 ) -> tuple[range | None, tuple[int, ...]]:
     """Return the coding, or None if it cannot be told, and the codes whose cells leave it in doubt."""
     printed, other, total = instrument.answers, instrument.also_coded, tally.total()
@@ -46,8 +51,8 @@ def choose_coding(
         fitting = [each for each in other_codings(instrument) if all(code in each for code in tally)]
         if total and fitting and not asked:
             name = coding_name(fitting[0])
-            lines.append(
-                f"Warning: The answers would fit the coding {name} as well, since none is "
+            warnings.append(
+                f"The answers would fit the coding {name} as well, since none is "
                 f"{' or '.join(str(code) for code in printed if code not in fitting[0])}. If the file "
                 f"is coded so, import it with --coding {name} and --update."
             )
@@ -63,8 +68,8 @@ def choose_coding(
     why = f"because {tally[code]:,} of {total:,} answers are {code} and {tally[rival] or 'none'} are {rival}"
     lines.append(_line(coding, why, printed))
     if tally[bottom] == 1 and not tally[top]:
-        lines.append(
-            f"Warning: the coding rests on a single {bottom}. If that is a slip, correct it and import again."
+        warnings.append(
+            f"The coding rests on a single {bottom}. If that is a slip, correct it and import again."
         )
     return coding, ()
 

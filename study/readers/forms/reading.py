@@ -33,8 +33,9 @@ class FormSheet:
     """In item order."""
     coding: str
     """Such as `1-4`; `labels` if every answer is a label."""
-    description: tuple[str, ...]
-    """Lines to print: the mapping and the coding, why they were chosen, and any that start "Warning:"."""
+    notes: tuple[str, ...]
+    """The mapping and the coding, and why they were chosen."""
+    warnings: tuple[str, ...]
 
 
 def read_forms(
@@ -68,8 +69,9 @@ def read_forms(
             "with --items FIRST:LAST."
         )
     coded = read_answers(Cells(table, found.instrument, coding), found.columns, problems)
-    lines = (*_describe_mapping(found), *coded.lines, *_warnings(table, found, coded.answers))
-    return FormSheet(found.instrument, coded.answers, found.columns, coded.coding, lines)
+    notes = (*_describe_mapping(found), *coded.notes)
+    warnings = (*coded.warnings, *_warnings(table, found, coded.answers))
+    return FormSheet(found.instrument, coded.answers, found.columns, coded.coding, notes, warnings)
 
 
 def _describe_mapping(found: ItemColumns) -> list[str]:
@@ -125,4 +127,4 @@ def _warnings(table: Table, found: ItemColumns, answers: tuple[Answers, ...]) ->
             "If the file has them reversed already, import the answers as they were given, or take "
             "'reversed' out of the definition."
         )
-    return [f"Warning: {warning}" for warning in warnings]
+    return warnings

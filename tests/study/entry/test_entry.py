@@ -1,12 +1,20 @@
+import shutil
+
 import pytest
 
-from study import Edit, StudyError
+from study import Edit, Study, StudyError
+from study.entry.details import checked_detail
 from tests.study.lab import rr_study, state
 
 
+@pytest.fixture(scope="module")
+def unchanged(tmp_path_factory):
+    return rr_study(tmp_path_factory.mktemp("unchanged"), people=2)
+
+
 @pytest.fixture
-def study(tmp_path):
-    return rr_study(tmp_path, people=2)
+def study(unchanged, tmp_path):
+    return Study.open(shutil.copytree(unchanged.path, tmp_path / "study"))
 
 
 @pytest.mark.parametrize(
@@ -16,7 +24,8 @@ def study(tmp_path):
         (lambda s: s.participants.add("X"), "Give X's group"),
         (lambda s: s.participants.add(" ", "a"), "blank"),
         (lambda s: s.participants.edit("P0", new_code="P1"), "already exists"),
-        (lambda s: s.participants.edit("P0", details={"age": "nan"}), "from 0 to 120"),
+        (lambda s: s.participants.edit("P0", details={"age": "nan"}), "must be a number"),
+        (lambda s: s.participants.edit("P0", details={"age": "121"}), "from 0 to 120"),
         (lambda s: s.participants.edit("P0", details={"consent_date": "03/04/2026"}), "2026-03-31"),
         (lambda s: s.participants.edit("P0", covariates={"E-mail": "x"}), "own fields"),
         (lambda s: s.participants.exclude("P0", " "), "reason"),
@@ -74,3 +83,10 @@ def test_a_move_cannot_strand_data(study):
     study.schedule.skip("once", "after")
     with pytest.raises(StudyError, match="has data in after"):
         study.participants.edit("P0", group="once")
+
+
+def test_a_typed_number_is_read_with_either_decimal_mark_and_never_guessed():
+    typed = ("12,5", "12.5", "1.234", "0,125", "1 200", 1e-7)
+    assert [checked_detail("minutes_per_sitting", x) for x in typed] == [12.5, 12.5, 1.234, 0.125, 1200, 1e-7]
+    with pytest.raises(StudyError, match=r"could be 1234 or 1\.234"):
+        checked_detail("minutes_per_sitting", "1,234")

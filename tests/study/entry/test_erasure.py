@@ -79,3 +79,10 @@ def test_a_reused_code_does_not_bring_their_form_back(study, tmp_path):
     study.participants.add("B")
     study.import_dass(file)
     assert study.export("scores").participant.tolist() == ["A"]
+
+
+def test_a_spreadsheet_that_drops_the_zeros_of_their_code_does_not_bring_them_back(study, tmp_path):
+    study.participants.add("007")
+    study.participants.erase("007")
+    study.import_measures(write(tmp_path / "m.csv", "participant,x", "7,1", "8,2"))
+    assert codes(study) == ["8"]

@@ -7,7 +7,7 @@ from study import Study, StudyError, StudyWarning
 from study.entry.details import detail_for_column
 from study.exports.catalog import EXPORTS
 from study.store.database import Database
-from tests.study.lab import rr_study, write, write_edf
+from tests.study.lab import rr_study, sql, write, write_edf
 
 
 @pytest.mark.parametrize(
@@ -81,3 +81,18 @@ def test_a_measure_is_withheld_though_only_latecomers_have_it(study, tmp_path):
     study.import_measures(write(tmp_path / "m.csv", "participant,mood,infected", *rows))
     study.configure("privacy.private", "infected")
     assert set(study.export("measures").measure) == {"mood"}
+
+
+def test_a_note_a_reason_or_a_stray_cell_gives_nobody_away(study, tmp_path):
+    rows = (
+        "A,Ida Quux,BA,Ms Quux moved away,lives at 5 Elm Street",
+        "B,Bo Xylo,bo@lab.example,ring 0171 5550123,",
+        "C,Ann Zzyzx,PhD,cannot attend,",
+    )
+    study.import_participants(write(tmp_path / "p.csv", "participant,name,education,excluded,notes", *rows))
+    people = study.export("participants")
+    assert people.excluded.tolist() == ["(private)", "(private)", "cannot attend"]
+    assert people.education.tolist() == ["BA", "(private)", "PhD"]
+    trail = str(sql(study, "SELECT * FROM audit_entry"))
+    assert not any(word in trail for word in ("Quux", "Elm", "5550123", "bo@"))
+    assert study.participants.get("A").details["excluded"] == "Ms Quux moved away"

@@ -265,3 +265,22 @@ def test_what_a_killed_share_left_is_cleared_by_the_next(study, tmp_path, monkey
     assert list(tmp_path.rglob("study-unfinished-*"))
     study.share(tmp_path / "out")
     assert not list(tmp_path.rglob("study-unfinished-*"))
+
+
+def test_a_withheld_measure_or_covariate_keeps_its_place_in_the_plan_but_not_its_name(study, tmp_path):
+    rows = [f"P{n},{'ab'[n % 2]},{n * 7 % 5},{n + 1},{n % 3 + 1}" for n in range(8)]
+    study.import_measures(write(tmp_path / "m.csv", "participant,group,mood,viral_load,cd4", *rows))
+    study.participants.edit("P1", covariates={"HIV status": "yes"})
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", StudyWarning)
+        study.plan(freeze=True)
+        study.configure("privacy.private", ["viral_load", "HIV status"])
+        study.configure("plan.primary", ["mood", "Viral_load"])
+        study.configure("plan.factors", ["hiv status"])
+        study.configure("plan.equivalence", {"viral_load": 2})
+        study.configure("stats.log_measures", ["viral_load", "cd4"])
+        shared = study.share(tmp_path / "shared", without=["cd4"])
+    text = "".join(path.read_text(encoding="utf-8") for path in shared.path.iterdir()).lower()
+    assert not any(word in text for word in ("viral", "hiv ", "cd4"))
+    assert 'primary = ["mood", "withheld_2"]' in text
+    assert "- plan.primary changed\n" in text

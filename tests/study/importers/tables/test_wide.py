@@ -70,6 +70,11 @@ def test_a_wide_export_with_conditions_comes_back(tmp_path, suffix):
         ("pre_stress,post_stress", {("stress", "pre"), ("stress", "post")}),
         ("sdnn_1,sdnn_2", {("sdnn", "1"), ("sdnn", "2")}),
         ("cortisolPre,cortisolPost", {("cortisol", "Pre"), ("cortisol", "Post")}),
+        ("HFpre,HFpost", {("hf", "pre"), ("hf", "post")}),
+        ("PreHF,PostHF", {("hf", "Pre"), ("hf", "Post")}),
+        ("moodT1,moodT2", {("mood", "T1"), ("mood", "T2")}),
+        ("HF前測,HF後測", {("hf", "前測"), ("hf", "後測")}),
+        ("pressure,posture", {("pressure", "Session 1"), ("posture", "Session 1")}),
         ("bp_sys,bp_dia", {("bp_sys", "Session 1"), ("bp_dia", "Session 1")}),
         ("item_1,item_2", {("item_1", "Session 1"), ("item_2", "Session 1")}),
         ("hf_norm,pulse_rest", {("hf_norm", "Session 1"), ("pulse_rest", "Session 1")}),
@@ -79,6 +84,11 @@ def test_a_wide_export_with_conditions_comes_back(tmp_path, suffix):
 def test_which_names_hold_a_session(study, tmp_path, header, found):
     study.import_measures(write(tmp_path / "m.csv", f"participant,{header}", "A,61,62"))
     assert {tuple(row) for row in study.export("measures")[["measure", "session"]].to_numpy()} == found
+
+
+def test_a_measure_with_bare_numbers_is_doubted(study, tmp_path):
+    (warning,) = study.import_measures(write(tmp_path / "m.csv", "participant,hf1,hf2", "A,61,62")).warnings
+    assert "separate measures: hf1, hf2" in warning
 
 
 def test_wide_columns_meet_a_designs_sessions(tmp_path):

@@ -17,7 +17,7 @@ def score_file(path):
     problems = Problems(path.name)
     sheet = read_forms(read_table(path), [shipped("dass42"), shipped("dass21")], problems)
     problems.raise_if_any()
-    assert not any(line.startswith("Warning") for line in sheet.description)
+    assert not sheet.warnings
     scored = [score_form(sheet.instrument, answers).scales for answers in sheet.answers]
     return sheet, scored, np.array([[form[scale].value for scale in SCALES] for form in scored])
 

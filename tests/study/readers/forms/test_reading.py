@@ -54,7 +54,7 @@ def refusal(columns, **options):
 
 
 def warnings_of(sheet):
-    return " ".join(line for line in sheet.description if line.startswith("Warning:"))
+    return " ".join(sheet.warnings)
 
 
 @pytest.mark.parametrize("items", [21, 42])
@@ -86,7 +86,7 @@ def test_other_questions_may_share_the_numbering():
     columns = {"Q4": ["23"] * 6, "Q5": ["male"] * 6} | numbered("Q{later}")
     sheet = read(columns)
     assert sheet.answers == forms()
-    assert "where 6 is item 1" in sheet.description[0]
+    assert "where 6 is item 1" in sheet.notes[0]
 
 
 def test_two_forms_in_one_row_must_be_told_apart():
@@ -112,8 +112,8 @@ def test_scales_that_contradict_the_key_are_refused():
 def test_unnumbered_columns_go_by_position_and_the_mapping_is_printed():
     sheet = read({"arm": ["1"] * 6, "Your gender": ["2"] * 6} | unnumbered(), reserved=["arm"])
     assert sheet.answers == forms()
-    assert "by position" in sheet.description[0]
-    assert "3 = statement cc" in sheet.description[1]
+    assert "by position" in sheet.notes[0]
+    assert "3 = statement cc" in sheet.notes[1]
 
 
 def test_an_unnumbered_column_too_many_needs_items():

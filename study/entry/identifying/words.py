@@ -1,8 +1,25 @@
-"""Common first names, by which a column of a few is told from one of categories.
+"""Common first names and usual answers, by which a column of a few names is told from one of categories.
 
 Names that are also usual words, months or places, such as Grace, June and Victoria, are left out.
 """
 
+from study.entry.identifying.texts import words_in
+
+_ANSWERS = frozenset(
+    """
+    yes no y n true false ja nein oui non si sí sim não nee wahr falsch 是 否 有 無 无 はい いいえ
+    female male woman man other diverse f m w weiblich männlich divers femme homme mujer hombre
+    女 男 女性 男性 checked unchecked
+    left right both links rechts none never rarely seldom sometimes occasionally often usually always daily
+    weekly monthly nie selten manchmal oft immer low medium middle moderate high mild severe normal poor
+    fair good excellent very not strongly somewhat slightly agree disagree neutral unknown unsure maybe
+    current former past single married divorced widowed beginner novice intermediate advanced expert
+    morning afternoon evening night am pm north south east west urban rural online onsite complete
+    incomplete control treatment placebo active sham pre post sitting supine standing primary secondary
+    bachelor master phd student employed unemployed retired monday tuesday wednesday thursday friday
+    saturday sunday january february march april may june july august september october november december
+    """.split()  # noqa: SIM905
+)
 GIVEN_NAMES = frozenset(
     """
     aaron abdul adam adrian agnieszka ahmad ahmed aisha alan albert alberto alejandro alessandro alex
@@ -33,3 +50,9 @@ GIVEN_NAMES = frozenset(
     анастасия андрей анна дмитрий екатерина елена иван ирина мария михаил наталья ольга сергей
     """.split()  # noqa: SIM905
 )
+
+
+def is_usual_answer(text: str) -> bool:
+    """Whether it is such as `Yes`, `Female` or `Strongly agree`."""
+    words = words_in(text)
+    return bool(words) and _ANSWERS.issuperset(words) and not any(map(str.isdigit, text))
