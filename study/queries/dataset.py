@@ -20,7 +20,7 @@ from study.entry.details import DETAILS
 from study.entry.freeze import note_hand_edits
 from study.entry.questionnaires import Catalog
 from study.entry.roster import Roster, holds_waiting
-from study.entry.withheld import warn_of_newly_withheld, withheld_covariates, withheld_measures
+from study.entry.withheld import public_detail, warn_of_newly_withheld, withheld_covariates, withheld_measures
 from study.errors import StudyWarning
 from study.pipeline import recipes
 from study.pipeline.plan import effective_config, make_plan
@@ -111,7 +111,9 @@ def _exclusions(roster: Roster, for_tests: bool) -> tuple[Layout, dict[int, str]
         groups=tuple(name for name in layout.groups if name not in waiting.values()),
         cells=tuple(cell for cell in layout.cells if cell.group not in waiting.values()),
     )
-    return layout, {p.id: p.excluded or (NO_GROUP if p.group_id in waiting else "") for p in people}
+    return layout, {
+        p.id: str(public_detail(p, "excluded")) or NO_GROUP * (p.group_id in waiting) for p in people
+    }
 
 
 def _participants(roster: Roster, excluded: Mapping[int, str]) -> pd.DataFrame:
@@ -122,7 +124,7 @@ def _participants(roster: Roster, excluded: Mapping[int, str]) -> pd.DataFrame:
     }
     for key in PARTICIPANT_COLUMNS[2:]:
         kind = {"text": str, "number": float, "date": object}[DETAILS[key].kind]
-        columns[key] = pd.Series([getattr(person, key) for person in people], dtype=kind)
+        columns[key] = pd.Series([public_detail(person, key) for person in people], dtype=kind)
     columns["excluded"] = pd.Series([excluded[person.id] for person in people], dtype=str)
     for name in dict.fromkeys(name for person in people for name in person.covariates):
         cells = [person.covariates.get(name) for person in people]
