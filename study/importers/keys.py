@@ -119,6 +119,7 @@ class Keys:
         self._explain(run)
         first_rows: dict[tuple[int, int | None], int] = {}
         for index, row in enumerate(self.table.row_numbers):
+            run.flags.progress(index + 1, len(self.codes))
             if index in self.erased or run.is_erased(self.codes[index]):
                 run.left_out.append((row, "" if self._private_as else self.codes[index]))
                 continue

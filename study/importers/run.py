@@ -37,6 +37,8 @@ class ImportFlags:
     update: bool = False
     """Replace stored values that differ."""
     dry_run: bool = False
+    progress: Callable[[int, int], None] = lambda done, total: None
+    """It is told of each row of a table. If it raises, nothing is stored."""
 
 
 @dataclass(frozen=True)

@@ -83,8 +83,10 @@ def write_share(
             said.append("The study has no recordings, so only its tables are shared.")
         tables = shared_tables(shared, record, manifest)
         written["README.md"] = texts.readme(shared, [*tables, *written])
-        for name, table in tables.items():
+        for done, (name, table) in enumerate(tables.items(), 1):
             write_table(table, folder / name)
+            if progress:
+                progress(Progress(done, len(tables)))
         for name, text in written.items():
             (folder / name).write_text(text, encoding="utf-8")
     people = len(dataset.participants)
