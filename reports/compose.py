@@ -21,7 +21,7 @@ from reports.parts.person import person_blocks
 from reports.parts.quality import quality_part
 from reports.parts.references import references_part
 from reports.section import Context, Section, combine
-from reports.sections import SECTIONS, planned_sections
+from reports.sections import SECTIONS, describe_measures, planned_sections
 from reports.settings import PLANNED, ReportSettings
 
 _Titled = tuple[str, Section]
@@ -30,8 +30,8 @@ NO_RECORD = Record()
 """That of a study whose plan was not frozen, and whose claims were not repeated."""
 
 _DESCRIPTIVE = (
-    "The tests in this section are not adjusted for their number, so some will be significant by chance. Its "
-    "sentences describe the tables. Only the claims of the Summary are conclusions."
+    "These tests are not adjusted for their number, so some will be significant by chance, and the sentences "
+    "only describe them. The conclusions are the Summary's, whose tests may give another p and interval."
 )
 
 
@@ -40,23 +40,25 @@ def study_report(
 ) -> Document:
     named = _named(settings)
     brief = bool(settings.sections) and not named and not full
-    context = Context(_for_readers(dataset), settings.style, _keys(dataset, settings, full), full, brief)
+    dataset = _for_readers(dataset)
+    claims = find_claims(dataset)
+    context = Context(dataset, settings.style, _keys(dataset, settings, full), full, brief, claims.every)
     sections = _sections(context, named, None)
-    claims = find_claims(context.dataset)
     covered = {each.measure.key for _, section in sections for each in section.compared}
     other = other_measures_part(context, covered, [claim.measure.key for claim in shown_claims(claims)])
     sections += [("Other measures" if sections else "Measures", other)] if other.blocks else []
     compared = [each for _, section in sections for each in section.compared]
-    people, quality = find_participants(context.dataset), find_quality(context.dataset)
+    people, quality = find_participants(dataset), find_quality(dataset)
     answer = answer_part(context, claims, record)
     printed = [each.measure.key for each in compared]
-    printed += [claim.measure.key for claim in (*claims.primary, *claims.surviving)]
+    methods = [(title, section.methods) for title, section in sections]
+    methods.append(("Further measures", describe_measures(dataset, printed)))
     parts = [
         ("Summary", combine(answer, Contents(1 if brief else 2), _left_out(context))),
         ("Robustness", firmness_part(context, claims, record)),
         ("Participants", participants_part(context, people, compared)),
         ("Data quality", quality_part(context, quality, printed)),
-        ("Methods", methods_part(context, people, quality, sections, compared, answer.methods)),
+        ("Methods", methods_part(context, people, quality, methods, compared, answer.methods)),
     ]
     blocks = _body(parts) + _body([(title, _described(section)) for title, section in sections])
     blocks += _body([("References", references_part(blocks, dataset.instruments.values()))])

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Literal
 
+from analysis.claims.results import Claim
 from analysis.dataset import Dataset
 from analysis.findings.compared import Compared, has_values
 from reports.document.blocks import Block, Heading
@@ -21,6 +22,8 @@ class Context:
     """Whether the appendix gives every test."""
     brief: bool = False
     """Whether each section keeps to its main tables, without the papers' further tables and figures."""
+    claims: Sequence[Claim] = ()
+    """Every claim of the study, so that a table's sentences can say where they go further."""
 
     def prints(self, section: str, *keys: str) -> bool:
         """Return whether that section is turned on, and has values of any of these measures."""

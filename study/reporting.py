@@ -1,8 +1,13 @@
 """Writes a study's report, and its figures, to files."""
 
 import re
+from collections.abc import Callable
+from dataclasses import replace
 from datetime import date
+from functools import partial
+from itertools import count
 from pathlib import Path
+from typing import Any
 
 from analysis.claims.record import Record
 from analysis.dataset import Dataset
@@ -29,17 +34,23 @@ def write_report(
     figures: Path | None = None,
     full: bool = False,
     record: Record = NO_RECORD,
+    progress: Callable[[int, int], None] | None = None,
 ) -> tuple[str, ...]:
     """Write the report as a PDF or a Word file, by the extension of `path`, and return any warnings.
 
     With `participant`, it is that person's full set. `figures` is a folder that also gets each figure, as a
-    vector PDF and as a PNG. `full` gives every section that the data can fill, and every test.
+    vector PDF and as a PNG. `full` gives every section that the data can fill, and every test. `progress`
+    gets the drawings done and their number. If it raises before the last of the report's, no file is written.
     """
     _check(dataset, path, participant, figures)
+    if progress:
+        progress(0, 1)
     if participant is None:
         document = study_report(dataset, settings, date.today(), full=full, record=record)
     else:
         document = participant_report(dataset, settings, date.today(), participant, full=full)
+    if progress:
+        document = _with_progress(document, progress, 1 if figures is None else 3)
     page, fonts = PAGES[settings.paper], Fonts()
     with replacing(path) as temporary:
         if path.suffix.lower() == ".pdf":
@@ -51,6 +62,17 @@ def write_report(
         return fonts.warnings()
     saved = _save_figures(document, page, fonts, figures)
     return fonts.warnings() + (() if saved else (f"The report has no figure to save in {figures}.",))
+
+
+def _with_progress(document: Document, progress: Callable[[int, int], None], drawings_each: int) -> Document:
+    total, done = drawings_each * sum(isinstance(block, Figure) for block in document.blocks), count(1)
+
+    def draw(figure: Figure, drawing: Any) -> None:
+        figure.draw(drawing)
+        progress(next(done), total)
+
+    blocks = [replace(b, draw=partial(draw, b)) if isinstance(b, Figure) else b for b in document.blocks]
+    return replace(document, blocks=blocks)
 
 
 def _check(dataset: Dataset, path: Path, participant: str | None, figures: Path | None) -> None:

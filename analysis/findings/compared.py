@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from analysis.dataset import Dataset
+from analysis.findings.notes import Doubt, find_doubts
 from analysis.layout import NO_SESSION
 from analysis.measures import MEASURES, QUESTIONNAIRE, Measure
-from analysis.sensors import without_labels
 from analysis.stats.compare import OUTSIDE_SESSIONS, compare_dataset
 from analysis.stats.results import GROUP, CellKey, Comparison, StatTest, Summary
 
@@ -28,12 +28,10 @@ class Compared:
     comparison: Comparison
     values: Mapping[CellKey, Mapping[str, float]]
     """By cell and participant. A cell whose values are all missing or withheld is here, and empty."""
-    doubts: tuple[tuple[str, int], ...]
-    """The notes on values that are not missing, each with its count, the most common first."""
+    doubts: tuple[Doubt, ...]
+    """The notes on values that are not missing."""
     tested: bool = True
     """False for a row that only gives context, such as a chance level. It holds no tests."""
-    noted: tuple[str, ...] = ()
-    """The participants whose values carry those notes."""
 
     @property
     def has_sessions(self) -> bool:
@@ -61,6 +59,12 @@ class Compared:
     def has_anova(self) -> bool:
         """Whether any effect of the whole design's ANOVA could be tested."""
         return any(test.ran and not test.at for test in self.comparison.of_kind("anova"))
+
+    @property
+    def is_testable(self) -> bool:
+        """Whether some effect could be tested. Of two cells a table has the t-test alone, unless withheld."""
+        anovas = self.comparison.of_kind("anova") if len(self.comparison.cells) > 2 else ()
+        return any(test.ran for test in (*self.comparison.t_tests, *anovas))
 
     @property
     def is_crossed(self) -> bool:
@@ -138,11 +142,9 @@ def compare_values(
     """Do as `compare` does for any table in the form of `Dataset.values`, such as one of derived values."""
     keys = [measure.key for measure in measures]
     comparisons = compare_dataset(dataset, keys, values, brief=brief)
-    tested = {key: found for key, found in comparisons.items() if key not in untested}
-    described = {
-        key: replace(comparisons[key], tests=(), dropped=(), note="") for key in keys if key in untested
-    }
-    found = with_values(values, measures, tested | described)
+    for key in comparisons.keys() & set(untested):
+        comparisons[key] = replace(comparisons[key], tests=(), dropped=(), note="")
+    found = with_values(values, measures, comparisons)
     return tuple(replace(each, tested=each.measure.key not in untested) for each in found)
 
 
@@ -193,12 +195,11 @@ def _compared(measure: Measure, comparison: Comparison, rows: pd.DataFrame) -> C
         cell = values.setdefault((group, session), {})
         if np.isfinite(value):
             cell[participant] = value
-            noted += [((group, session), participant, doubt)] if (doubt := without_labels(note)) else []
+            noted += [((group, session), participant, note)] if note else []
     small = {cell for cell, own in values.items() if 0 < len(own) < FEWEST_SHOWN}
     values |= {cell: {} for cell in small}
-    doubts = Counter(doubt for cell, _, doubt in noted if cell not in small)
-    whose = tuple(dict.fromkeys(person for cell, person, _ in noted if cell not in small))
-    found = Compared(measure, comparison, values, tuple(doubts.most_common()), noted=whose)
+    doubts = find_doubts((person, note) for cell, person, note in noted if cell not in small)
+    found = Compared(measure, comparison, values, doubts)
     private = measure.method == QUESTIONNAIRE
     tests = tuple(_withhold(test, small, found.withheld, private) for test in comparison.tests)
     return replace(found, comparison=replace(comparison, tests=tests))

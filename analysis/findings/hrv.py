@@ -28,6 +28,8 @@ _MOST_EXAMPLES = 6
 """So many rows of signals fit a page."""
 _ECG_STRIP_S = 10.0
 _LEAST_BREATHING_S = 10.0
+_ALIKE_LENGTHS = 1.25
+"""The greatest ratio of two lengths of window that calls for no caution."""
 
 
 @dataclass(frozen=True)
@@ -155,6 +157,19 @@ def find_outside_band(dataset: Dataset) -> tuple[OutsideBand, ...]:
         if slow or fast:
             found.append(OutsideBand((cell.group, cell.session), slow, fast, len(hertz)))
     return tuple(found)
+
+
+def find_unequal_windows(dataset: Dataset) -> dict[CellKey, float]:
+    """Return the cells with the shortest and the longest mean window, in seconds, if those differ much."""
+    lengths: dict[CellKey, list[float]] = {}
+    for each in dataset.recorded:
+        length_s = min(each.end_s - each.start_s, dataset.settings.hrv.window_s)
+        if length_s >= dataset.settings.hrv.min_session_s:
+            lengths.setdefault((each.group, each.session), []).append(length_s)
+    means = {cell: float(np.mean(own)) for cell, own in lengths.items()}
+    if not means or max(means.values()) <= _ALIKE_LENGTHS * min(means.values()):
+        return {}
+    return {cell: means[cell] for cell in (pick(means, key=means.__getitem__) for pick in (min, max))}
 
 
 def _middle_window(traces: Traces, settings: Settings) -> WindowSignals | None:

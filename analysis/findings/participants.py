@@ -55,7 +55,7 @@ def find_left_out(compared: Iterable[Compared]) -> tuple[LeftOut, ...]:
     """Gather who was dropped from these comparisons, so that each reason is given once."""
     measures_of: dict[tuple[str, str], dict[Measure, None]] = {}
     for each in compared:
-        for person in each.comparison.dropped if each.count else ():
+        for person in each.comparison.dropped if each.is_testable else ():
             measures_of.setdefault((person.participant, person.reason), {})[each.measure] = None
     people_of: dict[tuple[tuple[Measure, ...], str], list[str]] = {}
     for (participant, reason), measures in measures_of.items():

@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from analysis.dataset import Dataset, RecordedSession
-from analysis.measures import Measure
-from analysis.sensors import without_labels
 from analysis.stats.describe import drop_missing, summarize
 from analysis.stats.results import CellKey, Summary
 
@@ -53,17 +51,6 @@ class QualityFindings:
     overall: Quality
 
 
-@dataclass(frozen=True)
-class ValueNote:
-    """One note, on these measures of these people in one session."""
-
-    session: str
-    participants: tuple[str, ...]
-    measures: tuple[Measure, ...]
-    missing: bool
-    note: str
-
-
 def find_quality(dataset: Dataset) -> QualityFindings:
     usable, corrected = (_by_session(dataset, key) for key in ("usable_time", "corrected_beats"))
     stored = dataset.windows("heart_rate") if dataset.recorded else {}
@@ -81,25 +68,6 @@ def find_quality(dataset: Dataset) -> QualityFindings:
         if own := [each for each in sessions if (each.recorded.group, each.recorded.session) == cell]:
             cells.append((cell, _quality(own)))
     return QualityFindings(sessions, tuple(cells), _quality(sessions))
-
-
-def find_value_notes(dataset: Dataset, keys: Sequence[str]) -> tuple[ValueNote, ...]:
-    """Gather the notes on these measures' values, so that each is given once per session."""
-    values = dataset.values
-    own_values = values[values["measure"].isin(keys)]
-    noted = own_values.assign(note=own_values["note"].fillna("").map(without_labels))
-    noted = noted[noted["note"] != ""]
-    keys_of: dict[tuple[str, str, bool, str], list[str]] = {}
-    places = zip(noted["participant"], noted["session"], noted["value"].isna(), noted["note"], strict=True)
-    for place, key in zip(places, noted["measure"], strict=True):
-        keys_of.setdefault(place, []).append(key)
-    people_of: dict[tuple[str, tuple[str, ...], bool, str], list[str]] = {}
-    for (participant, session, missing, note), own in keys_of.items():
-        people_of.setdefault((session, tuple(own), missing, note), []).append(participant)
-    return tuple(
-        ValueNote(session, tuple(people), tuple(dataset.measures[key] for key in own), missing, note)
-        for (session, own, missing, note), people in people_of.items()
-    )
 
 
 def without_file_names(dataset: Dataset) -> Dataset:

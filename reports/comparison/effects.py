@@ -16,6 +16,7 @@ _MOST_PAIRS_IN_WORDS = 6
 """More significant pairs than this are counted, and left to the tables."""
 _MOST_PAIRS_FOLLOWED, _MOST_SIMPLE_IN_WORDS = 28, 10
 _QUALIFIED = ", but the interaction qualifies this main effect"
+_QUALIFIED_IN_BRIEF = ", which the interaction qualifies"
 
 
 @dataclass(frozen=True)
@@ -76,8 +77,9 @@ def change_clause(context: Context, compared: Compared, test: StatTest) -> str:
     clause = f"The {change} {whose} was {with_interval(context, compared, test)}"
     plan = context.dataset.settings.plan
     if compared.measure.key in plan.primary and GROUP in parts and test.test != "robust_model":
-        model = "ANOVA" if test.test == "anova" else "model"
-        clause += f", by this {model}, which pools the groups' spread; the interval to report is the claim's"
+        clause += (
+            f", by this {'ANOVA' if test.test == 'anova' else 'model'}; the estimate to report is the claim's"
+        )
     return clause
 
 
@@ -113,12 +115,15 @@ class _Claims:
         interactions = [test for test in significant if ":" in test.effect]
         interactions.sort(key=lambda test: -test.effect.count(":"))
         claims = [claim for test in interactions for claim in self._interaction(test)]
+        crossed = {factor for test in interactions for factor in test.effect.split(":")}
+        qualified = [test for test in significant if test.effect in crossed]
+        if qualified and self._context.brief:
+            effects = listed(term(self._context, test.effect) for test in qualified)
+            claims.append(Claim("also differed", f"by {effects} on average", None, _QUALIFIED_IN_BRIEF))
         for test in significant:
-            if ":" in test.effect:
-                continue
-            if any(test.effect in each.effect.split(":") for each in interactions):
-                claims.append(replace(self._effect(test), caveat=_QUALIFIED))
-            else:
+            if test in qualified:
+                claims += [] if self._context.brief else [replace(self._effect(test), caveat=_QUALIFIED)]
+            elif ":" not in test.effect:
                 claims += [self._effect(test), *self._follow_up(test)]
         return claims
 

@@ -1,13 +1,13 @@
-"""Draws every person's line and the cells' means. All panels share one pair of axes, which is far quicker."""
+"""Draws every person's line and the cells' means."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import groupby
+from math import floor, log10
 
 import matplotlib.figure
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 from rich.cells import cell_len
@@ -16,6 +16,8 @@ from analysis.stats.results import CellKey, Summary
 from reports.document import style
 from reports.document.blocks import Figure
 from reports.document.names import Names
+from reports.document.numbers import number
+from reports.document.sheet import Sheet
 from reports.document.text import bold, glued
 
 _LETTER_PT, _LINE_PT, _SMALL = 3.5, 8.5, 7.5
@@ -56,26 +58,33 @@ class _Marks:
 def legend_sentence(panels: Sequence[Panel]) -> str:
     joined = any(len({group for group, _ in each.cells}) < len(each.cells) for each in panels)
     people = "A thin line joins one person's sessions." if joined else "A dot is one person."
+    if joined and any(not each.values.get(cell) for each in panels for cell in each.cells):
+        people = "A thin line joins one person's sessions, and breaks at an empty one."
     return f"{people} Large markers are {glued('means ± SD')}."
 
 
 def people_figure(
     names: Names, key: str, caption: str, panels: Sequence[Panel], columns: int, *, low: bool = False
 ) -> Figure:
-    sheet = _Sheet(names, panels, min(columns, len(panels)))
-    rows = -(-len(panels) // sheet.columns)
-    height = sheet.legend_pt + rows * (sheet.above_pt + (_LOW_PT if low else _TALL_PT) + sheet.below_pt)
-    return Figure(key, caption, partial(sheet.draw, rows), height / 72)
+    grid = _Grid(names, panels, min(columns, len(panels)))
+    rows = -(-len(panels) // grid.columns)
+    height = grid.legend_pt + rows * (grid.above_pt + (_LOW_PT if low else _TALL_PT) + grid.below_pt)
+    return Figure(key, caption, partial(grid.draw, rows), height / 72)
 
 
 def tick_labels(names: Names, panel: Panel) -> list[str]:
-    return [names.group_head(c[0]) if panel.by_group else names.label(c) or c[1] for c in panel.cells]
+    """Return the name at each cell's place. A condition is written once, under its sessions."""
+    if panel.by_group:
+        return [names.group_head(group) for group, _ in panel.cells]
+    return [names.label(c) or names.layout.occasion(c[1]).session or c[1] for c in panel.cells]
 
 
-class _Sheet:
+class _Grid:
     def __init__(self, names: Names, panels: Sequence[Panel], columns: int) -> None:
         self.names, self.panels, self.columns = names, panels, columns
-        letters = int(_WIDTH_PT / columns / _LETTER_PT)
+        self.places_across = max(columns, 1 + all(len(each.cells) <= 6 for each in panels))
+        """A lone panel of few cells is half as wide as the figure."""
+        letters = int(_WIDTH_PT / self.places_across / _LETTER_PT)
         lead = [f"{bold(f'({chr(97 + index % 26)})')} " * (len(panels) > 1) for index in range(len(panels))]
         self.titles = [
             style.wrapped(own + each.title, int(letters * 0.88))
@@ -83,7 +92,8 @@ class _Sheet:
         ]
         self.above_pt = 5 + _LINE_PT * max(title.count("\n") + 1 for title in self.titles)
         self.labels = [self._fitted(each, letters - 9) for each in panels]
-        self.below_pt = 9 + max(depth for _, _, depth in self.labels)
+        has_conditions = any(self._condition(cell) for each in panels for cell in each.cells)
+        self.below_pt = 9 + max(depth for _, _, depth in self.labels) + _LINE_PT * has_conditions
         named = dict.fromkeys(cell[0] for each in panels if not each.by_group for cell in each.cells)
         heads = {group: style.wrapped(names.group_head(group), 60, 1) for group in named}
         self.legend = heads if len(names.layout.groups) > 1 else {}
@@ -108,58 +118,52 @@ class _Sheet:
 
     def _runs(self, panel: Panel) -> list[list[CellKey]]:
         """Return the cells that a line may join: a group's, and under conditions one condition's sessions."""
+        return [list(own) for _, own in groupby(panel.cells, lambda cell: (cell[0], self._condition(cell)))]
 
-        def run(cell: CellKey) -> tuple[str, str]:
-            occasion = self.names.layout.occasion(cell[1])
-            return cell[0], occasion.condition if occasion.session else ""
-
-        return [list(members) for _, members in groupby(panel.cells, run)]
+    def _condition(self, cell: CellKey) -> str:
+        occasion = self.names.layout.occasion(cell[1])
+        return occasion.condition if occasion.session else ""
 
     def _places(self, panel: Panel) -> dict[CellKey, float]:
-        order = ((number, cell) for number, run in enumerate(self._runs(panel)) for cell in run)
+        order = ((gaps, cell) for gaps, run in enumerate(self._runs(panel)) for cell in run)
         gap = 0 if panel.by_group else _GROUP_GAP
-        return {cell: index + gap * number for index, (number, cell) in enumerate(order)}
+        return {cell: index + gap * gaps for index, (gaps, cell) in enumerate(order)}
 
     def draw(self, rows: int, figure: matplotlib.figure.Figure) -> None:
         width, height = figure.get_size_inches() * 72
-        axes = style.sheet(figure, width, height)
+        sheet = Sheet(figure, width, height)
         marks: dict[str, _Marks] = {}
         rules: list[list[tuple[float, float]]] = []
-        step_x, step_y = width / max(self.columns, 1 + self._is_narrow()), (height - self.legend_pt) / rows
+        step_x, step_y = width / self.places_across, (height - self.legend_pt) / rows
         for index in range(len(self.panels)):
             row, column = divmod(index, self.columns)
             left = column * step_x + (width - self.columns * step_x) / 2
             top = self.legend_pt + row * step_y
             box = left, top + self.above_pt, left + step_x - 6, top + step_y - self.below_pt
-            rules += self._draw_panel(axes, index, box, marks)
+            rules += self._draw_panel(sheet, index, box, marks)
         for index, (group, head) in enumerate(self.legend.items()):
             row, column = divmod(index, self.across)
             x = (width - min(len(self.legend), self.across) * self.key_pt) / 2 + column * self.key_pt
             own, y = marks.setdefault(group, _Marks()), 11 * row + 4
             own.bars.append(np.array([(x, y), (x + 14, y)]))
             own.means.append(np.array([(x + 7, y)]))
-            style.write(axes, x + 18, y, head, size=8, va="center")
-        axes.add_collection(LineCollection(rules, colors="black", linewidths=0.6), autolim=False)
+            sheet.write(x + 18, y, head, 8, va="center")
+        sheet.plot(rules, color="black", lw=0.6)
         for group, own in marks.items():
-            _draw_group(axes, own, self.names.layout.groups.index(group))
-
-    def _is_narrow(self) -> bool:
-        return all(len(each.cells) <= 6 for each in self.panels)
+            _draw_group(sheet, own, self.names.layout.groups.index(group))
 
     def _draw_panel(
-        self, axes: Axes, index: int, box: tuple[float, float, float, float], marks: dict[str, _Marks]
+        self, sheet: Sheet, index: int, box: tuple[float, float, float, float], marks: dict[str, _Marks]
     ) -> list[list[tuple[float, float]]]:
         """Write the panel's text, add its values to `marks`, and return the lines of its axes."""
         panel, (labels, slanted, depth) = self.panels[index], self.labels[index]
         left, top, right, bottom = box
-        style.write(axes, left, top - 5, self.titles[index], size=8, va="bottom")
+        sheet.write(left, top - 5, self.titles[index], 8, va="bottom")
         low, high = _limits(panel)
         locator = MaxNLocator(7 if bottom - top > _LOW_PT + 10 else 5, steps=[1, 2, 5, 10])
-        ticks = {
-            tick: f"{tick + 0.0:.10g}".replace("-", "−")
-            for tick in locator.tick_values(low, high)
-            if low <= tick <= high
-        }
+        values = locator.tick_values(low, high)
+        decimals = max(0, -floor(log10(1.001 * (values[1] - values[0]))))
+        ticks = {tick: number(tick, decimals) for tick in values if low <= tick <= high}
         overhang = 1.2 * depth - 12 if slanted and not index % self.columns else 0
         left += max(8 + 3.8 * max(map(len, ticks.values()), default=0), overhang)
         places = self._places(panel)
@@ -173,13 +177,19 @@ class _Sheet:
         for tick, text in ticks.items():
             y = placed(0.0, tick)[1]
             rules.append([(left - 2.5, y), (left, y)])
-            style.write(axes, left - 4, y, text, size=_SMALL, ha="right", va="center_baseline")
-        look = {"rotation": _SLANT, "ha": "right", "rotation_mode": "anchor"} if slanted else {"ha": "center"}
+            sheet.write(left - 4, y, text, _SMALL, "right", "center")
+        side = "right" if slanted else "center"
         for place, label in zip(places.values(), labels, strict=True):
             x = placed(place, low)[0]
             rules.append([(x, bottom), (x, bottom + 2.5)])
-            style.write(axes, x - slanted, bottom + 4 - slanted, label, size=_SMALL, va="top", **look)
+            sheet.write(
+                x - slanted, bottom + 4 - slanted, label, _SMALL, side, "top", rotation=_SLANT * slanted
+            )
         for run in self._runs(panel):
+            if condition := self._condition(run[0]):
+                x = placed((places[run[0]] + places[run[-1]]) / 2, low)[0]
+                name = style.wrapped(condition, int(step * (len(run) + _GROUP_GAP) / _LETTER_PT), 1)
+                sheet.write(x, bottom + 5 + depth, name, _SMALL, "center", "top")
             columns = [panel.values.get(cell, {}) for cell in run]
             if not (people := list(dict.fromkeys(person for column in columns for person in column))):
                 continue
@@ -211,20 +221,14 @@ def _limits(panel: Panel) -> tuple[float, float]:
     return low - margin, high + margin
 
 
-def _draw_group(axes: Axes, marks: _Marks, index: int) -> None:
-    def joined(lines: Sequence[np.ndarray]) -> np.ndarray:
-        gap = np.full((1, 2), np.nan)
-        return np.vstack([gap, *(part for line in lines for part in (line, gap))]).T
-
+def _draw_group(sheet: Sheet, marks: _Marks, index: int) -> None:
     colour, many = style.colour(index), marks.size > _MANY_PEOPLE
     lines = [line for line in marks.people if len(line) > 1]
     opacity = float(np.clip(12 / marks.size, 0.03 if lines else 0.2, 0.45))
     if lines:
         thin = LineCollection(lines, colors=colour, linewidths=0.5, alpha=opacity, rasterized=many)
-        axes.add_collection(thin, autolim=False)
-    axes.plot(*joined(marks.people), "o", color=colour, ms=2, mew=0, alpha=opacity, rasterized=many)
+        sheet.area.add_collection(thin, autolim=False)
+    sheet.plot(marks.people, "o", color=colour, ms=2, mew=0, alpha=opacity, rasterized=many)
     colour = style.shade(1, 2, colour) if many and lines else colour
-    axes.plot(*joined(marks.bars), color=colour, lw=1)
-    axes.plot(
-        *joined(marks.means), color=colour, marker=style.marker(index), ms=4.5, lw=1.5, mec="white", mew=0.5
-    )
+    sheet.plot(marks.bars, color=colour, lw=1)
+    sheet.plot(marks.means, color=colour, marker=style.marker(index), ms=4.5, lw=1.5, mec="white", mew=0.5)

@@ -1,5 +1,6 @@
 """The footnotes on one row of a group × session table."""
 
+import re
 from collections.abc import Sequence
 
 from analysis.findings.compared import Compared
@@ -7,7 +8,7 @@ from analysis.stats.results import StatTest
 from analysis.wording import some
 from reports.document.footnotes import not_tested
 
-_MOST_NAMED = 4
+_MOST_NAMED, _MOST_KINDS = 4, 4
 
 
 def notes_on_tests(each: Compared, tests: Sequence[StatTest | None]) -> list[str]:
@@ -16,7 +17,8 @@ def notes_on_tests(each: Compared, tests: Sequence[StatTest | None]) -> list[str
     return [
         f"Tested as {comparison.transform}" if comparison.transform and each.tested else "",
         "With the Greenhouse–Geisser correction" if any(test and test.use_gg for test in tests) else "",
-        comparison.note,
+        # Sentence by sentence, so that rows share a footnote where they can.
+        *re.split(r"(?<=\.) (?=The |This )", comparison.note),
         # The note on an absent group or session may say already why a test did not run.
         *(
             not_tested(test)
@@ -26,15 +28,11 @@ def notes_on_tests(each: Compared, tests: Sequence[StatTest | None]) -> list[str
     ]
 
 
-def doubt_note(each: Compared) -> str:
-    """Return how many of the values carry a note, and which."""
-    if not each.doubts:
-        return ""
-    noted = sum(count for _, count in each.doubts)
-    kinds = {note.partition(":")[0] for note, _ in each.doubts}
-    opening = f"Note on {noted} of {each.count} values ({some(each.noted, _MOST_NAMED)})"
-    if len(each.doubts) == 1:
-        return f"{opening}: {each.doubts[0][0]}"
-    note, count = each.doubts[0]
-    lead = "most often" if 2 * count > noted else "such as"
-    return f"{opening}: {kinds.pop()}" if len(kinds) == 1 else f"{opening}, {lead}: {note}"
+def notes_on_values(each: Compared) -> list[str]:
+    """Return each kind of note on the row's values, with how many carry it, and whose they are."""
+    notes = [
+        f"Note on {doubt.count} of {each.count} values ({some(doubt.participants, _MOST_NAMED)}): "
+        f"{doubt.note}"
+        for doubt in each.doubts[:_MOST_KINDS]
+    ]
+    return notes + ["Further values carry other notes"] * (len(each.doubts) > _MOST_KINDS)

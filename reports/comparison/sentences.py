@@ -2,28 +2,33 @@
 
 from collections.abc import Sequence
 
-from analysis.findings.compared import Compared
+from analysis.claims.values import SYNCHRONIZATION
+from analysis.findings.compared import Compared, has_values
 from analysis.measures import Measure
 from analysis.stats.results import RANK_TESTS
 from reports.comparison.effects import Claim, claims_of, limit_of
+from reports.comparison.verdicts import verdict_sentences
 from reports.document.blocks import Paragraph
 from reports.document.names import in_sentence
 from reports.document.text import listed
 from reports.section import Context
 
+_CHANCE = ("sync_total_chance", "gamma_chance", "gamma_matched_chance")
 _MOST_NAMED = 15
 """So many people who were left out are named under a table."""
 
 
 def result_paragraphs(context: Context, found: Sequence[Compared]) -> list[Paragraph]:
     """Return a paragraph for each measure with a significant effect, then one for the rest and the checks."""
-    claimed = [(each, claims_of(context, each)) for each in _testable(found)]
-    texts = [in_full(context, _subject(each), claims) for each, claims in claimed if claims]
+    found = [each for each in found if each.is_testable]  # A footnote says why the others are not.
+    claimed = [(each, claims_of(context, each)) for each in found]
+    texts = [in_full(context, _subject(context, each), claims) for each, claims in claimed if claims]
     if all(len(claims) <= 1 for _, claims in claimed):
         texts = [" ".join(texts)] if texts else []
     paragraphs, quiet = list(map(Paragraph, texts)), [each for each, claims in claimed if not claims]
     closing = [
         *_quiet(context, quiet),
+        *verdict_sentences(context, [(each, bool(claims)) for each, claims in claimed]),
         _pairs_alone(context, quiet),
         *_left_out(found),
         _not_normal(context, found, quiet),
@@ -31,13 +36,16 @@ def result_paragraphs(context: Context, found: Sequence[Compared]) -> list[Parag
     return paragraphs + ([Paragraph(text)] if (text := " ".join(filter(None, closing))) else [])
 
 
-def _is_adjusted(each: Compared) -> bool:
-    """Return whether a model that adjusts the measure follows these sentences."""
-    return bool(each.comparison.of_kind("slope"))
+def _before(context: Context, each: Compared) -> str:
+    """Return what these tests leave out of account: a model that follows them, or a chance level."""
+    by_chance = each.measure.key.split(" ")[0] in SYNCHRONIZATION and has_values(context.dataset, *_CHANCE)
+    left_out = ["adjustment"] * bool(each.comparison.of_kind("slope")) + ["allowing for chance"] * by_chance
+    return f"before {' or '.join(left_out)}" if left_out else ""
 
 
-def _subject(each: Compared) -> str:
-    return f"Before adjustment, {in_sentence(each.measure)}" if _is_adjusted(each) else each.measure.label
+def _subject(context: Context, each: Compared) -> str:
+    before = _before(context, each)
+    return f"{before.capitalize()}, {in_sentence(each.measure)}" if before else each.measure.label
 
 
 def in_full(context: Context, subject: str, claims: Sequence[Claim]) -> str:
@@ -63,17 +71,6 @@ def _kind(claim: Claim) -> str:
     return claim.test.effect if claim.test and claim.test.test == "simple_effect" else ""
 
 
-def _testable(found: Sequence[Compared]) -> list[Compared]:
-    """Return the measures of which some effect could be tested. A footnote says why the others were not."""
-    return [
-        each
-        for each in found
-        if any(test.ran for test in each.comparison.t_tests)
-        # Of two cells the table prints the t-test alone, and that may be withheld.
-        or (len(each.comparison.cells) > 2 and any(test.ran for test in each.comparison.of_kind("anova")))
-    ]
-
-
 def _labels(found: Sequence[Compared]) -> str:
     return listed(in_sentence(each.measure) for each in found)
 
@@ -81,7 +78,7 @@ def _labels(found: Sequence[Compared]) -> str:
 def _quiet(context: Context, found: Sequence[Compared]) -> list[str]:
     by_limit: dict[str, list[Measure]] = {}
     for each in found:
-        limit = " before adjustment" * _is_adjusted(each) + limit_of(context, each)
+        limit = f" {_before(context, each)}".rstrip() + limit_of(context, each)
         by_limit.setdefault(limit, []).append(each.measure)
     return [
         f"No effect was significant for {listed(dict.fromkeys(map(in_sentence, measures)), 'or')}{limit}."
@@ -94,7 +91,7 @@ def _pairs_alone(context: Context, quiet: Sequence[Compared]) -> str:
     alpha = context.notation.alpha
     found = [each for each in quiet if any(test.significant(alpha) for test in each.comparison.t_tests)]
     return (
-        f"Single pairs of cells did differ for {_labels(found)}, before adjustment."
+        f"Single pairs of cells did differ for {_labels(found)}, with p unadjusted."
         if found and context.full
         else ""
     )
@@ -102,7 +99,7 @@ def _pairs_alone(context: Context, quiet: Sequence[Compared]) -> str:
 
 def _left_out(found: Sequence[Compared]) -> list[str]:
     sharing: dict[tuple[str, ...], list[Compared]] = {}
-    for each in _testable(found):
+    for each in found:
         if each.comparison.dropped:
             sharing.setdefault(tuple(person.participant for person in each.comparison.dropped), []).append(
                 each
@@ -122,9 +119,7 @@ def _not_normal(context: Context, found: Sequence[Compared], quiet: Sequence[Com
     """`quiet` holds the measures with no significant effect, which a rank test may contradict."""
     alpha = context.notation.alpha
     failed = [
-        each
-        for each in _testable(found)
-        if any(test.significant(alpha) for test in each.comparison.of_kind("shapiro"))
+        each for each in found if any(test.significant(alpha) for test in each.comparison.of_kind("shapiro"))
     ]
     if not failed:
         return ""
@@ -133,7 +128,7 @@ def _not_normal(context: Context, found: Sequence[Compared], quiet: Sequence[Com
         for each in quiet
         if any(test.preferred and test.significant(alpha) for test in each.comparison.of_kind(*RANK_TESTS))
     ]
-    caution = f" At least one was significant for {_labels(contradicted)}." if contradicted else ""
+    caution = f" At least one rank test was significant for {_labels(contradicted)}." if contradicted else ""
     where = "are listed with the tests in full" if context.full else "were added to the exported tests"
     return (
         f"The residuals of {_labels(failed)} departed from normality (Shapiro–Wilk, "

@@ -8,7 +8,7 @@ from itertools import combinations, zip_longest
 from analysis.findings.compared import Compared
 from analysis.stats.results import CONDITION, GROUP, SESSION, CellKey, StatTest
 from reports.comparison.cells import Cells, cells_of
-from reports.comparison.row_notes import doubt_note, notes_on_tests
+from reports.comparison.row_notes import notes_on_tests, notes_on_values
 from reports.comparison.terms import term
 from reports.document.blocks import Band, Column, Row, Table
 from reports.document.footnotes import Footnotes, not_tested
@@ -19,6 +19,8 @@ from reports.section import Context
 
 _MOST_CELLS_ACROSS = 4
 """With more cells than this, the groups of a crossed design go one under another."""
+_MOST_SESSIONS_BESIDE_APA = 3
+"""With more, p and the effect sizes have no room side by side."""
 _MOST_PAIRS_BESIDE = 3
 """More pairs of cells than this get a table of their own."""
 _G, _D = italic("g"), italic("d" + sub("z"))
@@ -77,7 +79,8 @@ class _Builder:
         can_stack = cells.crossed and len(cells.lines) > 1 and len(cells.columns) > 1
         layouts = [self._across] if not can_stack or len(cells.keys) <= _MOST_CELLS_ACROSS else []
         if can_stack:
-            layouts += [] if self._notation.apa else [partial(self._stacked, beside=True)]
+            has_room = not self._notation.apa or len(cells.columns) <= _MOST_SESSIONS_BESIDE_APA
+            layouts += [partial(self._stacked, beside=True)] * has_room
             layouts.append(partial(self._stacked, beside=False))
         layouts.append(self._long)
 
@@ -236,11 +239,8 @@ class _Builder:
     def _pair_note(self) -> list[str]:
         paired = ", paired where the people are the same" if len(self._cells.sessions) > 1 else ""
         paired += f",{' and' if paired else ''} not adjusted" if self._cells.pair_count > 1 else ""
-        sizes = (
-            f" Hedges' {_G}, or {_D} for the same people, is first minus second."
-            if self._notation.apa
-            else ""
-        )
+        names = f"Hedges' {_G}" + f", or {_D} for the same people," * (len(self._cells.sessions) > 1)
+        sizes = f" {names} is first minus second." * self._notation.apa
         return [f"{P} is from {italic('t')}-tests{paired}.{sizes}", self._notation.marks]
 
     def _stub(self, each: Compared, footnotes: Footnotes, *, with_sizes: bool = True) -> str:
@@ -251,7 +251,7 @@ class _Builder:
         return with_unit(each.measure) + footnotes.mark(
             self._cells.size_note(each) if with_sizes else "",
             *notes_on_tests(each, tests),
-            doubt_note(each) if own is None else own,
+            *(notes_on_values(each) if own is None else [own]),
         )
 
 

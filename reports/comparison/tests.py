@@ -7,7 +7,7 @@ from analysis.findings.compared import Compared
 from analysis.stats.results import RANK_TESTS, UNADJUSTED, Correlation, StatTest
 from reports.comparison.terms import estimate_decimals, name_effect, name_estimate
 from reports.document.blocks import Band, Column, Row, Table
-from reports.document.footnotes import Footnotes
+from reports.document.footnotes import Footnotes, not_tested
 from reports.document.names import unbroken, with_unit
 from reports.document.numbers import (
     MISSING,
@@ -102,7 +102,7 @@ def _holm_note(context: Context, found: Sequence[Compared]) -> str:
         family for family in dict.fromkeys(each.comparison.family for each in found) if len(family) > 1
     ]
     opening = f"{P}{sub('Holm')} is adjusted across"
-    pairs = "the pairs of one group or session, or all pairs where the groups attend different sessions"
+    pairs = "the pairs of one group or session" if all(each.is_crossed for each in found) else "all pairs"
     if not families:
         return f"{opening} {pairs}."
     measures = {**context.dataset.measures, **{each.measure.key: each.measure for each in found}}
@@ -143,7 +143,10 @@ def tests_table(
     ]
     columns = [Column("Test", align="left"), Column("Effect", align="left")]
     columns += [Column(head, align="decimal" if head.startswith(P) else "left") for head in heads]
-    legend = ["Differences are first minus second.", context.notation.star_note]
+    legend = [
+        "Differences are first minus second, in the order of the study's groups and sessions.",
+        context.notation.star_note,
+    ]
     if any(not test.preferred or test.p_gg is not None for test in every):
         legend.append(f"{_SET_ASIDE} The other form of this test is the one reported.")
     if any(test.p_gg is not None for test in every):
@@ -193,7 +196,7 @@ def correlations_table(
 def _rows(context: Context, test: StatTest, decimals: int, footnotes: Footnotes) -> Iterator[list[str]]:
     notation = context.notation
     name = _TEST_NAMES.get(test.test, test.test)
-    effect = _effect(context, test) + footnotes.mark(test.note and sentence(test.note))
+    effect = _effect(context, test) + footnotes.mark(not_tested(test) or (test.note and sentence(test.note)))
     if not test.ran:
         yield [name, effect, "not tested", "", "", "", "", ""]
         return

@@ -131,9 +131,11 @@ def running_text(block: Block) -> list[str]:
 
 
 def stays_with(block: Block, following: Block | None) -> bool:
-    """Return whether they belong on one page: a table and its sentences, or text and what it cites."""
+    """Return whether they belong on one page: a table and its sentences, or a note and what it is on."""
     if isinstance(block, Table):
         return isinstance(following, Paragraph) and following.kind == "body"
+    if isinstance(block, Contents):
+        return isinstance(following, Paragraph)
     if isinstance(block, Paragraph) and block.kind == "note":
         # A note under a section's title belongs to the section.
         return (
@@ -141,8 +143,6 @@ def stays_with(block: Block, following: Block | None) -> bool:
             or (isinstance(following, Heading) and following.level == 2)
             or (isinstance(following, Paragraph) and following.kind != "note")
         )
-    if isinstance(block, Paragraph) and isinstance(following, Table | Figure):
-        return glued(following.name) in block.text
     return False
 
 

@@ -13,6 +13,7 @@ from reports.document.text import counted, glued, italic, listed, stopped
 _UNNAMED = "all"
 """The one group that a custom study has until an import names others."""
 _MOST_CELLS_NAMED = 4
+_PREPOSITIONS = ("before", "during", "after")
 _KEY = re.compile(r"\b[a-z0-9]+(?:_[a-z0-9]+)+\b")
 
 
@@ -53,7 +54,8 @@ class Names:
             return self.session(cell)
         occasion = self.layout.occasion(cell[1])
         name, condition = occasion.session, occasion.condition
-        session = f"the {name} session" if name.isalpha() and name.islower() else unbroken(name)
+        word = f"“{name}”" if name in _PREPOSITIONS else name
+        session = f"the {word} session" if name.isalpha() and name.islower() else unbroken(name)
         if not condition:
             return session
         return f"{session} under {condition}" if name else f"the {condition} condition"

@@ -124,19 +124,6 @@ def panels(figure: Figure, count: int, columns: int, **shared: Any) -> list[Axes
     return every[:count]
 
 
-def sheet(figure: Figure, width: float, height: float) -> Axes:
-    """Return bare axes that fill the figure, with the origin at the top left."""
-    axes = figure.subplots()
-    axes.set(xlim=(0, width), ylim=(height, 0), xticks=[], yticks=[])
-    axes.set_axis_off()
-    return axes
-
-
-def write(axes: Axes, x: float, y: float, text: str, **look: Any) -> None:
-    """Put text on a `sheet`. The layout need not measure it, which saves most of its cost."""
-    axes.text(x, y, text, in_layout=False, **look)
-
-
 def legend(figure: Figure, handles: Sequence[Artist], labels: Sequence[str]) -> None:
     """Put a legend above the panels. Unlike matplotlib's own, it shows a label that starts with `_`."""
     labels = [wrapped(label, LINE_CHARACTERS // 2 - 8, 2) for label in labels]

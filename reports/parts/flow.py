@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from functools import partial
 
 import matplotlib.figure
-from matplotlib.axes import Axes
-from matplotlib.patches import Rectangle
 
 from analysis.findings.flow import GroupFlow, find_flow
 from reports.document import style
 from reports.document.blocks import Figure
 from reports.document.names import size
+from reports.document.sheet import Sheet
 from reports.document.text import bold
 from reports.section import Context
 
@@ -32,11 +31,12 @@ def flow_figures(context: Context) -> list[Figure]:
     top = [f"{bold('Enrolled')} ({size(enrolled)})"]
     if waiting := enrolled - sum(each.enrolled for each in groups):
         top.append(f"not allocated to a group: {waiting}")
+    any_lost = any(each.analysed < each.enrolled for each in groups)
     figures = []
     for first in range(0, len(groups), _MOST_COLUMNS):
         some = groups[first : first + _MOST_COLUMNS]
         characters = int(_box_width(len(some)) * style.LINE_CHARACTERS)
-        columns = [_boxes(context, each, characters) for each in some]
+        columns = [_boxes(context, each, characters, with_lost=any_lost) for each in some]
         columns = columns if len(groups) > 1 else [columns[0][1:]]
         rows = [[top], *(list(row) for row in zip(*columns, strict=True) if any(row))]
         height = sum(_height(row) + _ARROW for row in rows) - _ARROW + 2
@@ -56,7 +56,7 @@ def _box_width(columns: int) -> float:
     return min(_BOX_SHARE / columns, _WIDEST_BOX)
 
 
-def _boxes(context: Context, flow: GroupFlow, characters: int) -> list[_Box]:
+def _boxes(context: Context, flow: GroupFlow, characters: int, *, with_lost: bool) -> list[_Box]:
     def counted(name: str, count: int) -> str:
         return f"{style.wrapped(name, characters - 6, 1)}: {count}"
 
@@ -74,7 +74,7 @@ def _boxes(context: Context, flow: GroupFlow, characters: int) -> list[_Box]:
     name = bold(style.wrapped(context.names.group_head(flow.group), characters - 10, 1))
     return [
         [f"{name} ({size(flow.enrolled)})"],
-        lost,
+        lost if with_lost else [],
         [bold("With results"), *sessions] if len(context.dataset.layout.sessions) > 1 else [],
         [
             f"{bold('Analysed')} ({size(flow.analysed)})",
@@ -88,26 +88,23 @@ def _height(row: Sequence[_Box]) -> float:
 
 
 def _draw(rows: Sequence[Sequence[_Box]], height: float, figure: matplotlib.figure.Figure) -> None:
-    axes = style.sheet(figure, 1, height)
-    count = len(rows[-1])
-    width, top = _box_width(count), 1.0
-    middles = [(column + 0.5) / count for column in range(count)]
+    sheet, count = Sheet(figure, 1, height), len(rows[-1])
+    half, top = _box_width(count) / 2, 1.0
+    strokes, tips = [], []
     for index, row in enumerate(rows):
-        for middle, lines in zip(middles if index else [0.5], row, strict=True):
-            box = Rectangle((middle - width / 2, top), width, _height(row), fill=False, ec=style.INK, lw=0.6)
-            axes.add_artist(box)
+        bottom, bend = top + _height(row), top - 0.62 * _ARROW
+        for column, lines in enumerate(row):
+            x = (column + 0.5) / len(row)
+            corners = [(x - half, top), (x + half, top), (x + half, bottom), (x - half, bottom)]
+            strokes.append([*corners, corners[0]])
             for number, line in enumerate(lines):
-                y = top + _height(row) / 2 + (number - (len(lines) - 1) / 2) * _LINE
-                style.write(axes, middle, y, line, ha="center", va="center", size=8)
-        if index:
-            _arrows(axes, middles, top, forks=index == 1)
-        top += _height(row) + _ARROW
-
-
-def _arrows(axes: Axes, middles: Sequence[float], end: float, *, forks: bool) -> None:
-    """Draw an arrow down to each box, from the box above it or from the one that they share."""
-    start, bend = end - _ARROW, end - 0.62 * _ARROW
-    for middle in middles:
-        origin = 0.5 if forks else middle
-        axes.plot((origin, origin, middle, middle), (start, bend, bend, end - 2), color=style.INK, lw=0.6)
-    axes.plot(middles, [end - 2.2] * len(middles), "v", color=style.INK, ms=3.5, mew=0)
+                y = (top + bottom) / 2 + (number - (len(lines) - 1) / 2) * _LINE
+                sheet.write(x, y, line, 8, "center", "center")
+            if index:
+                # The second row's arrows fork from the one box above them.
+                origin = 0.5 if index == 1 else x
+                strokes.append([(origin, top - _ARROW), (origin, bend), (x, bend), (x, top - 2)])
+                tips.append([(x, top - 2.2)])
+        top = bottom + _ARROW
+    sheet.plot(strokes, color=style.INK, lw=0.6, solid_joinstyle="miter")
+    sheet.plot(tips, "v", color=style.INK, ms=3.5, mew=0)

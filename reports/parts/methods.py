@@ -24,18 +24,18 @@ def methods_part(
     context: Context,
     people: ParticipantFindings,
     quality: QualityFindings,
-    sections: Sequence[tuple[str, Section]],
+    measures: Sequence[tuple[str, Sequence[str]]],
     compared: Sequence[Compared],
     claims: Sequence[str],
 ) -> Section:
-    """`sections` holds each printed section with its title, and `claims` the paragraphs on those."""
+    """`measures` holds the sections' titles and paragraphs, and `claims` the paragraphs on those."""
     dataset = context.dataset
     if not people.n:
         return Section()
     topics = [
         ("Design", [" ".join(_design(context, people))]),
         ("Recordings", describe_signals(_without_simulator(dataset), quality)),
-        *((title, section.methods) for title, section in sections),
+        *measures,
         ("Claims", claims),
         ("Statistics", describe_statistics(context, compared)),
         ("Software", _software(context)),
@@ -101,7 +101,8 @@ def _session(layout: Layout, cell: Cell) -> str:
 
 def _software(context: Context) -> list[str]:
     versions = dict(context.dataset.versions)
-    if context.dataset.settings.beats.detector != "neurokit2":
+    settings = context.dataset.settings
+    if settings.beats.detector != "neurokit2" and not settings.hrv.extended:
         versions.pop("neurokit2", None)
     named = [
         glued(f"{_SOFTWARE_NAMES.get(name.lower(), name)} {version}") for name, version in versions.items()

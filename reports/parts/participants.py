@@ -23,12 +23,13 @@ def participants_part(context: Context, found: ParticipantFindings, compared: Se
         return Section([Paragraph("The study has no participants yet.")])
     lists = [table for table in (_excluded_table(context, found), _left_out_table(compared)) if table.rows]
     flow = flow_figures(context)
-    opening = [f"{ref('flow')} follows the participants from enrolment to the analysis."] if flow else []
+    opening = [f"{ref('flow')} follows them from enrolment to the analysis."] if flow else []
     sentences = _exclusion_sentences(found, {table.key for table in lists})
+    caption = "Participants in each group." if len(found.groups) > 1 else "The participants."
     blocks: list[Block] = [
-        groups_table(context, found.groups, "participants", "Participants in each group."),
+        Paragraph(" ".join([f"{ref('participants')} describes the participants.", *opening, *sentences])),
+        groups_table(context, found.groups, "participants", caption),
         *flow,
-        Paragraph(" ".join([*opening, *sentences])),
     ]
     blocks += [table for table in lists if _is_short(table)]
     return Section(blocks, appendix=[table for table in lists if not _is_short(table)])
@@ -77,7 +78,7 @@ def _excluded_table(context: Context, found: ParticipantFindings) -> Table:
 
 
 def _left_out_table(compared: Sequence[Compared]) -> Table:
-    every = {each.measure for each in compared if each.tested and each.count}
+    every = {each.measure for each in compared if each.is_testable}
     rows = [
         [
             ", ".join(each.participants),

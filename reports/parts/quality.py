@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from analysis.claims.flags import DISAGREES, OUTLIER
-from analysis.findings.quality import Quality, QualityFindings, SessionQuality, find_value_notes
+from analysis.findings.notes import ValueNote, find_value_notes
+from analysis.findings.quality import Quality, QualityFindings, SessionQuality
 from analysis.findings.tachograms import Thumbnail, find_thumbnails
 from reports.document.blocks import Block, Column, Paragraph, Table
 from reports.document.numbers import MISSING, mean_sd, number, people_mean_sd, withheld_note
@@ -18,14 +19,19 @@ _MOST_NOTES_IF_BRIEF = 10
 _NEARLY_WHOLE = 95.0
 """A short report lists every session only if one failed, or has less usable time than this, in percent."""
 _DEFINITIONS = (
-    "Usable time is the share that NN intervals cover, outside any excluded span. Corrected beats are the "
-    "share of the beats that the corrections changed or dropped."
+    "Usable time is the share that NN intervals cover. Corrected beats are the share of the beats that the "
+    "corrections changed or dropped."
+)
+_INTERVALS = (
+    "One corrected beat may change two intervals. Dropped intervals lay in an excluded span, whatever its "
+    "cause. A span in the breathing alone drops none."
 )
 
 
 def quality_part(context: Context, found: QualityFindings, reported: Sequence[str]) -> Section:
     """`reported` holds the keys of the measures that the report prints."""
-    notes = value_notes_table(context, reported)
+    noted = find_value_notes(context.dataset, reported, by_kind=not context.full)
+    notes = _notes_table(context, noted)
     where = "The full report" if context.brief and len(notes.rows) > _MOST_NOTES_IF_BRIEF else ref(notes.key)
     pointer = f"{where} gives the reason for each missing or doubtful value." if notes.rows else ""
     appendix: list[Block] = [notes] if notes.rows else []
@@ -33,13 +39,14 @@ def quality_part(context: Context, found: QualityFindings, reported: Sequence[st
     listing = "the full report" if is_spared else ref("recordings")
     tables = f"{ref('quality')} sums up the sessions, and {listing} lists each one."
     recordings = f"{_overview(found.overall)} {tables}" if found.sessions else ""
-    text = " ".join(filter(None, [recordings, _forms(context), *_flags(context, reported), pointer]))
-    if not found.sessions:
-        return combine(Section([Paragraph(text)] if text else [], appendix=appendix), pace_piece(context))
     thumbnails = find_thumbnails(context.dataset, context.dataset.recorded)
     sheets = tachogram_sheets(context, thumbnails)
+    cleaning = _cleaning(thumbnails) if sheets else ""
+    text = " ".join(filter(None, [recordings, cleaning, _forms(context), *_flags(noted), pointer]))
+    if not found.sessions:
+        return combine(Section([Paragraph(text)] if text else [], appendix=appendix), pace_piece(context))
     return combine(
-        Paragraph(f"{text} {_cleaning(thumbnails)}" if sheets else text),
+        Paragraph(text),
         _cells_table(context, found),
         pace_piece(context),
         *sheets,
@@ -69,18 +76,26 @@ def recordings_table(
         for each, (_, beats) in zip(sessions, thumbnails, strict=True)
     ]
     columns.append(Column("Excluded spans and failures", align="left"))
-    return Table("recordings", "Quality of each recorded session.", columns, rows, [_DEFINITIONS], small=True)
+    return Table(
+        "recordings",
+        "Quality of each recorded session.",
+        columns,
+        rows,
+        [_DEFINITIONS, _INTERVALS],
+        small=True,
+    )
 
 
-def value_notes_table(context: Context, keys: Sequence[str]) -> Table:
+def _notes_table(context: Context, noted: Sequence[ValueNote]) -> Table:
+    everybody = context.dataset.values["participant"].nunique()
     rows = [
         [
-            ", ".join(each.participants),
+            f"All {everybody}" if len(each.participants) == everybody > 1 else ", ".join(each.participants),
             each.session or MISSING,
             ", ".join(measure.label for measure in each.measures),
             sentence(f"missing: {each.note}" if each.missing else each.note),
         ]
-        for each in find_value_notes(context.dataset, keys)
+        for each in noted
     ]
     columns = [Column(head, align="left") for head in ("Participants", "Session", "Measures", "Reason")]
     return Table("value-notes", "Values that are missing or doubtful.", columns, rows, small=True)
@@ -106,13 +121,14 @@ def _cleaning(thumbnails: Sequence[Thumbnail]) -> str:
     changed = sum(beats.changed for _, beats in thumbnails if beats)
     dropped = sum(beats.dropped for _, beats in thumbnails if beats)
     return (
-        f"Corrections changed {counted(changed, 'interval') if changed else 'no interval'}, and "
-        f"{f'{dropped:,}' if dropped else 'none'} lay in excluded spans ({ref('tachograms')})."
+        f"{ref('tachograms')} shows the times between normal heartbeats (NN intervals). Corrections changed "
+        f"{counted(changed, 'interval') if changed else 'no interval'}, and excluded spans took out "
+        f"{f'{dropped:,}' + ' more' * bool(changed) if dropped else 'none'}."
     )
 
 
-def _flags(context: Context, reported: Sequence[str]) -> Iterator[str]:
-    found = [each for each in find_value_notes(context.dataset, reported) if not each.missing]
+def _flags(noted: Sequence[ValueNote]) -> Iterator[str]:
+    found = [each for each in noted if not each.missing]
     outlying, disagreeing = (
         _named({code for each in found if flag in each.note for code in each.participants})
         for flag in (OUTLIER, DISAGREES)
@@ -157,7 +173,8 @@ def _cells_table(context: Context, found: QualityFindings) -> Table:
         for cell, quality in found.cells
     ]
     notes = [
-        "Values are counts, or means ± SD over the sessions. The heart period is the mean NN interval.",
+        "Values are counts, or means ± SD over the sessions. HRV is heart rate variability.",
+        "The heart period is the mean NN interval.",
         _DEFINITIONS,
         *withheld_note(quality.heart_period_ms.n for _, quality in found.cells),
     ]

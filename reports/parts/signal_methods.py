@@ -145,7 +145,7 @@ def _breaths(settings: BreathSettings) -> str:
             "deep as the breaths around it."
         )
     return (
-        f"{inverted}{sensor}{detection} Stretches with no breath for over "
+        f"{inverted}{sensor}{detection} Gaps, noise and stretches with no breath for over "
         f"{quantity(settings.max_cycle_s, 's')} were excluded. The breathing rate is the number of complete "
         "cycles per minute that they fill."
     )

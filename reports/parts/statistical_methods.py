@@ -40,15 +40,13 @@ _BETWEEN_GROUPS = {
 
 
 def describe_statistics(context: Context, compared: Sequence[Compared]) -> list[str]:
-    tested = [
-        each
-        for each in compared
-        if any(test.ran for test in each.comparison.of_kind("anova", "paired_t", "student_t"))
-    ]
+    tested = [each for each in compared if each.is_testable]
     if not tested:
         return []
     settings = context.dataset.settings.stats
     ran = {test.test for each in tested for test in each.comparison.tests if test.ran}
+    if context.brief and all(each.has_anova and each.comparison.design == "mixed" for each in tested):
+        ran -= {"student_t", "welch_t", "paired_t"}  # The short report prints none of them.
     sentences = [
         f"Tests were two-tailed, with α = {settings.alpha:g} and {settings.confidence * 100:g}% confidence "
         "intervals.",
@@ -72,9 +70,9 @@ def _anovas(tested: Sequence[Compared], ran: set[str], settings: StatsSettings) 
     if kinds := [text.format(**names) for design, text in _ANOVAS.items() if design in designs]:
         yield (
             f"Each measure was tested by {listed(kinds, 'or, where its data allowed no more, by')}, with "
-            f"{ETA_SQUARED} as the effect size."
+            f"partial eta squared ({ETA_SQUARED}) as the effect size."
         )
-    if designs & {"mixed", "within"}:
+    if designs & {"mixed", "within"} and any(each.comparison.dropped for each in tested):
         yield "A participant who missed a session was left out of that ANOVA, and of the means beside it."
     if "simple_effect" in ran:
         yield (

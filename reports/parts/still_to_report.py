@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from analysis.dataset import Dataset
+from analysis.findings.flow import find_flow
 from analysis.sensors import SENSORS
 from reports.document.blocks import Paragraph
 from reports.document.text import listed
@@ -43,7 +44,8 @@ def _recording(dataset: Dataset) -> Iterator[str]:
         *([] if sampled else ["the sampling rate behind any intervals or values that were imported"]),
         *([] if all(cell.posture for cell in dataset.layout.cells) else ["posture"]),
     ]
-    yield f"{listed([*unknown, 'time of day', 'filters in the device', 'instructions to participants'])} (2b)"
+    unknown += ["time of day", *["the order of the conditions"] * (len(dataset.layout.conditions) > 1)]
+    yield f"{listed([*unknown, 'filters in the device', 'instructions to participants'])} (2b)"
 
 
 def _has_lists(dataset: Dataset) -> bool:
@@ -59,4 +61,5 @@ def _steps(dataset: Dataset) -> Iterator[str]:
         yield "how the device found and cleaned any intervals that were imported (3a, 3d)"
     reviewed = any(each.reviewed or each.edit_count for each in dataset.recorded)
     yield f"{'who checked the beats' if reviewed else 'whether the beats were checked'} by eye (3b)"
-    yield "why any planned recording is missing (3c)"
+    if any(flow.complete < flow.enrolled for flow in find_flow(dataset)):
+        yield "why any planned recording is missing (3c)"

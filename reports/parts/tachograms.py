@@ -1,4 +1,4 @@
-"""The sheet of every session's tachogram. All panels share one pair of axes, which is far quicker to draw."""
+"""The sheet of every session's tachogram."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -12,6 +12,7 @@ from analysis.findings.tachograms import Tachogram, Thumbnail
 from reports.document import style
 from reports.document.blocks import Figure
 from reports.document.numbers import number
+from reports.document.sheet import Sheet
 from reports.document.text import bold
 from reports.section import Context
 
@@ -64,30 +65,29 @@ def _rows(panels: Sequence[Thumbnail]) -> list[_Row]:
 
 def _draw(rows: Sequence[_Row], with_sessions: bool, figure: matplotlib.figure.Figure) -> None:
     columns = len(rows[0])
-    axes = style.sheet(figure, columns, len(rows))
+    sheet = Sheet(figure, columns, len(rows))
     characters = int(_SMALL_CHARACTERS * (1 if columns <= 4 else 1.18)) // columns - 2
     names = (each.participant + each.session * with_sessions for row in rows for each, _ in filter(None, row))
     short = max(map(len, names)) + _LONG_SCALES > characters
-    lines, marks, spans = [np.empty((2, 0))], [np.empty((2, 0))], []
+    lines, marks, spans, size = [], [], [], 6.5 if columns <= 4 else 5.5
     for y, row in enumerate(rows):
         for x, (recorded, tachogram) in ((x, panel) for x, panel in enumerate(row) if panel):
             scales = _scales(tachogram, short=short)
             room = characters - len(scales) - len(recorded.participant)
             name = f"{bold(recorded.participant)} {_cut(recorded.session, room) if with_sessions else ''}"
-            look = {"size": 6.5 if columns <= 4 else 5.5, "va": "baseline"}
-            style.write(axes, x, y + 0.29, name.rstrip(), **look)
-            style.write(axes, x + _PANEL_WIDTH, y + 0.29, scales, ha="right", color=style.GREY, **look)
+            sheet.write(x, y + 0.29, name.rstrip(), size)
+            sheet.write(x + _PANEL_WIDTH, y + 0.29, scales, size, "right", colour=style.GREY)
             if tachogram is None:
                 continue
-            lines += [_placed(tachogram, *tachogram.nn, x, y), np.full((2, 1), np.nan)]
+            lines.append(_placed(tachogram, *tachogram.nn, x, y))
             marks.append(_placed(tachogram, *tachogram.corrected, x, y))
             for span in tachogram.excluded:
                 left, right = x + _PANEL_WIDTH * np.array([span.start_s, span.end_s]) / tachogram.duration_s
                 top, bottom = y + _TRACE_TOP, y + _TRACE_BOTTOM
                 spans.append([(left, top), (right, top), (right, bottom), (left, bottom)])
-    axes.add_collection(PolyCollection(spans, color="0.8", lw=0.4), autolim=False)
-    axes.plot(*np.hstack(lines), color="0.3", lw=0.25)
-    axes.plot(*np.hstack(marks), "x", color=style.MARK, ms=3, mew=0.6)
+    sheet.area.add_collection(PolyCollection(spans, color="0.8", lw=0.4), autolim=False)
+    sheet.plot(lines, color="0.3", lw=0.25)
+    sheet.plot(marks, "x", color=style.MARK, ms=3, mew=0.6)
 
 
 def _cut(name: str, room: int) -> str:
@@ -108,4 +108,4 @@ def _placed(tachogram: Tachogram, time_s: np.ndarray, nn_ms: np.ndarray, x: int,
     low, high = np.nanmin(tachogram.nn[1]), np.nanmax(tachogram.nn[1])
     height = (nn_ms - low) / (high - low) if high > low else np.full_like(nn_ms, 0.5)
     across = _PANEL_WIDTH * time_s / tachogram.duration_s
-    return np.array([x + across, y + _TRACE_BOTTOM - height * (_TRACE_BOTTOM - _TRACE_TOP)])
+    return np.column_stack([x + across, y + _TRACE_BOTTOM - height * (_TRACE_BOTTOM - _TRACE_TOP)])

@@ -6,6 +6,7 @@ Each folder's `section.py` has two functions, which both return a `reports.secti
 - `build_participant(context, participant)`, for one person's full set.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -42,6 +43,19 @@ _DECLARED = (
 )
 
 SECTIONS = {entry.key: entry for entry in _DECLARED}
+
+
+def describe_measures(dataset: "Dataset", keys: Sequence[str]) -> list[str]:
+    """Return the paragraphs of Methods that define these measures, in the words of their own sections."""
+    from reports.sections.coupling import methods
+    from reports.sections.hrv.methods import describe_hrv
+
+    if not dataset.recorded:
+        return []
+    of_hrv = any(
+        dataset.measures[key].method in ("hrv", "adaptive") for key in keys if key in dataset.measures
+    )
+    return [*describe_hrv(dataset.settings) * of_hrv, *methods.describe_measures(dataset.settings, keys)]
 
 
 def planned_sections(dataset: "Dataset") -> list[str]:

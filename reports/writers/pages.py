@@ -34,7 +34,8 @@ class Page:
         return self.height - self.top_margin - self.bottom_margin
 
 
-PAGES = {"a4": Page(595.276, 841.89), "letter": Page(612.0, 792.0, side_margin=66.0)}
+PAGES = {"a4": Page(595.276, 841.89), "letter": Page(612.0, 792.0, 57.0, 60.0, 54.0)}
+"""Both have about the same area of text, so a report has about as many pages on either."""
 
 
 def fit_to_page(table: Table, page: Page, fonts: Fonts) -> tuple[float, list[Panel]]:

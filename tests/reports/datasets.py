@@ -60,6 +60,12 @@ def dataset_of(cells_by_measure, layout=None, **changes):
     return replace(dataset, **changes)
 
 
+def with_only(dataset, *keys):
+    """The same study with these measures alone, whose claims cost far less."""
+    values = dataset.values[dataset.values["measure"].isin(keys)]
+    return replace(dataset, values=values, measures={key: dataset.measures[key] for key in keys})
+
+
 def cells_with_means(means, n=10, sd=1.0):
     """Return {cell: values} from {cell: mean}."""
     return {cell: with_moments(n, mean, sd, seed) for seed, (cell, mean) in enumerate(means.items())}

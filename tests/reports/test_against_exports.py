@@ -12,8 +12,13 @@ from analysis.findings.typical import find_typical
 from analysis.settings import BeatSettings, HrvSettings, Settings, StatsSettings
 from analysis.simulation.recording import simulate_protocol
 from analysis.simulation.rhythms import Physiology
+from reports.document.blocks import Band
+from reports.document.text import plain
+from reports.section import Context
+from reports.sections import SECTIONS
 from study import Study
 from study.queries.dataset import load_snapshot
+from tests.reports.datasets import with_only
 from tests.reports.reading import Report, text_of, written_p
 
 RATE_HZ = 125
@@ -57,6 +62,7 @@ def study(tmp_path_factory):
     study.import_recordings(folder / "m.csv")
     study.configure("report.sections", ["hrv"])
     study.configure("report.style", "paper")
+    study.configure("surrogates.count", 19)
     study.analyze(jobs=1)
     return study
 
@@ -71,22 +77,27 @@ def dataset(study):
     return load_snapshot(study._store, needs_signals=True, for_tests=True).dataset
 
 
+@pytest.fixture(scope="module")
+def exported(study):
+    return {name: study.export(name) for name in ("measures", "stats")}
+
+
 @pytest.mark.parametrize("key", LABELS)
-def test_each_row_is_that_of_the_exports(study, text, key):
+def test_each_row_is_that_of_the_exports(exported, text, key):
     label, decimals = LABELS[key]
-    cells = study.export("measures").query("measure == @key").groupby(["group", "session"])["value"]
+    cells = exported["measures"].query("measure == @key").groupby(["group", "session"])["value"]
     means = [f"{own.mean():.{decimals}f} ± {own.std():.{decimals}f}" for _, own in cells]
-    anova = study.export("stats").query("measure == @key and test == 'anova'")
+    anova = exported["stats"].query("measure == @key and test == 'anova'")
     marks = [f"{written_p(p)}*" if p < 0.05 else "NS" for p in anova["p"]]
     assert re.search(rf"{re.escape(label)}( [a-z,]+)? {re.escape(' '.join(means + marks))}", text)
 
 
-def test_the_sentences_and_the_appendix_hold_the_exported_tests(study, text):
+def test_the_sentences_and_the_appendix_hold_the_exported_tests(dataset, exported, text):
     assert "Every test in full" not in text
-    full = Report(load_snapshot(study._store, needs_signals=True, for_tests=True).dataset, full=True)
-    keys = ("breathing", "hrv-time", "hrv-frequency")
-    appendix = " ".join(" ".join(row) for key in keys for row in full.rows(f"{key}-tests"))
-    tests = study.export("stats").query("measure in @LABELS and test in ('anova', 'simple_effect')")
+    tables = SECTIONS["hrv"].build(Context(dataset, full=True)).appendix
+    rows = (row for table in tables for row in table.rows if not isinstance(row, Band))
+    appendix = plain(" ".join(cell for row in rows for cell in row))
+    tests = exported["stats"].query("measure in @LABELS and test in ('anova', 'simple_effect')")
     assert len(tests) == 7 * len(LABELS)
     for row in tests.itertuples():
         assert f"F = {row.statistic:.2f} {row.df1:g}, {row.df2:g} {written_p(row.p)}" in appendix
@@ -109,7 +120,9 @@ def test_no_name_contact_or_nan_is_printed(study, text):
 def test_a_file_name_in_a_failure_is_not_printed(dataset):
     first, *others = dataset.recorded
     failed = replace(first, failure=f"{first.recording}: no heartbeat found")
-    rows = Report(replace(dataset, recorded=(failed, *others)), "hrv").rows("recordings")
+    rows = Report(replace(with_only(dataset, "heart_rate"), recorded=(failed, *others)), "planned").rows(
+        "recordings"
+    )
     assert rows[0][-1].startswith("Failed: the recording: no heartbeat found")
 
 
@@ -136,7 +149,10 @@ def test_methods_follow_the_settings(dataset):
         hrv=HrvSettings(window_s=120, hf_high_hz=0.5, detrend=True),
         stats=StatsSettings(alpha=0.01, simple_effects="pooled"),
     )
-    changed, default = (Report(each, "hrv").text for each in (replace(dataset, settings=settings), dataset))
+    dataset = with_only(dataset, "heart_rate")
+    changed, default = (
+        Report(each, "planned").text for each in (replace(dataset, settings=settings), dataset)
+    )
     for words in (
         "above 0.4 of",
         "not corrected",

@@ -16,7 +16,7 @@ from reports.writers.terminal.render import renderables
 from study import Study
 from study.config import parse
 from study.reporting import write_report
-from tests.reports.datasets import cells_with_means, dataset_of
+from tests.reports.datasets import cells_with_means, dataset_of, with_only
 from tests.reports.reading import Report, pages_of
 from tests.reports.rhythms import analysed, driven
 
@@ -64,13 +64,19 @@ def test_a_paced_session_calls_for_rsa(dataset):
     assert titles(Report(replace(dataset, layout=layout), "planned")) & SECTIONS == {HRV, RSA}
 
 
-def test_a_primary_outcome_outside_the_named_sections_gets_a_table(dataset):
-    report = Report(planning(dataset, "rmssd"), "rsa")
+def test_a_primary_outcome_outside_the_named_sections_gets_a_table_and_methods(dataset):
+    report = Report(planning(with_only(dataset, "rmssd", "gamma"), "rmssd", "gamma"), "survey")
     assert report.rows("imported-1")[0][0].startswith("RMSSD")
+    assert "RMSSD the root mean square" in report.text and "Hilbert–Huang transform" in report.text
 
 
-def test_no_sections_means_all_and_full_adds_the_tests(dataset):
-    stored, full = Report(dataset), Report(dataset, "planned", full=True)
+@pytest.fixture(scope="module")
+def stored(dataset):
+    return Report(dataset)
+
+
+def test_no_sections_means_all_and_full_adds_the_tests(dataset, stored):
+    full = Report(dataset, "planned", full=True)
     assert titles(stored) >= SECTIONS and titles(full) >= SECTIONS
     assert "hrv-steps" in stored.keys
     assert "hrv-time-tests" in set(full.keys) - set(stored.keys)
@@ -82,11 +88,11 @@ def test_only_a_new_custom_study_is_short_with_exact_p(tmp_path):
     assert parse("", "").report == ReportSettings(sections=(), style="paper")
 
 
-def test_what_methods_cites_is_listed(dataset):
-    text = Report(dataset, "hrv", "rsa").text
+def test_what_methods_cites_is_listed(stored, imported):
+    text = stored.text
     for words in ("Yang, H. J. (2009)", "doi:10.1038/tp.2016.73", "1043–1065", "no measure of sympathovagal"):
         assert words in text
-    assert "Bakdash" not in text
+    assert "Bakdash" in text and "Bakdash" not in Report(imported).text
 
 
 @pytest.fixture(scope="module")

@@ -12,6 +12,7 @@ from reports.document.text import italic, listed
 from reports.section import Context
 
 _T = italic("t")
+_ROBUST_MODELS = "The robust model's"
 _COVARIANCES = {
     "unstructured": "an unstructured covariance of the sessions",
     "random intercept": "a random intercept, there being too few people for an unstructured covariance",
@@ -52,15 +53,14 @@ def describe_models(context: Context, found: Sequence[Compared]) -> Iterator[str
             f"A Type III analysis of covariance adjusted the ANOVA for {names('covariates', having)}, "
             "centred on the people analysed and with a slope of its own in each session."
         )
-    yield from _mixed(found, names("varying", [each for each in found if rows.mixed(each).estimates]))
-    if any(
-        pick(each).estimates
-        for each in found
-        for pick in (rows.factorial, rows.baseline, rows.ancova, rows.mixed)
-    ):
+    shown = [each for each in found if context.full or rows.mixed(each) or rows.baseline(each)]
+    yield from _mixed(shown, names("varying", [each for each in found if rows.mixed(each).estimates]))
+    picks = (rows.factorial, rows.baseline, rows.ancova, rows.mixed)
+    if any(pick(each).estimates for each in found for pick in picks):
+        adjusted = any(each.comparison.of_kind("slope") for each in found)
         yield (
-            "Marginal and adjusted means weigh the levels of other factors equally, and hold each "
-            "covariate at its mean. Their differences are first minus second."
+            f"Marginal {'and adjusted ' * adjusted}means weigh the levels of other factors equally"
+            f"{', and hold each covariate at its mean' * adjusted}. Their differences are first minus second."
         )
     if having := [each for each in found if rows.equivalence(each)]:
         margins = listed(
@@ -83,14 +83,15 @@ def _mixed(found: Sequence[Compared], varying: str) -> Iterator[str]:
     if not having:
         return
     used = {name for each in having for name in each.comparison.terms.covariance.split(" or ") if name}
-    fitted = (
-        "kept those who missed a session, and estimated the means by REML under "
-        f"{', or under '.join(text for name, text in _COVARIANCES.items() if name in used)}. It "
-        if used
-        else ""
-    )
+    if covariances := ", or under ".join(text for name, text in _COVARIANCES.items() if name in used):
+        yield (
+            "The robust mixed model kept those who missed a session, and estimated the means by REML under "
+            f"{covariances}."
+        )
     yield (
-        f"The robust {'mixed ' if used else ''}model {fitted}allowed the spread to differ between sessions "
-        "and groups. Its standard errors were the bias-reduced sandwich (CR2), clustered by participant, and "
-        "its degrees of freedom followed Welch's method, with Box's approximation for three or more sessions."
+        f"{'Its' if covariances else _ROBUST_MODELS} standard errors, which assume no equal spread, were the "
+        "bias-reduced sandwich (CR2), clustered by participant. Its degrees of freedom followed "
+        "Welch's method"
+        + ", with Box's approximation" * any(len(each.comparison.sessions) > 2 for each in having)
+        + "."
     )

@@ -1,5 +1,6 @@
 """The HRV section's paragraphs of Methods, from the settings that ran."""
 
+from analysis.hrv.windows import CORRECTED_POINTS
 from analysis.settings import HrvSettings, Settings
 from reports.document.numbers import duration, quantity
 from reports.sections.coupling.hrv_bands import band_range
@@ -16,7 +17,7 @@ _EXTENDED = (
 
 
 def describe_hrv(settings: Settings) -> list[str]:
-    hrv = settings.hrv
+    hrv, usable = settings.hrv, settings.quality.min_usable_percent
     detrending = (
         "The slow trend was removed by smoothness priors (Tarvainen et al., 2002; λ = "
         f"{hrv.detrend_lambda:g}) for every measure but heart rate."
@@ -26,17 +27,19 @@ def describe_hrv(settings: Settings) -> list[str]:
     return [
         f"HRV was computed in windows of {duration(hrv.window_s)} without overlap, from the start of each "
         "session, and a session's value is the mean of its windows' values, ratios included. A window "
-        f"counted if at least {settings.quality.min_usable_percent:g}% of its full length was usable, with "
-        "corrected intervals making up at most 5 points of that. A "
-        f"shorter session was one window, of at least {duration(hrv.min_session_s)}, or "
-        f"{duration(hrv.min_lf_s)} for measures that use LF. Mean heart rate (HR) is 60,000 divided by the "
+        f"counted if at least {usable:g}% of its full length was usable, and "
+        f"uncorrected intervals covered at least {max(usable - CORRECTED_POINTS, 0):g}%. A session "
+        f"shorter than a window was one window, of at least {duration(hrv.min_session_s)}, or "
+        f"{duration(hrv.min_lf_s)} for measures that use low frequencies. Mean heart rate (HR) is "
+        "60,000 divided by the "
         "mean NN interval in ms. SDNN is the standard deviation of the intervals, RMSSD the root mean "
         "square of their successive differences, and pNN50 the percentage of those differences above "
         f"{quantity(hrv.pnn_threshold_ms, 'ms')}. No difference was taken to or from a corrected "
         f"interval. {detrending}",
-        f"{_spectrum(hrv)} Power was integrated over {band_range(hrv.vlf_low_hz, hrv.lf_low_hz)} (VLF), "
-        f"{band_range(hrv.lf_low_hz, hrv.hf_low_hz)} (LF) and "
-        f"{band_range(hrv.hf_low_hz, hrv.hf_high_hz)} (HF). LF "
+        f"{_spectrum(hrv)} Power was integrated over "
+        f"{band_range(hrv.vlf_low_hz, hrv.lf_low_hz)} (very low frequency, VLF), "
+        f"{band_range(hrv.lf_low_hz, hrv.hf_low_hz)} (low frequency, LF) and "
+        f"{band_range(hrv.hf_low_hz, hrv.hf_high_hz)} (high frequency, HF). LF "
         "norm and HF norm are percentages of LF + HF. SD1 and SD2 describe the Poincaré plot. Sample "
         f"entropy used templates of {hrv.entropy_dimension} beats and a tolerance of "
         f"{hrv.entropy_tolerance:g} SDNN, and detrended fluctuation analysis (DFA α1) used boxes of "

@@ -14,6 +14,7 @@ from analysis.findings.hrv import (
     WindowSignals,
     find_hrv,
     find_sessions,
+    find_unequal_windows,
     find_windows,
 )
 from analysis.measures import MEASURES
@@ -21,7 +22,7 @@ from analysis.sensors import SENSORS
 from reports.comparison.piece import comparison
 from reports.document.blocks import Band, Block, Column, Figure, Heading, Paragraph, Row, Table
 from reports.document.names import measures_caption
-from reports.document.numbers import MISSING, number, quantity
+from reports.document.numbers import MISSING, duration, number, quantity
 from reports.document.text import listed, ref
 from reports.section import Context, Section, combine, headed
 from reports.sections.coupling.hrv_bands import (
@@ -35,6 +36,7 @@ from reports.sections.hrv import figures as drawings
 from reports.sections.hrv.methods import describe_hrv
 
 _WINDOW_KEYS = ("usable_time", *TIME_DOMAIN, "lf", "hf", "lf_hf")
+_NARROWS = "The adaptive LF band narrows as breathing slows, which itself lowers its power and the ratio."
 
 
 def build(context: Context) -> Section:
@@ -50,6 +52,7 @@ def build(context: Context) -> Section:
     ]
     return combine(
         Section(methods=[*(methods if dataset.recorded else ()), describe_reading(context)]),
+        _length_caution(context),
         headed("Breathing rate", comparison(context, found.breathing, "breathing", "Breathing rate.")),
         headed("Time domain", comparison(context, found.time_domain, "hrv-time", "Time-domain HRV.")),
         headed("Frequency domain", _frequency_domain(context, found)),
@@ -84,6 +87,18 @@ def build_participant(context: Context, participant: str) -> Section:
     return Section(blocks)
 
 
+def _length_caution(context: Context) -> Paragraph | None:
+    ends = find_unequal_windows(context.dataset).items()
+    lengths = " to ".join(
+        f"{duration(round(seconds))} in {context.names.cell(cell)}" for cell, seconds in ends
+    )
+    caution = (
+        f"The windows differ in length, from {lengths}. SDNN, spectral power, entropy and DFA depend on the "
+        "length, which may itself make a difference in them."
+    )
+    return Paragraph(caution) if lengths else None
+
+
 def _frequency_domain(context: Context, found: HrvFindings) -> Section:
     hrv = context.dataset.settings.hrv
     bands = (
@@ -91,16 +106,7 @@ def _frequency_domain(context: Context, found: HrvFindings) -> Section:
         f"{band_range(hrv.hf_low_hz, hrv.hf_high_hz)}. LF norm and HF norm are percentages of LF + HF."
     )
     notes = [bands] if context.dataset.recorded else []
-    outside = "Some participants breathed at a rate outside the HF band; see the text"
-    row_notes = dict.fromkeys(FREQUENCY_DOMAIN, outside) if found.outside_band else {}
-    piece = comparison(
-        context,
-        found.frequency_domain,
-        "hrv-frequency",
-        "Frequency-domain HRV.",
-        notes=notes,
-        row_notes=row_notes,
-    )
+    piece = comparison(context, found.frequency_domain, "hrv-frequency", "Frequency-domain HRV.", notes=notes)
     if not any(each.count for each in found.frequency_domain):
         return piece
     in_long_term = ["lf_hf_afr"] if context.prints("long-term", "lf_hf_afr") and not context.brief else []
@@ -109,7 +115,10 @@ def _frequency_domain(context: Context, found: HrvFindings) -> Section:
         found.adaptive,
         "hrv-adaptive",
         "LF and HF power in bands that follow the breathing frequency.",
-        notes=["The section on long-term practice describes adaptive LF/HF."] if in_long_term else [],
+        notes=[
+            _NARROWS,
+            *["The section on long-term practice describes adaptive LF/HF."] * bool(in_long_term),
+        ],
         told_elsewhere=in_long_term,
     )
     table, *rest = piece.blocks

@@ -115,10 +115,10 @@ def _session(context: Context, found: SessionSurvey, name: str, *, in_change: bo
 def _experience_figure(context: Context, found: SessionSurvey) -> Figure:
     survey = found.survey
     key = key_of(context, survey, "experience")
-    sizes = listed(f"{band.n} with {band.label}" for band in survey.bands.bands)
+    sizes = listed(f"{band.n} ({band.label})" for band in survey.bands.bands)
     caption = (
         f"Mean {survey.family} scores by years of meditation experience{when(context, survey)}, as in "
-        f"{ref(key)}. There are {sizes}. Stars compare a band with "
+        f"{ref(key)}. The bands hold {sizes} people. Stars compare a band with "
         f"{context.names.group(survey.bands.control)}: {stars_note(context)}"
     )
     summaries = [

@@ -33,12 +33,27 @@ def _styled(text: str, font: FontProperties) -> str:
     return bold(text) if font.get_weight() in ("bold", 700) else text
 
 
-def _extent(fonts: Fonts, text: str, font: FontProperties, scale: float) -> tuple[float, float, float]:
-    size = font.get_size_in_points() * scale
-    return fonts.width(_styled(text, font), size), (_ASCENT + _DESCENT) * size, _DESCENT * size
+class _OwnText(RendererBase):
+    """Measures text in the report's fonts, and hands it to `_write` with its styles."""
+
+    _fonts: Fonts
+
+    def get_text_width_height_descent(self, s: str, prop: FontProperties, ismath: Any) -> tuple[float, ...]:  # type: ignore[override]
+        size: Any = self.points_to_pixels(prop.get_size_in_points())
+        return self._fonts.width(_styled(s, prop), size), (_ASCENT + _DESCENT) * size, _DESCENT * size
+
+    def draw_text(
+        self, gc: GraphicsContextBase, x: float, y: float, s: str, prop: Any, angle: float, *_: Any, **__: Any
+    ) -> None:
+        self._write(gc, x, y, _styled(s, prop), prop.get_size_in_points(), angle)
+
+    def _write(
+        self, gc: GraphicsContextBase, x: float, y: float, line: str, size: float, angle: float
+    ) -> None:
+        raise NotImplementedError
 
 
-class CanvasRenderer(RendererBase):
+class CanvasRenderer(_OwnText):
     """Draws on a ReportLab canvas, in points. It draws no hatching."""
 
     def __init__(self, canvas: Canvas, size: tuple[float, float], fonts: Fonts, image_dpi: float) -> None:
@@ -53,9 +68,6 @@ class CanvasRenderer(RendererBase):
 
     def get_image_magnification(self) -> float:
         return self._image_dpi / POINTS_PER_INCH
-
-    def get_text_width_height_descent(self, s: str, prop: FontProperties, ismath: Any) -> tuple[float, ...]:  # type: ignore[override]
-        return _extent(self._fonts, s, prop, 1.0)
 
     def draw_path(
         self, gc: GraphicsContextBase, path: Path, transform: Transform, rgbFace: Any = None
@@ -93,23 +105,15 @@ class CanvasRenderer(RendererBase):
             self._canvas.drawImage(ImageReader(Image.fromarray(im[::-1])), x, y, width, height, mask="auto")
             self._canvas.restoreState()
 
-    def draw_text(
-        self,
-        gc: GraphicsContextBase,
-        x: float,
-        y: float,
-        s: str,
-        prop: FontProperties,
-        angle: float,
-        ismath: Any = False,
-        mtext: Any = None,
+    def _write(
+        self, gc: GraphicsContextBase, x: float, y: float, line: str, size: float, angle: float
     ) -> None:
         canvas = self._canvas
         canvas.saveState()
         canvas.setFillColorRGB(*gc.get_rgb()[:3])
         canvas.translate(x, y)
         canvas.rotate(angle)
-        draw_line(canvas, self._fonts, _styled(s, prop), 0, 0, prop.get_size_in_points())
+        draw_line(canvas, self._fonts, line, 0, 0, size)
         canvas.restoreState()
 
     def _begin(self, gc: GraphicsContextBase, face: Any) -> str:
@@ -170,34 +174,22 @@ def _curve(start: tuple[float, float], points: list[tuple[float, float]]) -> str
     return " ".join(f"{x:.2f} {y:.2f}" for x, y in points) + " c"
 
 
-class PixelRenderer(RendererAgg):
+class PixelRenderer(_OwnText, RendererAgg):
     """Draws the same figure as an image."""
 
     def __init__(self, width: int, height: int, dpi: float, fonts: Fonts) -> None:
         super().__init__(width, height, dpi)
         self._fonts = fonts
 
-    def get_text_width_height_descent(self, s: str, prop: FontProperties, ismath: Any) -> tuple[float, ...]:  # type: ignore[override]
-        return _extent(self._fonts, s, prop, self.dpi / POINTS_PER_INCH)
-
-    def draw_text(
-        self,
-        gc: GraphicsContextBase,
-        x: float,
-        y: float,
-        s: str,
-        prop: FontProperties,
-        angle: float,
-        ismath: Any = False,
-        mtext: Any = None,
+    def _write(
+        self, gc: GraphicsContextBase, x: float, y: float, line: str, size: float, angle: float
     ) -> None:
-        size = prop.get_size_in_points()
         # Agg counts y downwards.
         place = Affine2D().scale(size * self.dpi / POINTS_PER_INCH).rotate(math.radians(angle))
         place = place.scale(1, -1).translate(x, y)
         along = 0.0
-        for piece in self._fonts.pieces(_styled(s, prop)):
+        for piece in self._fonts.pieces(line):
             font = FontProperties(fname=piece.file, size=size * piece.size)
             left, baseline = place.transform((along, piece.rise))
-            super().draw_text(gc, left, baseline, piece.text, font, angle)
+            RendererAgg.draw_text(self, gc, left, baseline, piece.text, font, angle)
             along += piece.width

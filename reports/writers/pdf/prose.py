@@ -11,7 +11,7 @@ from reports.writers.fonts import Fonts
 from reports.writers.pages import CAPTION_SIZE, Page
 from reports.writers.pdf.flow import Strip
 
-_LEADING = 1.3
+_LEADING = 1.25
 _MAX_STRETCH = 0.45
 """Of the type size, per space. A line that would need more is left ragged."""
 _BOOKMARK_CHARACTERS = 90

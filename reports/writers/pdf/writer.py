@@ -59,14 +59,14 @@ def write_pdf(document: Document, page: Page, fonts: Fonts, path: Path) -> None:
             top -= strip.height
         foot = f"Page {number} of {len(pages)}"
         middle = (page.text_width - fonts.width(foot, NOTE_SIZE)) / 2
-        draw_line(canvas, fonts, foot, middle, page.bottom_margin - 26, NOTE_SIZE)
+        draw_line(canvas, fonts, foot, middle, page.bottom_margin - 22, NOTE_SIZE)
         canvas.showPage()
     canvas.save()
 
 
 def _draw_running_head(canvas: Canvas, document: Document, setter: Typesetter, *, with_title: bool) -> None:
     page, width = setter.page, setter.fonts.at(NOTE_SIZE)
-    baseline = page.height - page.top_margin + 24
+    baseline = page.height - page.top_margin + 22
     notice = bold(SIMULATED_NOTICE) if document.simulated else ""
     if with_title:
         title = shortened(italic(document.title), page.text_width - width(notice) - 20, width)

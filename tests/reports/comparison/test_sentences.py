@@ -7,10 +7,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from analysis.findings.compared import compare
 from analysis.layout import Cell, Layout
 from analysis.settings import Settings, StatsSettings
+from reports.comparison.piece import result_blocks
 from reports.document.blocks import Band, Table
 from reports.document.text import plain
+from reports.section import Context
 from tests.reports.datasets import answers_around, cells_with_means, dataset_of, survey_of
 from tests.reports.reading import Report
 
@@ -23,11 +26,13 @@ def layout_of(cells):
     return Layout(groups, sessions, tuple(Cell(*cell) for cell in cells))
 
 
-def said(cells, means, sign, **changes):
+def said(cells, means, sign, **options):
     values = {
         cell: 70 + sign * own for cell, own in cells_with_means(dict(zip(cells, means, strict=True))).items()
     }
-    return Report(dataset_of({"heart_rate": values}, layout_of(cells), **changes), "hrv").text
+    dataset = dataset_of({"heart_rate": values}, layout_of(cells))
+    blocks = result_blocks(Context(dataset, **options), compare(dataset, ["heart_rate"]), "table")
+    return plain("\n".join(block.text for block in blocks))
 
 
 @pytest.mark.parametrize(
@@ -109,6 +114,9 @@ def test_a_main_effect_beside_an_interaction_is_qualified_and_not_summed_up():
     )
     assert "averaged over the groups." not in text
     assert "qualifies" not in said(CROSSED, (0, 5, 0, 5), 1)
+    brief = said(CROSSED, (0, -2, 0, 9), 1, brief=True)
+    assert "It also differed by group and session on average, which the interaction qualifies." in brief
+    assert "averaged over" not in brief
 
 
 def test_where_the_anova_cannot_run_the_pair_that_can_be_tested_is_shown():
@@ -132,7 +140,7 @@ def test_a_rank_test_that_contradicts_no_effect_is_pointed_out():
     change = np.append(np.linspace(1, 3, 20), -40)
     text = Report(dataset_of({"lf": {("a", "S1"): first, ("a", "S2"): first + change}}), "hrv").text
     assert "No effect was significant for LF power." in text
-    assert "At least one was significant for LF power." in text
+    assert "At least one rank test was significant for LF power." in text
 
 
 def test_no_effect_is_not_claimed_of_a_session_without_values():

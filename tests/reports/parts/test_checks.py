@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 
 from analysis.findings.flow import GroupFlow, find_flow
+from analysis.findings.hrv import find_unequal_windows
 from analysis.findings.quality import find_quality
 from analysis.findings.tachograms import find_thumbnails, trace_tachogram
 from analysis.layout import Cell, Layout
 from reports.writers.figures.render import as_pdf
 from reports.writers.fonts import Fonts
 from tests.analysis.coupling import constructed
-from tests.reports.datasets import dataset_of
+from tests.reports.datasets import dataset_of, with_only
 from tests.reports.reading import Report, printed, text_of
 from tests.reports.rhythms import analysed, failed
 
@@ -36,7 +37,8 @@ def paced():
     layout = Layout(("all",), ("Cue",), (Cell("all", "Cue", paced_breathing_rate=10, posture="seated"),))
     on_pace = metronome(10)
     sessions = {"A": on_pace, "B": on_pace, "C": metronome(13), "D": failed(on_pace)}
-    return analysed({(code, "all", "Cue"): each for code, each in sessions.items()}, layout)
+    dataset = analysed({(code, "all", "Cue"): each for code, each in sessions.items()}, layout)
+    return with_only(dataset, "respiration_rate", "heart_rate", "usable_time", "corrected_beats")
 
 
 def test_the_flow_accounts_for_everybody(tmp_path):
@@ -87,6 +89,21 @@ def test_graph_asks_only_for_what_the_study_lacks(paced):
     recorded = tuple(replace(each, device="NeXus-4") for each in paced.recorded)
     known = Report(replace(paced, recorded=recorded, simulated=False), "planned").text
     assert "Recording: the ECG lead and where the sensors were placed (2a); time of day" in known
+
+
+def test_graph_asks_why_a_recording_is_missing_only_if_one_is(paced):
+    whole = replace(paced, participants=paced.participants[:3])
+    assert "(3c)" in Report(paced, "planned").text and "(3c)" not in Report(whole, "planned").text
+
+
+def test_windows_of_unequal_length_are_pointed_out(paced):
+    assert not find_unequal_windows(paced)
+    first, second, *_ = paced.recorded
+    recorded = (first, replace(second, session="Long", end_s=900))
+    assert find_unequal_windows(replace(paced, recorded=recorded)) == {
+        ("all", "Cue"): pytest.approx(130, abs=1),
+        ("all", "Long"): 300,
+    }
 
 
 def test_a_group_of_two_is_not_described():

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from importlib.util import find_spec
 
 import docx
 import numpy as np
@@ -63,10 +64,9 @@ def test_table_4_2_of_the_dissertation(tmp_path):
     assert "F(1, 28) = 5.75, p = 0.023" in text
 
 
-@pytest.mark.parametrize("names", [("R&D <b>", "$x$", "_a", "Жук Ελένη"), ("R&D <b>", "禪坐組 Ελένη")])
-def test_names_print_as_typed_in_tables_and_figures(tmp_path, names):
-    if "禪" in "".join(names):
-        pytest.importorskip("paperang_p2_fonts_cjk", reason="the cjk extra is not installed")
+def test_names_print_as_typed_in_tables_and_figures(tmp_path):
+    has_cjk = find_spec("paperang_p2_fonts_cjk") is not None
+    names = ("R&D <b>", "$x$", "_a", "Жук Ελένη" + " 禪坐組" * has_cjk)
     dataset = crossed(names, ("S1", "S2"))
     assert write_report(dataset, HRV, tmp_path / "r.pdf", figures=tmp_path / "figures") == ()
     assert write_report(dataset, HRV, tmp_path / "r.docx") == ()
@@ -168,6 +168,20 @@ def test_the_word_file_has_real_tables_with_repeating_heads(tmp_path):
     assert len(file.tables[-1]._element.xpath(".//w:tblHeader")) == 2
     assert len(file.inline_shapes) == 3
     assert "Simulated data" in file.sections[0].header.paragraphs[0].text
+
+
+def test_progress_counts_the_figures_and_can_stop_the_report(tmp_path):
+    dataset, seen = crossed(["a"], ["S1", "S2"], n=3), []
+
+    def stop_at_the_end(done, total):
+        seen.append((done, total))
+        if done == total:
+            raise RuntimeError
+
+    with pytest.raises(RuntimeError):
+        write_report(dataset, HRV, tmp_path / "r.pdf", progress=stop_at_the_end)
+    assert seen == [(0, 1), (1, 3), (2, 3), (3, 3)]
+    assert not list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize(
