@@ -29,6 +29,8 @@ class Scale:
     """The score at which each severity after the first begins."""
     severities: tuple[str, ...] = ()
     """These describe a score. They are no diagnosis."""
+    cues: tuple[str, ...] = ()
+    """Words that only this scale's sentences hold. They show columns in the wrong order."""
 
     def severity(self, score: float) -> str:
         return self.severities[bisect_right(self.cutoffs, score)] if self.cutoffs else ""
@@ -52,6 +54,8 @@ class Instrument:
     """Another coding that is so common in files that an import must tell the two apart."""
     labels: Mapping[str, int] = field(default_factory=dict)
     """The answer that each word stands for."""
+    labels_in: str = "'labels' in the definition"
+    """Where a user gives further ones."""
     columns: tuple[str, ...] = ()
     wording: tuple[str, ...] = ()
     about: str = ""
@@ -96,17 +100,13 @@ def under_settings(instrument: Instrument, settings: DassSettings) -> Instrument
     if instrument.family != DASS:
         return instrument
     changed = settings.model_dump(exclude_defaults=True)
-    cutoffs = {
-        "depression": settings.depression_cutoffs,
-        "anxiety": settings.anxiety_cutoffs,
-        "stress": settings.stress_cutoffs,
-    }
     return replace(
         instrument,
         scales={
-            key: replace(scale, cutoffs=cutoffs[key]) if f"{key}_cutoffs" in changed else scale
+            key: replace(scale, cutoffs=changed.get(f"{key}_cutoffs", scale.cutoffs))
             for key, scale in instrument.scales.items()
         },
         may_skip=(settings.missing_per_seven, 7) if "missing_per_seven" in changed else instrument.may_skip,
         labels={**instrument.labels, **settings.labels},
+        labels_in="the setting dass.labels",
     )

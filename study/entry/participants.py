@@ -54,16 +54,14 @@ def change(
         person.group_id = group.id
     changed = {key: (getattr(person, key), v) for key, v in details.items() if getattr(person, key) != v}
     person.sqlmodel_update({key: value for key, (_, value) in changed.items()})
+    if further := {k: (was, v) for k, v in covariates.items() if (was := person.covariates.get(k)) != v}:
+        merged = {**person.covariates, **covariates}
+        person.covariates = {name: value for name, value in merged.items() if value is not None}
     for key, pair in changed.items():
         public = (public_text(person, each) if isinstance(each, str) else each for each in pair)
         old[key], new[key] = (PRIVATE, PRIVATE) if DETAILS[key].private or key == "notes" else public
-    for name, value in covariates.items():
-        if person.covariates.get(name) != value:
-            both = person.covariates.get(name), value
-            old[name], new[name] = (PRIVATE, PRIVATE) if name in withheld else both
-    if any(name in new for name in covariates):
-        merged = {**person.covariates, **covariates}
-        person.covariates = {name: value for name, value in merged.items() if value is not None}
+    for name, both in further.items():
+        old[name], new[name] = (PRIVATE, PRIVATE) if name in withheld else both
     if new:
         action = "add participant" if is_new else "edit participant"
         audit.record(roster.db, action, person=person, old=None if is_new else old, new=new)

@@ -25,6 +25,8 @@ _TWO_BYTE_LOOKS = re.compile(r"[£¥§©®°±²³´·ºª½¼¾][@-Z\\^-{}~]|[�
 """Signs that start a Chinese or Japanese character, followed by what would end it."""
 _BIG5_COMMON = (b"\xa1\x40", b"\xc6\x7e")
 """Big5 puts its punctuation and its 5,401 frequent characters first."""
+_GBK_ACCENT = re.compile("(?<=[A-Za-z])[芋芍見角言谷豆豕貝赤走足身車辛辰迂迆迅迄巡邑邢邪邦那]")
+"""What Big5 makes of the é or ü of a file in simplified Chinese."""
 _BIG5_COMMON_SHARE = 0.8
 _UNSEEN = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\u200e\u200f\ufeff]")
 
@@ -136,10 +138,12 @@ def _is_big5(sample: bytes) -> bool:
     text = _decoded(sample, "cp950")
     if text is None:
         return False
-    codes = [letter.encode("cp950", "replace") for letter in text if not letter.isascii()]
+    codes = [
+        letter.encode("cp950", "replace") for letter in _GBK_ACCENT.sub("", text) if not letter.isascii()
+    ]
     common = sum(_BIG5_COMMON[0] <= code <= _BIG5_COMMON[1] for code in codes)
-    # Simplified Chinese and Korean use only these bytes, so such text could as well be theirs.
-    could_be_other = all(code[0] >= 0xB0 and code[-1] >= 0xA1 for code in codes)
+    # Simplified Chinese and Korean, with their punctuation, use only these bytes.
+    could_be_other = all(not 0xA3 < code[0] < 0xB0 and code[-1] >= 0xA1 for code in codes)
     return common >= _BIG5_COMMON_SHARE * len(codes) and not could_be_other
 
 

@@ -3,6 +3,7 @@
 So a sentence such as "it hangs on one person" comes out with the new code, and needs no editing.
 """
 
+import re
 import secrets
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -71,6 +72,8 @@ def anonymise(dataset: Dataset, columns: Columns, withheld: Collection[str], all
     )
     left_out = [*sorted(withheld), *(key for key in dataset.measures if key not in kept)]
     unnamed = {name: f"withheld_{number}" for number, name in enumerate(left_out, 1)}
+    for old, new in unnamed.items():  # It may be a stratum.
+        allocation = re.sub(rf"(?:(?<=by )|(?<=, )|(?<=and )){re.escape(old)}(?=[,.]| and )", new, allocation)
     # Each field is named, so that one which `Dataset` gains stays out until it is judged here.
     shared = Dataset(
         title="Simulated data set" if dataset.simulated else "Shared data set",

@@ -84,8 +84,8 @@ def _new_archive(path: Path) -> zipfile.ZipFile:
 
 def _loose_files(store: Store) -> list[str]:
     """Return the settings file, and the questionnaire wording that it points to inside the study."""
-    dass = store.config().dass
-    wording = [(store.root / name).resolve() for name in (dass.wording_42, dass.wording_21) if name]
+    names = (name for key, name in store.config().flat().items() if ".wording" in key and name)
+    wording = [(store.root / name).resolve() for name in names]
     inside = [path for path in dict.fromkeys(wording) if path.is_file() and path.is_relative_to(store.root)]
     return [CONFIG_FILE, *(path.relative_to(store.root).as_posix() for path in inside)]
 

@@ -41,10 +41,10 @@ def find_root(start: Path) -> Path:
     for folder in (start, *start.parents):
         if (folder / DATABASE_FILE).is_file():
             return folder
-    raise NoStudyError(
-        f"There is no study in {start} or above it. Name one with `study -C DIR`, or create one with "
-        "`study init DIR`."
-    )
+    advice = "Name one with `study -C DIR`, or create one with `study init DIR`."
+    if below := sorted(path.parent.name for path in start.glob(f"*/{DATABASE_FILE}")):
+        advice = f'To work on the one in the folder {below[0]}, type `cd "{below[0]}"`. Or name one with -C.'
+    raise NoStudyError(f"There is no study in {start} or above it. {advice}")
 
 
 class Store:

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from analysis.questionnaires.instruments import DASS, Instrument
+from analysis.questionnaires.instruments import Instrument
 from study.errors import Problems
 from study.readers.failures import shown
 from study.readers.forms.coding import choose_coding, coding_name, other_codings, parse_coding
@@ -129,9 +129,8 @@ def read_answers(cells: Cells, columns: Sequence[str], problems: Problems) -> Co
 
 def _fault(text: str, instrument: Instrument, coding: range | None) -> str:
     if _is_words(text):
-        where = "the setting dass.labels" if instrument.family == DASS else "'labels' in the definition"
         return (
-            f"'{shown(text)}' is not an answer. If it is a label, give its score in {where}, "
+            f"'{shown(text)}' is not an answer. If it is a label, give its score in {instrument.labels_in}, "
             f'such as {{ "Never" = {instrument.answers[0]}, "Always" = {instrument.answers[-1]} }}.'
         )
     code, known = _leading_digit(text), [instrument.answers, *other_codings(instrument)]

@@ -42,6 +42,7 @@ class _ScaleTable(_Strict):
     score: Literal["sum", "mean"] | None = Field(None, description='"sum" or "mean"')
     sum_of: list[str] = Field([], description='a list of earlier scales, such as ["worry", "tension"]')
     label: _Name = Field("", description="a short text in quotes")
+    cues: list[_Name] = Field([], description='a list of words, such as ["calm", "at ease"]')
     multiplier: float = Field(1, gt=0, le=1000, description="a number above 0, up to 1000")
     cutoffs: list[float] = Field([], description="a list of scores, such as [5, 10]")
     severities: list[_Name] = Field([], description='a list of words, such as ["low", "middle", "high"]')
@@ -245,6 +246,7 @@ def _build(file: _File) -> Instrument:
             sum_of=tuple(table.sum_of),
             cutoffs=tuple(table.cutoffs),
             severities=tuple(table.severities),
+            cues=tuple(map(str.casefold, table.cues)),
         )
     return Instrument(
         key=file.key,

@@ -5,27 +5,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from analysis.questionnaires.instruments import DASS, Instrument
+from analysis.questionnaires.instruments import Instrument
 from study.readers.numbers import plain_digits
 
 _SENTENCE_WORDS = 4
 """In a name of this many words, "a" is an article, so only a tag in brackets counts."""
 _WORD = re.compile(r"[^\W\d_]+")
-
-_CUES = {
-    "depression": re.compile(
-        r"positive feeling|get going|look forward|depressed|lost interest|worth|enjoyment|hearted"
-        r"|enthusias|hopeful|meaningless|initiative"
-    ),
-    "anxiety": re.compile(
-        r"dryness|breath|shakiness|so anxious|faint|perspir|scared|swallow|my heart|panic|thrown|terrified"
-        r"|trembl"
-    ),
-    "stress": re.compile(
-        r"upset|over.?react|relax|nervous|impatient|touchy|wind down|irritable|tolera|agitat"
-    ),
-}
-"""Words that occur in the English items of one DASS scale only."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +24,7 @@ class Numbered:
 
 
 def stem(instrument: Instrument) -> str:
-    """Return the word by which column names would call the questionnaire, such as `dass`."""
+    """Return the word by which column names would call the questionnaire, such as `pss`."""
     return _WORD.findall(instrument.key.casefold())[0]
 
 
@@ -56,11 +41,11 @@ def _scale_tags(instrument: Instrument) -> dict[str, str]:
 def number_families(columns: Iterable[str], instrument: Instrument) -> list[list[Numbered]]:
     """Return each set of columns whose names share a pattern and differ in a number, sorted by that number.
 
-    A column can be in several: `DASS21_3` has two numbers, and the A of `Q3A` may or may not be a scale.
+    A column can be in several: `PSS10_3` has two numbers, and the A of `Q3A` may or may not be a scale.
     """
     families: dict[tuple[object, ...], list[Numbered]] = defaultdict(list)
     tags = _scale_tags(instrument)
-    # `dassD1` has a tag. But a short stem would cut up ordinary words.
+    # `panasP1` has a tag. But a short stem would cut up ordinary words.
     own = stem(instrument) if len(stem(instrument)) > 2 else "[0-9]"
     token_pattern = re.compile(rf"[0-9]{{1,9}}|{own}|{_WORD.pattern}")
     for column in columns:
@@ -82,10 +67,10 @@ def number_families(columns: Iterable[str], instrument: Instrument) -> list[list
 
 
 def scale_of_wording(text: str, instrument: Instrument) -> str:
-    """Return the scale that an English DASS sentence belongs to, or "" if that is not plain."""
+    """Return the scale whose cues an item's sentence holds, or "" if that is not plain."""
     folded = " ".join(text.casefold().split())
-    scales = [scale for scale, cues in _CUES.items() if cues.search(folded)]
-    return scales[0] if len(scales) == 1 and instrument.family == DASS else ""
+    scales = [key for key, scale in instrument.scales.items() if any(cue in folded for cue in scale.cues)]
+    return scales[0] if len(scales) == 1 else ""
 
 
 def _find_tag(column: str, tokens: list[str], known: Mapping[str, str]) -> str:

@@ -9,7 +9,7 @@ from study.readers.failures import shown
 from study.readers.forms.headers import Numbered, number_families
 
 _MOST_STRAYS = 5
-"""With more answer columns of the same pattern beside it, a run of 21 may be part of a DASS-42 with a gap."""
+"""With more answer columns of the same pattern beside it, a short form's run may be a long one with a gap."""
 _FEWEST_NUMBERS = 14
 """With this many numbers in one pattern, or two thirds of a short form, columns never go by position."""
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import chain
 from typing import TypeVar
 
@@ -148,8 +148,7 @@ class Table:
 
     def _number_reader(self, column: str, texts: list[str]) -> Callable[[str], float]:
         typed = set(texts) - self.stored_numbers
-        # Most columns never ask which marks they prove, so that is found on first need.
-        proven: list[set[DecimalMark]] = []
+        proven = cache(lambda: marks_shown(typed) or self._decimal_marks)  # Most columns never ask.
 
         def read(text: str) -> float:
             chosen = self.options.decimal if text in typed else "."
@@ -160,9 +159,7 @@ class Table:
                 raise _BadCellError(f"is not a number{how}. Correct it, or leave the cell empty.")
             if len(set(found.values())) == 1:
                 return next(iter(found.values()))
-            if not proven:
-                proven.append(marks_shown(typed) or self._decimal_marks)
-            return found[self._settle_mark(column, text, found, proven[0])]
+            return found[self._settle_mark(column, text, found, proven())]
 
         return read
 

@@ -270,7 +270,8 @@ def test_what_a_killed_share_left_is_cleared_by_the_next(study, tmp_path, monkey
 def test_a_withheld_measure_or_covariate_keeps_its_place_in_the_plan_but_not_its_name(study, tmp_path):
     rows = [f"P{n},{'ab'[n % 2]},{n * 7 % 5},{n + 1},{n % 3 + 1}" for n in range(8)]
     study.import_measures(write(tmp_path / "m.csv", "participant,group,mood,viral_load,cd4", *rows))
-    study.participants.edit("P1", covariates={"HIV status": "yes"})
+    study.participants.add("P9", "unassigned", covariates={"HIV status": "yes"})
+    study.randomize(strata=["HIV status"])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", StudyWarning)
         study.plan(freeze=True)
@@ -283,4 +284,5 @@ def test_a_withheld_measure_or_covariate_keeps_its_place_in_the_plan_but_not_its
     text = "".join(path.read_text(encoding="utf-8") for path in shared.path.iterdir()).lower()
     assert not any(word in text for word in ("viral", "hiv ", "cd4"))
     assert 'primary = ["mood", "withheld_2"]' in text
+    assert "stratified by withheld_1." in " ".join(text.split())
     assert "- plan.primary changed\n" in text

@@ -192,3 +192,9 @@ def test_an_export_that_is_cut_short_never_replaces_the_last_one(study, tmp_path
     finished = subprocess.run(command, capture_output=True, text=True)
     assert (finished.returncode, "Traceback" in finished.stderr) == (1, False)
     assert last.read_text() == "the last export\n"
+
+
+def test_a_study_just_below_is_pointed_out(study, monkeypatch):
+    monkeypatch.chdir(study.path.parent)
+    with pytest.raises(StudyError, match='`cd "study"`'):
+        Study.open()

@@ -109,7 +109,15 @@ def test_windows_1252(table, name):
 
 @pytest.mark.parametrize(
     ("name", "codec"),
-    [("Иванов", "cp1251"), ("Ж", "cp1251"), ("价格", "gbk"), ("山田", "cp932"), ("김민", "cp949")],
+    [
+        ("Иванов", "cp1251"),
+        ("Ж", "cp1251"),
+        ("价格", "gbk"),
+        ("山田", "cp932"),
+        ("김민", "cp949"),
+        ("Lü Zürich", "gbk"),
+        ("安（八）", "gbk"),
+    ],
 )
 def test_another_code_page_must_be_named(table, name, codec):
     data = f"id,name\nP1,{name}\n".encode(codec)
