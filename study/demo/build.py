@@ -41,10 +41,12 @@ def build_demo(directory: Path, design: str = "rest-meditation", seed: int = DEF
     files.check_request(directory, seed)
     cohort = simulate_cohort(design, DESIGNS[design].layout, seed)
     lab = wearables if design == "wearable" else files
-    _make_room(directory, _Ledger(lab.file_names(cohort), [person.participant for person in cohort.people]))
+    names = [PARTICIPANTS_FILE, *lab.file_names(cohort)]
+    _make_room(directory, _Ledger(names, [person.participant for person in cohort.people]))
 
     study = Study.create(directory, design=design, title=f"Simulated {design} study", simulated=True)
     inputs = directory / INPUTS_FOLDER
+    files.write_csv(inputs / PARTICIPANTS_FILE, [{**asdict(person), "notes": ""} for person in cohort.people])
     lab.write_files(inputs, cohort, seed)
     study.import_participants(inputs / PARTICIPANTS_FILE)
     if cohort.visits:

@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -36,13 +36,11 @@ def check_request(directory: Path, seed: int) -> None:
 
 def file_names(cohort: Cohort) -> list[str]:
     """Return the names that `write_files` will use. A cohort with no visits answers the DASS instead."""
-    rest = [MANIFEST_FILE, *map(_edf_name, cohort.visits)] if cohort.visits else [DASS_FILE]
-    return [PARTICIPANTS_FILE, *rest]
+    return [MANIFEST_FILE, *map(_edf_name, cohort.visits)] if cohort.visits else [DASS_FILE]
 
 
 def write_files(folder: Path, cohort: Cohort, seed: int) -> None:
-    """Write the participants, and their recordings with a manifest or else their forms."""
-    write_csv(folder / PARTICIPANTS_FILE, [{**asdict(person), "notes": ""} for person in cohort.people])
+    """Write the recordings with a manifest, or else the forms."""
     if cohort.visits:
         write_recordings(folder, cohort, {})
     else:
@@ -52,7 +50,7 @@ def write_files(folder: Path, cohort: Cohort, seed: int) -> None:
 def write_recordings(folder: Path, cohort: Cohort, ectopic_shares: Mapping[str, float]) -> None:
     """Write each visit and the manifest. Those whom `ectopic_shares` does not name have few ectopic beats."""
     for visit in cohort.visits:
-        _write_edf(folder / _edf_name(visit), visit, ectopic_shares.get(visit.participant))
+        write_edf(folder / _edf_name(visit), _record(visit, ectopic_shares.get(visit.participant)))
     write_csv(folder / MANIFEST_FILE, [row for visit in cohort.visits for row in manifest_rows(visit)])
 
 
@@ -84,15 +82,7 @@ def manifest_rows(visit: Visit) -> Iterable[Mapping[str, object]]:
         start_s += duration_s
 
 
-def _write_edf(path: Path, visit: Visit, ectopic_share: float | None) -> None:
-    import edfio
-
-    def channel(signal: Signal, label: str, unit: str) -> edfio.EdfSignal:
-        samples = np.asarray(signal.samples, dtype=np.float64)
-        return edfio.EdfSignal(
-            samples, signal.rate_hz, label=label, physical_dimension=unit, transducer_type="simulated"
-        )
-
+def _record(visit: Visit, ectopic_share: float | None) -> dict[str, Signal]:
     rng = np.random.default_rng(visit.seed)
     recording = simulate_protocol(
         visit.stretches,
@@ -102,10 +92,26 @@ def _write_edf(path: Path, visit: Visit, ectopic_share: float | None) -> None:
         ectopic_share=rng.uniform(*_ECTOPIC_SHARE) if ectopic_share is None else ectopic_share,
         noise=rng.uniform(*_NOISE),
     )
-    with replacing(path) as temporary:
-        edfio.Edf([channel(recording.ecg, "ECG", "mV"), channel(recording.resp, "Resp", "a.u.")]).write(
-            temporary
+    return {"ECG": recording.ecg, "Resp": recording.resp}
+
+
+def write_edf(path: Path, signals: Mapping[str, Signal], started: datetime | None = None) -> None:
+    """Write the signals as channels of those names."""
+    import edfio
+
+    channels = [
+        edfio.EdfSignal(
+            np.asarray(signal.samples, dtype=np.float64),
+            signal.rate_hz,
+            label=label,
+            physical_dimension="mV" if label == "ECG" else "a.u.",
+            transducer_type="simulated",
         )
+        for label, signal in signals.items()
+    ]
+    day, time = (edfio.Recording(startdate=started.date()), started.time()) if started else (None, None)
+    with replacing(path) as temporary:
+        edfio.Edf(channels, recording=day, starttime=time).write(temporary)
 
 
 def write_csv(path: Path, rows: Sequence[Mapping[str, object]]) -> None:

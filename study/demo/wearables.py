@@ -4,7 +4,6 @@ Every other person wears a chest strap, and their breathing is derived from its 
 sensor, and a belt that records to a file of its own.
 """
 
-from dataclasses import asdict
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -14,8 +13,7 @@ from analysis.signals import Signal
 from analysis.simulation.cohorts import Cohort, Visit
 from analysis.simulation.pulse import draw_pulse
 from analysis.simulation.recording import simulate_protocol
-from study.demo.files import MANIFEST_FILE, PARTICIPANTS_FILE, manifest_rows, write_csv
-from study.files import replacing
+from study.demo.files import MANIFEST_FILE, manifest_rows, write_csv, write_edf
 
 _STRAP_HZ, _PULSE_HZ, _BELT_HZ = 130, 64, 25
 _STARTED = datetime(2020, 1, 1, 9)
@@ -27,12 +25,11 @@ def file_names(cohort: Cohort) -> list[str]:
     """Return the names that `write_files` will use."""
     columns = [_columns(index, visit) for index, visit in enumerate(cohort.visits)]
     names = [each[key] for each in columns for key in ("file", "resp_file") if each[key]]
-    return [PARTICIPANTS_FILE, MANIFEST_FILE, *names]
+    return [MANIFEST_FILE, *names]
 
 
 def write_files(folder: Path, cohort: Cohort, seed: int) -> None:
-    """Write the participants, their recordings, and the manifest."""
-    write_csv(folder / PARTICIPANTS_FILE, [{**asdict(person), "notes": ""} for person in cohort.people])
+    """Write the recordings and the manifest."""
     rows = []
     for index, visit in enumerate(cohort.visits):
         columns = _columns(index, visit)
@@ -43,12 +40,12 @@ def write_files(folder: Path, cohort: Cohort, seed: int) -> None:
                 made, _PULSE_HZ, seed=visit.seed, movements=((moved_s, moved_s + _MOVEMENT_S),)
             )
             belt = Signal(made.resp.samples[_BELT_LATE_S * _BELT_HZ :], _BELT_HZ)
-            _write_edf(folder / columns["file"], "PPG", pulse, _STARTED)
-            _write_edf(
-                folder / columns["resp_file"], "Resp", belt, _STARTED + timedelta(seconds=_BELT_LATE_S)
+            write_edf(folder / columns["file"], {"PPG": pulse}, _STARTED)
+            write_edf(
+                folder / columns["resp_file"], {"Resp": belt}, _STARTED + timedelta(seconds=_BELT_LATE_S)
             )
         else:
-            _write_edf(folder / columns["file"], "ECG", made.ecg, _STARTED)
+            write_edf(folder / columns["file"], {"ECG": made.ecg}, _STARTED)
         rows += [{**row, **columns} for row in manifest_rows(visit)]
     write_csv(folder / MANIFEST_FILE, rows)
 
@@ -58,13 +55,3 @@ def _columns(index: int, visit: Visit) -> dict[str, str]:
     if index % 2:
         return {"file": f"{code}_finger.edf", "resp": "", "resp_file": f"{code}_belt.edf"}
     return {"file": f"{code}_strap.edf", "resp": "from-ecg", "resp_file": ""}
-
-
-def _write_edf(path: Path, label: str, signal: Signal, started: datetime) -> None:
-    import edfio
-
-    samples = np.asarray(signal.samples, dtype=np.float64)
-    channel = edfio.EdfSignal(samples, signal.rate_hz, label=label, transducer_type="simulated")
-    edf = edfio.Edf([channel], recording=edfio.Recording(startdate=started.date()), starttime=started.time())
-    with replacing(path) as temporary:
-        edf.write(temporary)

@@ -16,9 +16,27 @@ from analysis.layout import Cell, Layout
 from analysis.measures import MEASURES
 from analysis.methods import METHODS
 from analysis.results import MethodResult, Value
+from reports.document.blocks import Document, Figure, Heading, Paragraph, Table, numbered
+from reports.document.text import plain
+from reports.section import Context, combine
+from reports.sections import SECTIONS
 from tests.analysis.coupling import constructed
+from tests.reports.reading import Report
 
 FEW_SURROGATES = constructed.settings_with(surrogates={"count": 19})
+
+
+class Sections(Report):
+    """These sections with their Methods and appendix, without the cost of the rest of a report."""
+
+    def __init__(self, dataset, *keys, style="paper"):
+        context = Context(dataset, style, keys)
+        whole = combine(*(SECTIONS[key].build(context) for key in keys))
+        methods = map(Paragraph, dict.fromkeys(whole.methods))
+        blocks = numbered([*methods, *whole.blocks, Heading("Appendix", 1, appendix=True), *whole.appendix])
+        self.document = Document("", "", True, blocks)
+        self.keys = [block.key for block in blocks if isinstance(block, Table | Figure)]
+        self.text = "\n".join(plain(block.text) for block in blocks if isinstance(block, Paragraph))
 
 
 def driven(seed, duration_s=360, rate=14.0, variation=0.12, amplitude_ms=50.0):

@@ -123,13 +123,13 @@ def histogram(values: FloatArray, edges: FloatArray) -> Histogram:
 
 
 def shared_histograms(
-    samples: Mapping[CellKey, FloatArray], width: float, most_bins: int = 40
+    samples: Mapping[CellKey, FloatArray], width: float, most_bins: int = 40, shift: float = 0.0
 ) -> dict[CellKey, Histogram]:
-    """Count every sample in the same bins: multiples of `width`, doubled until there are few enough."""
+    """Count every sample in the same bins: multiples of `width` less `shift`, doubled until few enough."""
     every = drop_missing(np.concatenate([np.empty(0), *samples.values()]))
     if not every.size:
         return {}
-    edges = even_edges(every, width, most_bins)
+    edges = even_edges(every + shift, width, most_bins) - shift
     return {key: histogram(values, edges) for key, values in samples.items()}
 
 

@@ -173,7 +173,8 @@ def _distributions(dataset: Dataset, pools: Sequence[Pool], windows: GammaWindow
         return {pool.cell: pool_windows(stored, sessions=pool.everyone)[0] for pool in pools}
 
     return Distributions(
-        shared_histograms(samples(windows.breathing_rate), 1.0),
+        # Bins are centred on whole rates, so that a pace does not fall into two.
+        shared_histograms(samples(windows.breathing_rate), 1.0, shift=0.5),
         shared_histograms(samples(dataset.windows("sync_heart_rate")), 2.0),
         {key: histogram(values, _GAMMA_EDGES) for key, values in samples(windows.gamma["gamma"]).items()},
     )

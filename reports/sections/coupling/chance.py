@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import takewhile
 
+from analysis.findings.compared import FEWEST_SHOWN
 from analysis.findings.coupling.chance import Chance, ChanceCell
+from analysis.sensors import without_labels
 from reports.document.blocks import Column, Paragraph, Row, Table
 from reports.document.footnotes import Footnotes
 from reports.document.names import in_sentence, with_unit
@@ -70,14 +72,14 @@ def with_chance_caution(context: Context, piece: Section, found: Sequence[Chance
 
 
 def _reversal(context: Context, found: Chance) -> str:
-    """Say so if the cell with the highest value does not have the greatest excess."""
-    cells = [each for each in found.cells if each.excess.n and not too_few(each.excess.n)]
+    """Say so if the cell with the highest value does not have the greatest excess, and that one is clear."""
+    cells = [each for each in found.cells if each.excess.n >= FEWEST_SHOWN]
     if not cells:
         return ""
     top = max(cells, key=lambda each: each.observed.mean or 0.0)
     best = max(cells, key=lambda each: each.excess.mean or 0.0)
     own, greatest = (number(each.excess.mean, found.measure.decimals) for each in (top, best))
-    if own == greatest:
+    if own == greatest or not best.test.significant(context.notation.alpha):
         return ""
     return (
         f"{found.measure.label} was highest in {context.names.cell(top.cell)}, but its excess there was "
@@ -97,7 +99,13 @@ def own_chance(context: Context, participant: str, session: str, key: str) -> st
     if f"{key}_chance" not in held or f"{key}_p" not in held:
         return f"{text}, with no chance level."
     level, p = number(held[f"{key}_chance"], measure.decimals), context.notation.p(held[f"{key}_p"])
-    return f"{text}, against {level} by chance (surrogate {p})."
+    note = without_labels(own.loc[own["measure"] == f"{key}_chance", "note"].iloc[0])
+    return f"{text}, against {level} by chance (surrogate {p}{note and '; '}{note})."
+
+
+def sessions_above(cell: ChanceCell) -> str:
+    """Return "3 of 10"."""
+    return f"{cell.above} of {cell.ranked}" if cell.ranked >= FEWEST_SHOWN else MISSING
 
 
 def _table(context: Context, found: Sequence[Chance], key: str, caption: str) -> Table:
@@ -116,7 +124,7 @@ def _table(context: Context, found: Sequence[Chance], key: str, caption: str) ->
             people_mean_sd(cell.chance, decimals),
             people_mean_sd(cell.excess, decimals),
             *tested_cells(context, cell.test, footnotes, cell.chance.n),
-            f"{cell.above} of {cell.ranked}" if cell.ranked else MISSING,
+            sessions_above(cell),
         ]
 
     rows = banded((with_unit(e.measure), [row(c, e.measure.decimals) for c in e.cells]) for e in found)
@@ -141,7 +149,8 @@ def _table(context: Context, found: Sequence[Chance], key: str, caption: str) ->
 
 
 def _sentences(context: Context, found: Chance) -> list[str]:
-    above, ranked = sum(cell.above for cell in found.cells), sum(cell.ranked for cell in found.cells)
+    shown = [cell for cell in found.cells if cell.ranked >= FEWEST_SHOWN]
+    above, ranked = sum(cell.above for cell in shown), sum(cell.ranked for cell in shown)
     count = f"significantly above its chance level in {above:,} of {counted(ranked, 'session')}"
     predicate = verdict(
         context,

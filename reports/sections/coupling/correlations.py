@@ -47,7 +47,11 @@ def window_correlations(
     of_name = {name: _predicates(context, name, each) for name, each in found.items() if each.pooled.ran}
     said = [text for own in of_name.values() for text in own]
     unrelated = [f"the {name}" for name, own in of_name.items() if not own]
-    quiet = [f"was not significantly correlated with {listed(unrelated, 'or')}"] if unrelated else []
+    quiet = (
+        [f"was not significantly correlated with {listed(unrelated, 'or')} in the table's tests"]
+        if unrelated
+        else []
+    )
     words = f"{capital(subject)} {'. It '.join(said + quiet)}."
     if _UNCONFIRMED in words:
         words += " A correlation that fails on ranks may rest on a few extreme values."
@@ -118,6 +122,8 @@ def _predicates(context: Context, name: str, found: WindowCorrelation) -> list[s
     ]
     if any(sound):
         return list(filter(None, sound))
+    if not found.pooled.significant(notation.alpha):
+        return []
     only = "only " if found.within.ran or found.between.ran else ""
     pooled = told(f"{only}when the windows were pooled", found.pooled, found.pooled_ranks)
-    return [f"{pooled}, which is weak evidence"] if pooled else []
+    return [f"{pooled}, which is weak evidence"]

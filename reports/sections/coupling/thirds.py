@@ -82,4 +82,6 @@ def _words(context: Context, found: Sequence[Thirds]) -> str:
         for a, b in found[0].tests
     ]
     text = ". It ".join(filter(None, predicates))
+    if text and "was significantly" not in text:
+        text = "did not differ significantly between any two thirds that were tested"
     return text and f"Before allowing for chance, {in_sentence(found[0].measure)} {text}."

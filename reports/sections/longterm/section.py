@@ -56,7 +56,8 @@ def build(context: Context) -> Section:
     if not has_values(dataset, *_KEYS):
         return lacking(context, "γ or adaptive LF/HF", *_KEYS)
     in_phase = context.prints("phase", *GAMMAS)
-    meaning = None if in_phase else GAMMA_MEANING
+    explained = in_phase and context.sections.index("phase") < context.sections.index("long-term")
+    meaning = None if explained else GAMMA_MEANING
     if context.brief:
         return combine(defined(context, STEADY), meaning, _steady(context))
     found = find_long_term(dataset)

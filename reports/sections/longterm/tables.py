@@ -9,6 +9,7 @@ from reports.document.blocks import Band, Column, Row, Table
 from reports.document.numbers import MISSING, duration, mean_sd, people_mean_sd, too_few, withheld_note
 from reports.document.text import glued, italic
 from reports.section import Context
+from reports.sections.coupling.chance import sessions_above
 from reports.sections.coupling.tables import N_TO_M, PARTICIPANT
 
 _Rates = Mapping[str, Mapping[CellKey, PersonRates]]
@@ -64,7 +65,7 @@ def dominant_table(context: Context, found: Mapping[CellKey, Dominant], key: str
             MISSING if too_few(each.ratio.n) else _ratios(each),
             people_mean_sd(each.total.observed, 1),
             people_mean_sd(each.total.chance, 1),
-            f"{each.total.above} of {each.total.ranked}" if each.total.ranked else MISSING,
+            sessions_above(each.total),
         ]
         for cell, each in found.items()
     ]

@@ -102,7 +102,8 @@ def _example(context: Context, found: PhaseFindings) -> Section | None:
 def _modes_figure(context: Context, excerpt: Excerpt, suffix: str, whose: str) -> Figure:
     return Figure(
         f"phase-modes{suffix}",
-        f"Heart rate and its first modes in an excerpt of {context.names.during(excerpt.cell)}. Breathing is "
+        "Heart rate and its first modes, in beats/min, in an excerpt of "
+        f"{context.names.during(excerpt.cell)}. Breathing is "
         f"drawn behind each mode, in arbitrary units, to show which one follows it. {whose}".rstrip(),
         partial(phase_signals.draw_modes, excerpt),
         0.76 * (1 + min(len(excerpt.trace.modes), phase_signals.MODES_SHOWN)) + 0.55,

@@ -27,11 +27,11 @@ def draw_modes(excerpt: Excerpt, figure: Figure) -> None:
     modes, breathing = trace.modes[:MODES_SHOWN], trace.resp_analytic.real
     panels = stack(figure, 1 + len(modes))
     line(panels[0], (time_s, trace.heart_rate), style.HEART)
-    panels[0].set_ylabel("Heart rate\n(beats/min)")
+    panels[0].set_ylabel("Heart rate")
     for count, (axes, mode) in enumerate(zip(panels[1:], modes, strict=True), 1):
         line(axes, (time_s, breathing * _reach(mode) / _reach(breathing)), "0.75", 0.6)
         line(axes, (time_s, mode), style.HEART)
-        axes.set_ylabel(f"Mode {count}\n(beats/min)")
+        axes.set_ylabel(f"Mode {count}")
     for axes in panels:
         axes.set_xlim(time_s[0], time_s[-1])
     panels[-1].set_xlabel(SECONDS)

@@ -70,7 +70,7 @@ def epoch_tables(context: Context, sessions: Sequence[SessionSynchrogram]) -> li
     totals = [ratio, Column("Epochs"), Column("Total length (s)")]
     times = [ratio, Column("From (s)"), Column("To (s)"), Column("Length (s)")]
     tables = [
-        Table("sync-own-ratios", f"Synchronized time at each ratio {N_TO_M}.", totals, by_ratio),
+        Table("sync-own-ratios", f"Synchronized time at each ratio {N_TO_M}, per session.", totals, by_ratio),
         Table("sync-own-epochs", "Each epoch, from the start of its session.", times, epochs, small=True),
     ]
     return tables if epochs else []

@@ -1,6 +1,8 @@
 """A simulated paced study, through the whole product. The PDF is checked against the exports, and the
 exports against SciPy and pandas on the exported windows."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -191,6 +193,11 @@ def test_slow_breathing_gets_both_cautions(text):
     assert printed(text, "The first mode missed some or all of the breathing rhythm")
     assert printed(text, "slower than 9 breaths/min for 4 of 4 participants")
     assert " nan" not in text
+
+
+def test_every_sentence_on_observed_gamma_says_that_it_includes_chance(text):
+    assert printed(text, "Before allowing for chance, γ differed between the sessions in the control group")
+    assert not re.search(r"\. (Matched )?γ (at [^ ]+ breaths/min )?(differed|was higher|was lower)", text)
 
 
 def test_a_participants_report_gives_their_own_chance_level(study, values):

@@ -15,7 +15,7 @@ from study.queries.dataset import load_snapshot
 from study.store.folder import Store
 from tests.analysis.coupling import constructed
 from tests.reports.reading import COUPLING, Report, printed, text_of
-from tests.reports.rhythms import analysed, driven, failed
+from tests.reports.rhythms import Sections, analysed, driven, failed
 
 LISTED = {
     "synchrogram": "sync-synchrograms sync-map sync-rates sync-epochs sync-chance sync-ratios sync-lengths "
@@ -83,7 +83,7 @@ def one_person(sessions):
 
 def test_long_term_repeats_nothing_of_the_sections_beside_it(one_person):
     dataset, together = one_person
-    alone = Report(dataset, "long-term")
+    alone = Sections(dataset, "long-term")
     assert {"long-gamma", "long-gamma-chance", "long-rates", "long-thirds"} <= set(alone.keys) - set(
         together.keys
     )
@@ -101,13 +101,13 @@ def test_one_person(one_person):
 
 def test_a_group_of_two_is_listed_by_person_and_never_summed_up(sessions):
     places = [(f"P{i}", "pair" if i < 2 else "many", name) for i in range(5) for name in ("A", "B")]
-    report = Report(analysed(dict(zip(places, sessions, strict=False))), *COUPLING)
+    report = Sections(analysed(dict(zip(places, sessions, strict=False))), *COUPLING)
     check(report)
     assert {cell for row in report.rows("rsa-correlations")[:3] for cell in row[1:-1]} == {"—"}
     assert {cell for row in report.rows("rsa-segments") for cell in row[1:4]} == {"—"}
     assert set(report.rows("phase-groups")[0][1:]) == set(report.rows("long-people")[2][1:]) == {"—"}
     assert [row[0] for row in report.rows("rsa-contrast-1")] == ["P0", "P1"]
-    assert {cell for row in report.rows("long-dominant")[:2] for cell in row[2:6]} == {"—"}
+    assert {cell for row in report.rows("long-dominant")[:2] for cell in row[2:]} == {"—"}
     for key in ("rsa-correlations", "rsa-segments", "phase-groups", "long-people", "long-dominant"):
         assert "fewer than 3 people are withheld" in report.notes(key), key
     assert not re.search(r"greatest total length was[^.]*pair group", report.text)
@@ -115,7 +115,7 @@ def test_a_group_of_two_is_listed_by_person_and_never_summed_up(sessions):
 
 def test_500_people_get_dots_and_their_listings_go_to_the_appendix(sessions, tmp_path):
     dataset = analysed({(f"P{i}", f"g{i % 2}", "Only"): sessions[i % len(sessions)] for i in range(500)})
-    report = Report(dataset, "rsa", "phase")
+    report = Sections(dataset, "rsa", "phase")
     assert report.block("phase-counts").name.startswith("Table A")
     assert len(report.rows("phase-counts")) == 500
     assert "A dot is one participant" in report.block("rsa-correlation-bars").caption
@@ -126,7 +126,7 @@ def test_500_people_get_dots_and_their_listings_go_to_the_appendix(sessions, tmp
 def test_a_session_of_hours_is_drawn_small_or_in_part(tmp_path):
     breath = constructed.breathing(2 * 3600, variation=0.15)
     night = constructed.session(constructed.free_beats(2 * 3600, rhythm=breath), breath)
-    report = Report(analysed({("P", "all", "Night"): night}, settings=constructed.NO_SURROGATES), *COUPLING)
+    report = Sections(analysed({("P", "all", "Night"): night}, settings=constructed.NO_SURROGATES), *COUPLING)
     check(report)
     assert "An excerpt of 30 min" in plain(report.block("sync-synchrograms").caption)
     assert "There is no chance level: surrogates are turned off" in report.text
@@ -136,7 +136,7 @@ def test_a_session_of_hours_is_drawn_small_or_in_part(tmp_path):
 @pytest.mark.parametrize("duration_s", [8, 25, 45, 61])
 def test_short_sessions(duration_s, tmp_path):
     dataset = analysed({(f"P{i}", "all", "Only"): driven(i, duration_s) for i in range(2)})
-    check(report := Report(dataset, *COUPLING))
+    check(report := Sections(dataset, *COUPLING))
     check(Report(dataset, *COUPLING, participant="P0"))
     draw(report, tmp_path, *own_figures(report))
 
@@ -177,7 +177,7 @@ def test_marsh_with_its_one_minute_session(shared, tmp_path):
     study = Study.create(tmp_path / "marsh")
     study.import_recordings(shared / "data" / "marsh" / "recordings.csv")
     study.analyze(jobs=1)
-    report = Report(load_snapshot(Store(study.path), needs_signals=True, for_tests=True).dataset, *COUPLING)
+    report = Sections(load_snapshot(Store(study.path), needs_signals=True, for_tests=True).dataset, *COUPLING)
     check(report)
     assert "RSA was lower in the baseline session than in the slow session in 9 of 9" in report.text
     assert "too short for surrogates" in report.notes("phase-chance")

@@ -6,7 +6,10 @@ import pytest
 
 from analysis.measures import MEASURES
 from study import Study
+from study.queries.dataset import load_snapshot
+from study.store.folder import Store
 from tests.reports.reading import COUPLING, printed, text_of
+from tests.reports.rhythms import Sections
 
 # Wu's dissertation, tables 4-1 and 4-2: control sessions 1 and 2, then experimental sessions 1 and 2. The
 # tables omit the correlation between sessions; the last number is the one that their interaction F implies.
@@ -29,14 +32,24 @@ def two_sessions(count, first, second, correlation):
     )
 
 
-def report_of(folder, design, frame, *sections, style="paper"):
+def imported(folder, design, frame):
     study = Study.create(folder / "study", design, simulated=True)
     for index, (_, rows) in enumerate(frame.groupby(frame["session"] == "")):
         rows.to_csv(folder / f"{index}.csv", index=False)
         study.import_measures(folder / f"{index}.csv")
+    return study
+
+
+def report_of(folder, design, frame, *sections, style="paper"):
+    study = imported(folder, design, frame)
     study.configure("report.sections", list(sections))
     study.configure("report.style", style)
     return text_of(study.report())
+
+
+def sections_of(folder, design, frame, *sections):
+    store = Store(imported(folder, design, frame).path)
+    return Sections(load_snapshot(store, needs_signals=True, for_tests=True).dataset, *sections)
 
 
 def dissertation(sessions=("Session 1", "Session 2")):
@@ -82,7 +95,8 @@ def test_imported_values_say_what_needs_recordings_and_claim_no_method(text):
 
 
 def test_swapping_the_sessions_reverses_the_sentence(tmp_path):
-    swapped = report_of(tmp_path, "rest-meditation", dissertation(("Session 2", "Session 1")), "synchrogram")
+    frame = dissertation(("Session 2", "Session 1"))
+    swapped = sections_of(tmp_path, "rest-meditation", frame, "synchrogram").text
     fall = "fell from Session 1 (Baseline) to Session 2 (Meditation) in the experimental group"
     assert printed(swapped, fall, ", F(1, 14) = 5.49, p = 0.034")
     assert not printed(swapped, fall.replace("fell", "rose"))
@@ -117,7 +131,8 @@ def test_long_term_paper_table_2(tmp_path):
         values = {key: mean + sd * rng.permutation(signs) for key, (mean, sd) in moments}
         place = {"participant": [f"{group}{i}" for i in range(count)], "group": group, "session": session}
         frames.append(pd.DataFrame(place | values))
-    text = report_of(tmp_path, "longitudinal", pd.concat(frames), *COUPLING)
+    rows = sections_of(tmp_path, "longitudinal", pd.concat(frames), *COUPLING).rows("long-steady")
+    text = " ".join(cell for row in rows for cell in row)
     for row in (
         "Whole session 0.45 ± 0.30 11.36 ± 4.89 0.34 ± 0.27 10.31 ± 3.61 0.60 ± 0.23 16.08 ± 3.26",
         "Steady for ≥ 2 min 0.46 ± 0.30 10.11 ± 3.43 0.44 ± 0.29 10.33 ± 2.99 0.73 ± 0.23 17.47 ± 2.29",
@@ -138,6 +153,6 @@ def test_every_key_can_be_imported_with_or_without_a_session(tmp_path, sessions)
             whole = key.startswith("sync_dominant")
             frame[key] = rng.integers(1, 5, len(frame)) if whole else rng.random(len(frame))
     text = report_of(tmp_path, "custom", frame, *COUPLING, style="apa")
-    assert printed(text, "Matched γ was above its chance level in")
+    assert printed(text, "Matched γ was significantly above its chance level in")
     assert not printed(text, "No session had a synchronized epoch")
     assert " nan" not in text

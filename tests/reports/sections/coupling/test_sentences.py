@@ -15,10 +15,12 @@ from analysis.layout import Cell, Layout
 from analysis.results import Windows
 from analysis.sensors import SENSORS
 from reports.document.text import plain
+from reports.section import Context
+from reports.sections.coupling.chance import own_chance
 from reports.sections.coupling.methods import describe_measures
 from tests.analysis.coupling import constructed
 from tests.reports.reading import COUPLING, Report
-from tests.reports.rhythms import analysed, driven
+from tests.reports.rhythms import Sections, analysed, driven
 
 
 @pytest.fixture(scope="module")
@@ -53,7 +55,7 @@ def with_values(dataset, key, source, shift):
 def test_correlations_follow_their_sign(dataset, sign, verb, other):
     made = with_windows(dataset, "rsa", "rsa_breathing_rate", lambda rate: 20 + sign * rate / 2)
     made = with_windows(made, "sync_degree", "sync_breathing_rate", lambda rate: 0.3 + sign * rate / 100)
-    report = Report(made, "synchrogram", "rsa")
+    report = Sections(made, "synchrogram", "rsa")
     assert f"RSA {verb} significantly with faster breathing in every class of heart rate" in report.text
     assert f"RSA {other} significantly" not in report.text
     level, opposite = ("higher", "lower")[::sign]
@@ -65,7 +67,7 @@ def test_correlations_follow_their_sign(dataset, sign, verb, other):
 @pytest.mark.parametrize(("sign", "level"), [(1, "lower"), (-1, "higher")])
 def test_each_pair_of_thirds_is_told_of_and_follows_gamma(dataset, sign, level):
     made = with_windows(dataset, "gamma", "respiration_rate", lambda rate: 0.5 + sign * rate / 50)
-    text = Report(made, "phase").text
+    text = Sections(made, "phase").text
     for a, b in (("slow", "medium"), ("slow", "fast"), ("medium", "fast")):
         assert f"was significantly {level} in the {a} than in the {b} third wherever it was tested." in text
 
@@ -78,7 +80,7 @@ def test_chance_and_steady_breathing_follow_their_differences(dataset, shift, ve
     made = with_values(
         with_values(dataset, "gamma_chance", "gamma", shift), "gamma_steady_2min", "gamma", shift
     )
-    text = Report(made, "long-term").text
+    text = Sections(made, "long-term").text
     assert f"On average, it {verb} chance wherever it was tested. Matched" in text
     assert f"of at least 2 min, γ was significantly {level} than over the whole session" in text
 
@@ -88,7 +90,7 @@ def test_chance_and_steady_breathing_follow_their_differences(dataset, shift, ve
 )
 def test_free_sessions_are_contrasted_by_name_in_the_studys_order(dataset, order, claim):
     made = replace(dataset, layout=Layout.crossed(("all",), ("Fast", "Slow")[::order]))
-    text = Report(made, "rsa").text
+    text = Sections(made, "rsa").text
     assert f"RSA was {claim} in 5 of 5 participants" in text
     assert re.search(
         rf"RSA was significantly {claim.split(' than')[0]}, t\(4\) = {'−' * (order > 0)}\d", text
@@ -106,7 +108,7 @@ def test_a_correlation_that_one_window_carries_is_not_found_within_people(datase
     }
     for windows in noise.values():
         windows["P0", "Fast"].value[0] = 30
-    text = Report(
+    text = Sections(
         replace(dataset, windows=lambda key: noise.get(key) or dataset.windows(key)), "synchrogram"
     ).text
     assert "at a higher heart rate within participants" not in text
@@ -126,7 +128,7 @@ def test_a_correlation_on_ranks_alone_is_not_called_absent(dataset):
         }
         for key, level in levels.items()
     }
-    report = Report(
+    report = Sections(
         replace(dataset, windows=lambda key: made.get(key) or dataset.windows(key)), "synchrogram"
     )
     assert "*" not in report.rows("sync-correlations")[0][-1]
@@ -138,7 +140,7 @@ def test_a_correlation_on_ranks_alone_is_not_called_absent(dataset):
 
 def test_gamma_is_not_compared_without_a_word_on_chance(dataset):
     made = with_windows(dataset, "gamma", "respiration_rate", lambda rate: 0.5 + rate / 50)
-    report = Report(made, "phase")
+    report = Sections(made, "phase")
     assert "Before allowing for chance, γ was significantly lower in the slow" in report.text
     rows = {row[0].split(" breaths/min")[0]: row[1] for row in report.rows("phase-band-means")}
     levels = dataset.values.query("measure == 'gamma_chance'")["value"]
@@ -150,7 +152,7 @@ def test_breathing_that_is_steady_throughout_is_not_tested_against_itself(datase
         with_values(dataset, "gamma_steady_2min", "gamma", 1e-4), "steady_share_2min", "gamma", 90
     )
     made.values.loc[made.values["measure"] == "steady_share_2min", "value"] = 97.0
-    report = Report(made, "long-term")
+    report = Sections(made, "long-term")
     assert "of at least 2 min, γ was" not in report.text
     assert "steady nearly throughout" in report.notes("long-steady-paired")
 
@@ -167,7 +169,7 @@ def test_methods_define_the_measures_asked_for_and_no_other(dataset):
 
 
 def test_a_rate_is_described_once_and_by_hrv_if_that_is_printed(dataset):
-    alone, together = Report(dataset, "synchrogram"), Report(dataset, "hrv", "synchrogram", "long-term")
+    alone, together = Sections(dataset, "synchrogram"), Report(dataset, "hrv", "synchrogram", "long-term")
     for report in (alone, together):
         assert len(report.rows("sync-rates")) == 3
         assert report.text.count("Breathing rate fell from Fast to Slow, F(") == 1
@@ -191,12 +193,19 @@ def test_notes_name_a_measure_by_its_label(dataset):
 def test_pacing_is_mentioned_only_where_there_was_some(dataset):
     cells = (Cell("all", "Fast"), Cell("all", "Slow", paced_breathing_rate=11))
     paced = replace(dataset, layout=Layout(("all",), ("Fast", "Slow"), cells))
-    assert "paced" in Report(paced, "phase").notes("phase-chance")
-    assert "paced" not in Report(dataset, "phase").notes("phase-chance")
+    assert "paced" in Sections(paced, "phase").notes("phase-chance")
+    assert "paced" not in Sections(dataset, "phase").notes("phase-chance")
+
+
+def test_a_participants_weak_test_of_chance_says_so(dataset):
+    values = dataset.values.copy()
+    values.loc[values["measure"] == "gamma_chance", "note"] = "the test is weak"
+    context = Context(replace(dataset, values=values))
+    assert own_chance(context, "P0", "Fast", "gamma").endswith("; the test is weak).")
 
 
 def test_apa_gives_exact_p_and_effect_sizes(dataset):
-    paper, apa = (Report(dataset, "synchrogram", style=style) for style in ("paper", "apa"))
+    paper, apa = (Sections(dataset, "synchrogram", style=style) for style in ("paper", "apa"))
     assert "NS = not significant" in paper.notes("sync-chance")
     assert "NS" not in str(apa.rows("sync-chance")) + apa.notes("sync-chance")
     heads = [plain(column.head) for column in apa.block("sync-chance").columns]
@@ -214,7 +223,7 @@ def test_methods_state_the_settings_that_ran():
         adaptive={"hf_low_factor": 0.7},
         by_rate={"rsa_breakpoints": [12.5], "gamma_bands": [[10, 13]], "gamma_group_edges": [13]},
     )
-    report = Report(analysed({("P", "all", "Only"): driven(1)}, settings=settings), *COUPLING)
+    report = Sections(analysed({("P", "all", "Only"): driven(1)}, settings=settings), *COUPLING)
     for phrase in (
         "over 45 s centred on each beat",
         "m = 1 and 2.",
@@ -266,7 +275,7 @@ def test_locking_at_9_to_2_is_found_and_its_bars_add_up():
         for i, breath in enumerate(breaths)
     }
     made = analysed(sessions)
-    report = Report(made, "synchrogram", "long-term")
+    report = Sections(made, "synchrogram", "long-term")
     assert "The ratio with the greatest total length was 9:2" in report.text
     assert report.rows("long-dominant")[0][1:4] == ["3 of 3", "4.50 ± 0.00", "9:2 (3)"]
     bars = find_synchrogram(made).ratios["all", "Only"]
