@@ -3,6 +3,7 @@
 The public names are those in `__all__`. They load on first use, so that `import study` is quick.
 """
 
+# ruff: noqa: F401
 import sys
 from importlib import import_module
 from importlib.util import find_spec
@@ -33,44 +34,6 @@ if TYPE_CHECKING:
     from study.store.audit import LogEntry
     from study.store.integrity import CheckResult
 
-__all__ = [
-    "Allocated",
-    "AnalysisSummary",
-    "Beats",
-    "Breaths",
-    "Cell",
-    "CheckResult",
-    "Cue",
-    "CueSession",
-    "Edit",
-    "Exclusion",
-    "FilledForm",
-    "FormDraft",
-    "ImportSummary",
-    "Intervals",
-    "Layout",
-    "LogEntry",
-    "Occasion",
-    "ParticipantStatus",
-    "Person",
-    "Power",
-    "Progress",
-    "QuestionnaireInfo",
-    "Randomized",
-    "RareDetails",
-    "Review",
-    "SessionStatus",
-    "Shared",
-    "Signal",
-    "Statistics",
-    "Status",
-    "StoredRecording",
-    "Study",
-    "StudyError",
-    "StudyWarning",
-    "TableOptions",
-]
-
 _NAMES_IN = {
     "analysis.cue": "CueSession",
     "analysis.layout": "Cell Layout Occasion",
@@ -95,6 +58,7 @@ _NAMES_IN = {
     "study.store.audit": "LogEntry",
     "study.store.integrity": "CheckResult",
 }
+__all__ = sorted(name for names in _NAMES_IN.values() for name in names.split())
 
 
 def __getattr__(name: str) -> Any:

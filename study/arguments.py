@@ -46,7 +46,7 @@ def _checking(function: Callable[..., Any]) -> Callable[..., Any]:
         except TypeError as error:
             unknown = [key for key in keywords if key not in signature.parameters]
             hint = suggest(unknown[0], list(signature.parameters)[1:]) if unknown else "See its help()."
-            raise TypeError(f"{function.__qualname__}(): {error}. {hint}") from None
+            raise TypeError(f"{function.__name__}(): {error}. {hint}") from None
         for name, value in bound.arguments.items():
             parameter = signature.parameters[name]
             if parameter.kind is parameter.VAR_POSITIONAL:
@@ -72,7 +72,7 @@ def _converted(function: Callable[..., Any], parameter: inspect.Parameter, value
         wanted = "a path" if kind in (FilePath, FilePath | None) else inspect.formatannotation(kind)
         wanted = wanted.replace("collections.abc.", "")
         raise StudyError(
-            f"{function.__qualname__}(): `{parameter.name}` must be {wanted}, "
+            f"{function.__name__}(): `{parameter.name}` must be {wanted}, "
             f"not the {type(value).__name__} {reprlib.repr(value)}."
         ) from None
 

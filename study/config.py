@@ -128,6 +128,8 @@ def _complaint(error: Mapping[str, Any]) -> str:
     if error["type"] == "extra_forbidden":
         return _unknown(key)
     message = error["msg"].removeprefix("Value error, ").replace("Input should", "it should").rstrip(".")
+    message = message.replace("a valid dictionary", "names with values, as in: name = 5")
+    message = message.replace("valid number, unable to parse string as a number", "number, such as 0.5")
     if isinstance(error["input"], Mapping):
         return f"{key}: {message}."
     return f"{key} cannot be {error['input']!r}: {message}."
@@ -155,6 +157,8 @@ def _from_typed(text: str, default: object) -> object:
     """Read a value as typed on a command line, where quotes and brackets are optional."""
     if isinstance(default, str):
         return text
+    if isinstance(default, dict) and not text.lstrip().startswith("{") and ("=" in text or not text.strip()):
+        text = f"{{{text}}}"
     if isinstance(default, list) and not text.lstrip().startswith("["):
         return [_from_typed(part.strip(), None) for part in text.split(",") if part.strip()]
     try:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from analysis.cue import AUDIO_RATE_HZ, CueSession, render_cue, schedule_cue
 from analysis.layout import Layout
+from study.entry.names import fold
 from study.errors import StudyError, suggest
 from study.files import replacing
 
@@ -49,8 +50,11 @@ def write_cue(layout: Layout, path: Path, group: str | None = None) -> Cue:
 
 def _choose_group(layout: Layout, group: str | None) -> str:
     paced = [name for name in layout.groups if any(c.paced_breathing_rate for c in layout.cells_of(name))]
-    if group is not None and group not in layout.groups:
-        raise StudyError(f"There is no group '{group}'. {suggest(group, layout.groups)}")
+    if group is not None:
+        named = {fold(name): name for name in layout.groups}
+        if fold(group) not in named:
+            raise StudyError(f"There is no group '{group}'. {suggest(group, layout.groups)}")
+        group = named[fold(group)]
     if not paced:
         raise StudyError(
             "No session has a paced breathing rate, so there is no cue to write. Give a session one with "

@@ -28,7 +28,7 @@ def exclude(
         people.include(participant)
     else:
         people.exclude(participant, reason)
-    print(f"{participant} is {'included' if undo else 'excluded'}.")
+    print(f"{people.get(participant).code} is {'included' if undo else 'excluded'}.")
 
 
 @commands.command(epilog="Example: study remove P07 --session baseline")

@@ -12,9 +12,11 @@ from study.errors import StudyError
 
 if TYPE_CHECKING:
     from analysis.layout import Layout
+    from study.api import Study
 
 commands = typer.Typer()
 _DEMO_DESIGN = "rest-meditation"
+_DEMOS = [name for name in DESIGNS if name != CUSTOM]
 
 
 def _within(context: typer.Context, directory: Path) -> Path:
@@ -26,7 +28,7 @@ def demo(
     context: typer.Context,
     directory: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to put it.")] = Path("demo"),
     design: Annotated[
-        str, typer.Option(help=f"One of: {', '.join(name for name in DESIGNS if name != CUSTOM)}.")
+        str, typer.Option(help=f"One of: {', '.join(_DEMOS)}.", autocompletion=lambda: _DEMOS)
     ] = _DEMO_DESIGN,
     seed: Annotated[int, typer.Option(help="The same seed gives the same study.")] = 1,
     tutorial: Annotated[
@@ -55,7 +57,9 @@ def demo(
 def init(
     context: typer.Context,
     directory: Annotated[Path, typer.Argument(metavar="DIR", help="The new study's folder.")],
-    design: Annotated[str, typer.Option(help=f"One of: {', '.join(DESIGNS)}.")] = CUSTOM,
+    design: Annotated[
+        str, typer.Option(help=f"One of: {', '.join(DESIGNS)}.", autocompletion=lambda: list(DESIGNS))
+    ] = CUSTOM,
     title: Annotated[str | None, typer.Option(help="The report's title.")] = None,
 ) -> None:
     """Create a study."""
@@ -70,20 +74,39 @@ def init(
     say("  study import participants FILE\n  study import recordings FILE")
 
 
+def _keys() -> list[str]:
+    from study.config import fields
+
+    return [key for key, *_ in fields()]
+
+
+def _assignment(study: "Study", key: str, words: list[str]) -> tuple[str, str]:
+    """Read KEY VALUE or KEY = VALUE. Shells cut a value at its spaces, and PowerShell at commas."""
+    key, equals, first = key.partition("=")
+    key, words = key.strip(), [first.strip(), *words] if first.strip() else words
+    if not equals and len(words) > 1 and words[0] == "=":
+        words = words[1:]
+    cut_at_commas = isinstance(study.setting(key), list) and not any("," in word for word in words)
+    return key, ("," if cut_at_commas else " ").join(words)
+
+
 @commands.command(
     epilog="Example: study config hrv.window_s 120", context_settings={"ignore_unknown_options": True}
 )
 def config(
     context: typer.Context,
-    key: Annotated[str | None, typer.Argument(help="A setting or a section. Without it, all.")] = None,
-    value: Annotated[str | None, typer.Argument(help="The new value.")] = None,
+    key: Annotated[
+        str | None, typer.Argument(help="A setting or a section. Without it, all.", autocompletion=_keys)
+    ] = None,
+    value: Annotated[list[str] | None, typer.Argument(help="The new value, or the items of a list.")] = None,
 ) -> None:
     """Show or change a setting."""
     from study.config import as_toml
 
     study = open_study(context)
-    if key is not None and value is not None:
-        study.configure(key, value)
+    if key is not None and (value or "=" in key):
+        key, typed = _assignment(study, key, value or [])
+        study.configure(key, typed)
         print(f"{key} = {as_toml(study.setting(key))}")
         return
     found = study.setting(key)
@@ -118,11 +141,6 @@ def schedule(
     ] = None,
 ) -> None:
     """Show which group attends which session, or change that."""
-    editor = open_study(context).schedule
-    for name in add_group or ():
-        editor.add_group(name)
-    for name in add_condition or ():
-        editor.add_condition(name)
     given = {
         "label": label,
         "planned_s": minutes and minutes * 60,
@@ -130,6 +148,18 @@ def schedule(
         "posture": posture,
     }
     changes = {key: None if value == 0 else value for key, value in given.items() if value is not None}
+    if session is None and (group is not None or changes or skip or create):
+        raise StudyError(
+            "Name both a group and a session to change. --add-group and --add-condition take one name each, "
+            "and can be repeated. Put a name with spaces in double quotes."
+        )
+    editor = open_study(context).schedule
+    for name in add_group or ():
+        editor.add_group(name)
+        say(f"Added the group '{name}'.")
+    for name in add_condition or ():
+        editor.add_condition(name)
+        say(f"Added the condition '{name}'.")
     if group is not None and session is not None:
         if skip:
             editor.skip(group, session)
@@ -139,8 +169,6 @@ def schedule(
             before = editor.layout()
             editor.attend(group, session, create=create, **changes)
             _say_if_under_no_condition(before, editor.layout())
-    elif group is not None or changes or skip or create:
-        raise StudyError("Name both a group and a session to change.")
     rows = [
         (c.group, c.session, c.label, f"{c.planned_s / 60:g}" if c.planned_s else "",
          f"{c.paced_breathing_rate:g}" if c.paced_breathing_rate else "", c.posture)

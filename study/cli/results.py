@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from analysis.measures import MEASURES
 from reports.document.text import counted
 from study.cli.output import console, data_output, open_study, print_table, progress_bar, say, warn
 from study.errors import StudyError
@@ -18,7 +19,8 @@ if TYPE_CHECKING:
     from study.queries.status import Status
 
 commands = typer.Typer()
-_LISTED_AT_MOST = 20
+_LISTED_AT_MOST, _NAMED_AT_MOST = 20, 3
+_OUT_OF_DATE = ": out of date: "
 Jobs = Annotated[int | None, typer.Option("--jobs", "-j", help="Processes to use. By default, every core.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 
@@ -39,7 +41,7 @@ def status(
     heads = ["Group", "Session", "People", "Recordings", "Forms"]
     heads += ["With imported measures"] * any(row[-1] for row in rows)
     print_table(heads, (row[: len(heads)] for row in rows))
-    lines = state.remarks()
+    lines = state.remarks() if everything else _gathered(state.remarks())
     if not everything and len(lines) > _LISTED_AT_MOST:
         lines[_LISTED_AT_MOST:] = [f"… and {len(lines) - _LISTED_AT_MOST} more; --all lists them"]
     print("".join(f"{line}\n" for line in lines), end="")
@@ -49,6 +51,18 @@ def status(
         print(f"Recorded sessions: {', '.join(waiting)}. Run `study analyze`.")
     elif recordings:
         print("The results are up to date.")
+    if recordings["flagged"]:
+        print("A flagged session still counts. To see its beats, run `study tui` and press r.")
+
+
+def _gathered(lines: list[str]) -> list[str]:
+    """One changed setting outdates every session. A line for each would hide the other remarks."""
+    reasons = [line.partition(_OUT_OF_DATE)[2] for line in lines]
+    shared = {why: count for why, count in Counter(reasons).items() if why and count > _NAMED_AT_MOST}
+    return [
+        *(f"{count} sessions{_OUT_OF_DATE}{why}" for why, count in shared.items()),
+        *(line for line, why in zip(lines, reasons, strict=True) if why not in shared),
+    ]
 
 
 def _cell_rows(state: "Status") -> list[tuple[object, ...]]:
@@ -80,7 +94,7 @@ def _print_why_again(summary: "AnalysisSummary") -> None:
         if reasons != (NOT_ANALYSED,):
             by_reason.setdefault(reasons, []).append(label)
     for reasons, labels in by_reason.items():
-        which = ", ".join(labels) if len(labels) <= 3 else counted(len(labels), "recording")
+        which = ", ".join(labels) if len(labels) <= _NAMED_AT_MOST else counted(len(labels), "recording")
         why = "; ".join("a part was new" if each == NOT_ANALYSED else each for each in reasons)
         print(f"{which}: analysed again ({why})")
 
@@ -115,16 +129,19 @@ def analyze(
     run_analysis(open_study(context), jobs, force, scheduler)
 
 
-@commands.command(epilog="Example: study stats --correlate rmssd stress")
+@commands.command(epilog="Example: study stats rmssd hf")
 def stats(
     context: typer.Context,
-    measures: Annotated[list[str] | None, typer.Argument(help="By default, every outcome.")] = None,
+    measures: Annotated[
+        list[str] | None,
+        typer.Argument(help="By default, every outcome.", autocompletion=lambda: list(MEASURES)),
+    ] = None,
     correlate: Annotated[
         tuple[str, str] | None, typer.Option(metavar="X Y", help="Correlate two measures or covariates.")
     ] = None,
     all_tests: Annotated[bool, typer.Option("--all", help="List every test in full.")] = False,
 ) -> None:
-    """Print the statistics."""
+    """Print the claims, and then the statistics."""
     study = open_study(context)
     if measures or not correlate:
         console().print(study.stats(*measures or (), all_tests=all_tests))
@@ -135,7 +152,9 @@ def stats(
 @commands.command(epilog="Example: study export measures --wide -o measures.sav")
 def export(
     context: typer.Context,
-    table: Annotated[str, typer.Argument(help=f"One of: {', '.join(EXPORTS)}.")],
+    table: Annotated[
+        str, typer.Argument(help=f"One of: {', '.join(EXPORTS)}.", autocompletion=lambda: list(EXPORTS))
+    ],
     output: Annotated[
         Path | None,
         typer.Option("-o", "--output", help="A .csv, .xlsx or .sav file. By default, CSV on stdout."),

@@ -74,7 +74,7 @@ def share(
 ) -> None:
     """Write the data for a journal or a repository, under new codes."""
     study = open_study(context)
-    with progress_bar("Recordings") as progress:
+    with progress_bar("Writing") as progress:
         shared = study.share(directory, signals=signals, without=without or (), progress=progress)
     again = f"study share {quoted(directory)}{' --signals' * signals}"
     again += "".join(f" --without {quoted(each)}" for each in without or ())

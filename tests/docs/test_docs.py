@@ -5,6 +5,7 @@ import pytest
 import typer
 
 import study
+from study.cli import run
 from study.cli.root import app
 from study.exports.catalog import EXPORTS
 from tests.docs.generate import DOCS, PAGES
@@ -45,10 +46,20 @@ def test_every_command_and_option_is_documented_and_has_an_example():
             )
 
 
+def test_help_fits_80_columns_with_each_example_on_one_line(monkeypatch, capsys):
+    monkeypatch.setenv("COLUMNS", "80")
+    names = [name.split()[1:] for name, _ in commands(typer.main.get_command(app))]
+    for words in [[], ["import"], ["questionnaire"], *names]:
+        assert run([*words, "--help"]) == 0
+        lines = capsys.readouterr().out.splitlines()
+        assert [line for line in lines if len(line) > 80 or re.search(r"[a-z,]\.\.\.$", line)] == []
+        assert "Example: study " in lines[-1]
+
+
 def test_every_export_and_public_method_is_documented(tmp_path):
     assert [name for name in EXPORTS if f"| `{name}` |" not in text("reference/exports.md")] == []
     made = study.Study.create(tmp_path)
-    for owner in (made, made.participants, made.schedule, made.forms, made.recordings):
+    for owner in (made, made.participants, made.schedule, made.questionnaires, made.forms, made.recordings):
         names = [name for name, _ in inspect.getmembers(owner) if not name.startswith("_")]
         assert [name for name in names if not re.search(rf"[`.]{name}\b", text("reference/api.md"))] == []
     assert [name for name in study.__all__ if f"`{name}" not in text("reference/api.md")] == []

@@ -36,6 +36,7 @@ def test_every_setting_is_read():
         ("stats.log_measures", '["lf"]', ["lf"]),
         ("stats.log_measures", "[lf,hf]", ["lf", "hf"]),
         ("dass.labels", '{"Not at all" = 0}', {"Not at all": 0}),
+        ("plan.equivalence", "rmssd=5, hf = 100", {"rmssd": 5, "hf": 100}),
     ],
 )
 def test_a_typed_value_is_stored_and_comments_stay(study, key, typed, stored):

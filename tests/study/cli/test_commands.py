@@ -1,4 +1,5 @@
 import json
+import shutil
 import subprocess
 import sys
 
@@ -47,19 +48,62 @@ def test_help_loads_no_scientific_library():
     assert not loaded_by("--help") & (SCIENTIFIC | {"sqlalchemy", "textual"})
 
 
-def test_help_by_stage_british_spelling_and_completion(cli, filled, monkeypatch):
+def test_help_by_stage_and_british_spelling(cli, filled):
     listed = cli("help").out
     assert listed.index("\n  init ") < listed.index("\n  import ") < listed.index("\n  share ")
-    assert "..." not in listed.partition("Start:")[2]
     assert cli("help", "import", "forms").out == cli("import", "forms", "--help").out
     assert "Nothing to do" in cli("-C", filled.path, "analyse").out
-    for name, value in {
-        "_STUDY_COMPLETE": "complete_bash",
-        "COMP_WORDS": "study ro",
-        "COMP_CWORD": "1",
-    }.items():
-        monkeypatch.setenv(name, value)
-    assert cli().out.split() == ["robustness"]
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [
+        ("ro", "robustness"),
+        ("import dass x --dry", "--dry-run"),
+        ("export rel", "reliability"),
+        ("config plan.pr", "plan.primary"),
+        ("stats sdnn rms", "rmssd"),
+        ("init x --design cr", "crossover"),
+    ],
+)
+def test_tab_completes(cli, monkeypatch, typed, offered):
+    monkeypatch.setenv("_STUDY_COMPLETE", "complete_bash")
+    monkeypatch.setenv("COMP_WORDS", f"study {typed}")
+    monkeypatch.setenv("COMP_CWORD", str(len(typed.split())))
+    assert cli().out.split() == [offered]
+
+
+@pytest.mark.parametrize(
+    ("words", "stored"),
+    [
+        (["hrv.window_s=120"], "hrv.window_s = 120.0"),
+        (["hrv.detrend", "=", "true"], "hrv.detrend = true"),
+        (["hrv.detrend = true"], "hrv.detrend = true"),
+        (["plan.primary", "rmssd", "hf"], 'plan.primary = ["rmssd", "hf"]'),
+        (["plan.primary", "rmssd,", "hf"], 'plan.primary = ["rmssd", "hf"]'),
+        (["plan.primary", ""], "plan.primary = []"),
+        (["plan.equivalence=rmssd=5"], 'plan.equivalence = {"rmssd" = 5.0}'),
+        (["plan.equivalence", "rmssd", "=", "5"], 'plan.equivalence = {"rmssd" = 5.0}'),
+        (["plan.equivalence", ""], "plan.equivalence = {}"),
+        (["title", "Slow", "breathing"], 'title = "Slow breathing"'),
+        (["title", "="], 'title = "="'),
+    ],
+)
+def test_a_setting_is_taken_as_the_manual_writes_it_or_a_shell_cuts_it(study, cli, words, stored):
+    assert cli("-C", study.path, "config", *words).out == f"{stored}\n"
+
+
+def test_a_mistyped_schedule_adds_nothing(study, cli):
+    assert "one name each" in cli("-C", study.path, "schedule", "--add-group", "yoga", "control").err
+    assert study.schedule.layout().groups == ("all",)
+
+
+def test_status_gives_a_shared_reason_once(filled, cli, tmp_path):
+    copy = Study.open(shutil.copytree(filled.path, tmp_path / "copy"))
+    copy.configure("hrv.window_s", 120)
+    short, whole = (cli("-C", copy.path, "status", *more).out for more in ([], ["--all"]))
+    assert "9 sessions: out of date: " in short
+    assert (short.count(": out of date: "), whole.count(": out of date: ")) == (1, 9)
 
 
 def test_ctrl_c_while_the_commands_load_gives_no_traceback():
@@ -156,9 +200,9 @@ def test_commands_that_change_a_study_by_hand(tmp_path, cli):
     assert run("config", "hrv.window_s") == "120.0\n"
     run("schedule", "a", "before", "--minutes", "1")
     run("schedule", "a", "after", "--minutes", "1", "--pace", "6")
-    run("cue")
+    run("cue", "--group", "A")
     assert (study.path / "cue.wav").stat().st_size > 100_000
-    run("exclude", "P0", "--reason", "dozed")
+    assert run("exclude", "p0", "--reason", "dozed") == "P0 is excluded.\n"
     assert "P0 is excluded: dozed" in run("status")
     run("remove", "P1", "--session", "after")
     run("remove", "P1", "--recording", "P1_before.txt", "--yes")
