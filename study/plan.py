@@ -34,7 +34,7 @@ def write_plan(store: Store, path: Path | None, freeze: bool) -> str:
         if not config.plan.primary:
             message = "The plan names no primary outcome, so every finding is exploratory. See plan.primary."
             warnings.warn(message, StudyWarning, stacklevel=2)
-        freeze_plan(store, config, text)
+        freeze_plan(store, config, text, has_question=len(dataset.layout.cells) > 1)
     text += freeze_text(read_freeze(store))
     if path is not None:
         _write(path, text)

@@ -1,17 +1,16 @@
 """Whether a conclusion hangs on one person, on flagged values, or on the choice of test."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from operator import methodcaller
 
 import numpy as np
 
-from analysis.claims.other_tests import pooled_test, rank_test
+from analysis.claims.other_tests import name_test, pooled_test, rank_test, unequal_spread
 from analysis.claims.results import Claim, Verdict
 from analysis.claims.trial import Fit, Trial
 from analysis.claims.values import Place
-from analysis.signals import FloatArray
 from analysis.stats.models.model import Model
 from analysis.stats.models.panel import Panel
 from analysis.stats.models.robust import RobustModel
@@ -29,7 +28,6 @@ _MANY_SESSIONS, _FIRST, _FAR_UNDER = 12, 3, 1e-3
 SECOND_CHANCE = 0.1
 """The share of α that exploratory findings keep where no primary outcome differs."""
 _NAMED = 3
-RATE = "respiration_rate"
 
 Change = Callable[[Panel], Panel]
 
@@ -54,7 +52,7 @@ def influential(model: Model, everyone_up_to: int, otherwise: int) -> list[str]:
     if len(people) <= everyone_up_to:
         return people.tolist()
     codes = model.panel.between[0].codes
-    residuals = _residuals(model.panel)
+    residuals = model.panel.values - model.panel.group_means[codes]
     changes = residuals - np.nanmean(residuals, axis=1, keepdims=True)
     furthest = [np.nansum(each**2, axis=1) / np.bincount(codes)[codes] ** 2 for each in (residuals, changes)]
     ranks = np.min([np.argsort(np.argsort(-each)) for each in furthest if each.any()], axis=0)
@@ -104,9 +102,9 @@ def _on_one_person(claim: Claim, trial: Trial, model: Model, level: float) -> tu
         if p is None or p >= _ALLOWANCE * level or _stands_out(whole, person)
     ]
     worst, *others = sorted(carriers or lost, key=lambda person: -(lost[person] or 1.0))
-    clause = f"without {worst}, {_failing(trial, lost[worst])}"
+    clause = f"without {worst}, {_failing(claim, trial, lost[worst])}"
     if not carriers:
-        return [], [f"it is a narrow result: {clause}"]
+        return [], [f"it is a narrow result, though nobody stands out: {clause}"]
     who = f"any one of {some([worst, *others], _NAMED)}" if others else worst
     return [f"it hangs on one person ({who}): {clause}"], []
 
@@ -117,7 +115,7 @@ def _on_flags(claim: Claim, trial: Trial, level: float) -> Iterator[str]:
     flagged = np.array([[place in trial.values.flags for place in row] for row in trial.places])
     p = p_of(claim, trial, lambda panel: replace(panel, values=np.where(flagged, np.nan, panel.values)))
     if p is None or p >= level:
-        without = f"without {'them' if len(places) > 1 else 'it'}, {_failing(trial, p)}"
+        without = f"without {'them' if len(places) > 1 else 'it'}, {_failing(claim, trial, p)}"
         yield f"it hangs on {_described(places)}: {without}; {_commonest_flag(trial, places)}"
 
 
@@ -141,15 +139,15 @@ def _on_the_test(claim: Claim, trial: Trial, model: Model) -> Iterator[str]:
         yield "only a pooled test could run, which takes the groups' spread to be equal"
     if claim.conclusion != "differs":
         return
-    others = {"a pooled test": pooled_test(trial, model), "a rank test": rank_test(trial, model)}
     failed = [
-        f"{name} gives {written(test.p_reported)}"
-        for name, test in others.items()
+        test
+        for test in (pooled_test(trial, model), rank_test(trial, model))
         if test.ran and not test.significant(trial.settings.alpha)
         if not (test.effect_size_name == "rank-biserial r" and abs(test.effect_size or 0.0) == 1)
     ]
     if failed:
-        yield f"it hangs on the choice of test: {' and '.join(failed)}"
+        results = " and ".join(f"{name_test(test)} gives {written(test.p_reported)}" for test in failed)
+        yield f"it hangs on the choice of test: {results}{unequal_spread(trial, model, failed)}"
 
 
 def when_open(claim: Claim, trial: Trial) -> Iterator[str]:
@@ -161,7 +159,12 @@ def when_open(claim: Claim, trial: Trial) -> Iterator[str]:
         return
     if (pooled := pooled_test(trial, model)).significant(alpha):
         equal = "groups" if GROUP in trial.question.factors or len(model.panel.groups) > 1 else "sessions"
-        yield f"a pooled test gives {written(pooled.p_reported)}, but takes the {equal}' spread to be equal"
+        why = unequal_spread(trial, model, [pooled]) or f", but takes the {equal}' spread to be equal"
+        yield f"{name_test(pooled)} gives {written(pooled.p_reported)}{why}"
+
+
+def primaries_show_nothing(primary: Sequence[Claim]) -> bool:
+    return any(each.test.ran for each in primary) and all(each.conclusion != "differs" for each in primary)
 
 
 def after_no_primary(
@@ -171,7 +174,7 @@ def after_no_primary(
 
     Each family errs in up to α of studies with no effect, so the two would err in nearly twice as many.
     """
-    if not any(each.test.ran for each in primary) or any(each.conclusion == "differs" for each in primary):
+    if not primaries_show_nothing(primary):
         return tuple(exploratory)
     strict = alpha * SECOND_CHANCE
     doubt = f"no primary outcome differed: an exploratory finding then needs an adjusted p < {strict:g}"
@@ -183,36 +186,11 @@ def after_no_primary(
     )
 
 
-def beside_breathing(claims: Iterable[Claim], every: Iterable[Claim]) -> tuple[Claim, ...]:
-    """Add a remark to each finding that the breathing rate could explain: if that differed, or is unknown."""
-    rates = [each for each in every if each.measure.key == RATE and each.test.ran]
-    breathed = {each.question for each in rates if each.conclusion == "differs"}
-    remark = (
-        "the breathing rate differed too, and by itself moves this measure"
-        if rates
-        else "the breathing rate was not compared, and by itself moves this measure"
-    )
-    return tuple(
-        replace(claim, remarks=(*claim.remarks, remark))
-        if claim.conclusion == "differs"
-        and (claim.question in breathed or not rates)
-        and (
-            claim.measure.method in ("adaptive", "rsa", "phase") or claim.measure.family == "frequency domain"
-        )
-        and RATE not in claim.adjusted_for
-        else claim
-        for claim in claims
-    )
-
-
-def _failing(trial: Trial, p: float | None) -> str:
-    return written(p) + " fails the adjustment" * (p is not None and p < trial.settings.alpha)
-
-
-def _residuals(panel: Panel) -> FloatArray:
-    codes = panel.between[0].codes
-    means = np.array([np.nanmean(panel.values[codes == code], axis=0) for code in range(len(panel.groups))])
-    return np.asarray(panel.values - means[codes])
+def _failing(claim: Claim, trial: Trial, p: float | None) -> str:
+    if p is None:
+        return written(p)
+    kind = "equivalence " * (claim.conclusion == "equivalent")
+    return kind + written(p) + " fails the adjustment" * (p < trial.settings.alpha)
 
 
 def _stands_out(panel: Panel, person: str) -> bool:

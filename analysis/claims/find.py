@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.claims.doubts import RATE, after_no_primary, beside_breathing, weigh, when_open
+from analysis.claims.confounds import RATE, with_confounds
+from analysis.claims.doubts import after_no_primary, weigh, when_open
 from analysis.claims.questions import Question, ask
 from analysis.claims.results import Claim, Claims, Conclusion, Role
 from analysis.claims.trial import Trial
@@ -46,7 +47,7 @@ def find_claims(dataset: Dataset, only: Collection[str] = ()) -> Claims:
     exploratory = after_no_primary(exploratory, primary, alpha)
     every = (*primary, *exploratory)
     kept = ([c for c in own if not only or c.measure.key in only] for own in (primary, exploratory))
-    return Claims(*(beside_breathing(own, every) for own in kept))
+    return Claims(*(with_confounds(dataset, own, every) for own in kept))
 
 
 def primary_keys(dataset: Dataset) -> list[str]:
@@ -56,7 +57,7 @@ def primary_keys(dataset: Dataset) -> list[str]:
 def questions_of(dataset: Dataset, values: Values) -> list[Question]:
     """Return the questions on one measure. A group that has people but no values is still asked about."""
     grid, layout = values.grid, dataset.layout
-    enrolled = set(included_people(dataset)["group"])
+    enrolled = set(included_people(dataset)["group"]) if grid.absent_groups else set()
     waiting = [
         (group, session)
         for group in grid.absent_groups

@@ -1,10 +1,11 @@
 """The tests that another analyst might have chosen: one that pools the groups' spread, and one on ranks."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from analysis.claims.trial import Trial
+from analysis.claims.trial import SMALL_GROUP, Trial
 from analysis.signals import FloatArray
 from analysis.stats.describe import rank
 from analysis.stats.models.linear import LinearModel
@@ -14,6 +15,47 @@ from analysis.stats.models.panel import Factor, Panel, Untestable
 from analysis.stats.models.robust import RobustModel
 from analysis.stats.ranks import kruskal, mann_whitney, wilcoxon
 from analysis.stats.results import GROUP, StatTest
+
+_ON_RANKS = "ranks"
+_NAMES = {
+    "anova": "the pooled test (ANOVA)",
+    "ancova": "the pooled test (ANCOVA)",
+    "mixed_model": "the pooled test (random-intercept model)",
+    "mann_whitney": "the Mann–Whitney test",
+    "wilcoxon": "the Wilcoxon test",
+    "kruskal": "the Kruskal–Wallis test",
+    _ON_RANKS: "the same test on ranks",
+}
+_SPREADS_AGREE = 1.5
+"""The greatest ratio of two groups' SDs."""
+
+
+def name_test(test: StatTest) -> str:
+    return _NAMES[test.test]
+
+
+def unequal_spread(trial: Trial, model: Model, tests: Sequence[StatTest]) -> str:
+    """Return the clause that says so, where the groups differ in spread and these tests assume otherwise."""
+    assuming = [test for test in tests if test.test not in (_ON_RANKS, "wilcoxon")]
+    if GROUP not in trial.question.factors or not assuming:
+        return ""
+    panel = _without_terms(model)
+    codes = panel.between[0].codes
+    residuals = panel.values - panel.group_means[codes]
+    levels = np.nanmean(residuals, axis=1, keepdims=True)
+    errors = residuals - levels if len(trial.question.factors) > 1 else levels
+    counted = np.isfinite(errors).sum(axis=1) >= min(2, errors.shape[1])
+    own = [errors[counted & (codes == code)] for code in range(len(panel.groups))]
+    if min(map(len, own)) < SMALL_GROUP:
+        return ""
+    spread = np.sqrt([np.nanmean(each**2) * len(each) / (len(each) - 1) for each in own])
+    if spread.max() < _SPREADS_AGREE * spread.min():
+        return ""
+    wide, narrow = panel.groups[spread.argmax()], panel.groups[spread.argmin()]
+    times = f"{spread.max() / spread.min():.1f} times" if spread.max() < 100 * spread.min() else "far above"
+    who = "both assume" if len(assuming) > 1 else "it assumes" if len(tests) == 1 else "the first assumes"
+    what = "SD of the changes" if len(trial.question.factors) > 1 else "SD"
+    return f"; {who} equal spread, but the {what} in {wide} is {times} that in {narrow}"
 
 
 def pooled_test(trial: Trial, model: Model) -> StatTest:
@@ -39,9 +81,10 @@ def rank_test(trial: Trial, model: Model) -> StatTest:
         ranks[np.isfinite(ranks)] = rank(ranks[np.isfinite(ranks)])
         try:
             other = RobustModel if isinstance(model, RobustModel) else LinearModel
-            return other(replace(panel, values=ranks), model.settings).test(":".join(factors))
+            test = other(replace(panel, values=ranks), model.settings).test(":".join(factors))
         except Untestable as reason:
-            return StatTest("ranks", note=str(reason))
+            return StatTest(_ON_RANKS, note=str(reason))
+        return replace(test, test=_ON_RANKS)
     if named:
         scores = panel.values @ np.prod([1 - 2 * factor.codes for factor in named], axis=0)
     else:
@@ -73,8 +116,7 @@ def _without_terms(model: Model) -> Panel:
 
 def _aligned(panel: Panel, factors: tuple[str, ...]) -> FloatArray:
     """Return the residuals, less each person's own level, plus the one effect in question."""
-    codes = panel.between[0].codes
-    means = np.array([np.nanmean(panel.values[codes == code], axis=0) for code in range(len(panel.groups))])
+    codes, means = panel.between[0].codes, panel.group_means
     residuals = panel.values - means[codes]
     residuals -= np.nanmean(residuals, axis=1, keepdims=True)
     effect = (

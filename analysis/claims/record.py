@@ -4,8 +4,14 @@ from dataclasses import dataclass
 from datetime import date
 
 from analysis.claims.results import Claim
+from analysis.measures import QUESTIONNAIRE
 
 AS_PLANNED = "as planned"
+
+
+def gives_scores_away(claim: Claim) -> bool:
+    """Return whether the estimates with and without a person would tell their questionnaire score."""
+    return claim.measure.method == QUESTIONNAIRE
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,8 @@ class Repeat:
     p: float | None
     transform: str
     agrees: bool
+    contrast: str = ""
+    """What the estimate subtracts from what. Of several differences, each variant has its own clearest."""
 
 
 @dataclass(frozen=True)

@@ -83,9 +83,18 @@ class Claim:
     """Why it is doubtful, as clauses."""
     remarks: tuple[str, ...] = ()
     """What else a reader must know, as clauses."""
+    confounds: tuple[str, ...] = ()
+    """What else could explain a finding, as clauses."""
     values: Mapping[CellKey, Mapping[str, float]] | None = None
     """Of the people tested, by cell and participant, in the measure's unit."""
     means: Mapping[CellKey, Summary] | None = None
+
+    @property
+    def interval_misleads(self) -> bool:
+        """Whether the clearest of several differences looks like a finding that their joint test is not."""
+        found = self.difference
+        is_clear = found is not None and found.picked_from > 1 and found.low * found.high > 0
+        return is_clear and not self.test.significant(self.level)
 
 
 @dataclass(frozen=True)

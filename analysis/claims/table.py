@@ -75,4 +75,6 @@ def _notes(claim: Claim) -> Iterator[str]:
         yield f"adjusted for {', '.join(claim.adjusted_for)}"
     if claim.difference and claim.difference.picked_from > 1:
         yield f"p tests {claim.difference.picked_from} differences; the estimate is the clearest"
-    yield from claim.remarks
+    if claim.interval_misleads:
+        yield "its interval excludes 0, but the test of them all decides, and does not pass"
+    yield from (*claim.remarks, *claim.confounds)

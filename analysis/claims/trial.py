@@ -23,7 +23,7 @@ from analysis.stats.results import GROUP, SESSION, StatTest
 
 _EVERYONE = "the study"
 _MOST_GROUPS_PAIRED = 12
-_SMALL_GROUP = 3
+SMALL_GROUP = 3
 """A group of fewer people is left out, where the question can be asked without it."""
 
 
@@ -169,7 +169,7 @@ class Trial:
         counts = np.bincount(panel.between[0].codes, minlength=len(panel.groups))
         sizes = dict.fromkeys(self.question.groups, 0) | dict(zip(panel.groups, counts, strict=True))
         needed = 2 if GROUP in self.question.factors else 1
-        for fewest in (_SMALL_GROUP, 2):
+        for fewest in (SMALL_GROUP, 2):
             if len(kept := [group for group, size in sizes.items() if size >= fewest]) >= needed:
                 return panel if tuple(kept) == panel.groups else panel.only(*kept)
         small = min(sizes, key=sizes.__getitem__)
@@ -187,6 +187,8 @@ class Trial:
             except Untestable as error:
                 reason = reason or str(error)
                 continue
+            if np.bincount(model.panel.between[0].codes).min() < 2:
+                continue  # The ANOVA drops incomplete people, and one person cannot stand for a group.
             if (test := model.test(":".join(factors))).ran:
                 return Fit(replace(test, p=test.p_reported), model, factors)
             reason = reason or test.note

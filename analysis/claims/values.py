@@ -1,6 +1,6 @@
 """One measure's values as its claims take them: less any chance level, and with their flags."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,9 +8,10 @@ import pandas as pd
 
 from analysis.dataset import Dataset
 from analysis.layout import NO_SESSION, Layout
-from analysis.sensors import SENSORS, sensor_remark, without_labels
+from analysis.sensors import without_labels
 from analysis.settings.statistics import StatsSettings
 from analysis.stats.grid import Grid, arrange
+from analysis.stats.sensors import describe_sensors
 from analysis.stats.transform import transform_values
 
 Place = tuple[str, str]
@@ -23,7 +24,6 @@ SYNCHRONIZATION = (
 _NO_DOUBT = ("the imported ", "stretches of at least ", "cleaning lowered ")
 """Notes that start so only inform. One ectopic beat can double RMSSD, and heavy cleaning has its own note."""
 _AS_GIVEN = StatsSettings()
-_SHARES_AGREE = 0.1
 
 
 @dataclass(frozen=True)
@@ -72,16 +72,12 @@ def read_values(dataset: Dataset, key: str) -> Values:
         notes = ["; ".join(filter(None, both)) for both in zip(notes, chance["note"].fillna(""), strict=True)]
 
     present = np.flatnonzero(np.isfinite(raw))
-    sensors, mixed = sensor_remark(notes[row] for row in present)
+    sensors, mixed = describe_sensors(rows if present.size == raw.size else rows.iloc[present])
     sensors = sensors[:1].lower() + sensors[1:].removesuffix(".")
-    cells = rows.iloc[present].groupby(["group", "session"]).indices.values() if mixed else ()
-    if mixed and _is_even([notes[row] for row in present[cell]] for cell in cells):
-        sensors = sensors.replace(", so a difference may be the sensors'", ", a like share in every cell")
-        mixed = False
     doubts = [sensors] if mixed else []
     if key in SYNCHRONIZATION and not is_excess:
         doubts.append("it has no chance level, and unrelated rhythms also seem to lock")
-    grid = arrange(key, rows.assign(value=raw if problem else tested), dataset.layout, _AS_GIVEN)
+    grid = arrange(key, rows, dataset.layout, _AS_GIVEN, raw if problem else tested)
     return Values(
         key=key,
         layout=dataset.layout,
@@ -100,18 +96,11 @@ def read_values(dataset: Dataset, key: str) -> Values:
 
 
 def _rows(dataset: Dataset, key: str) -> pd.DataFrame:
-    rows = dataset.values[dataset.values["measure"] == key]
+    rows = dataset.values[dataset.values["measure"].to_numpy(object) == key]
     inside = rows["session"].to_numpy(object) != NO_SESSION
     if inside.all():
         return rows
     return rows[inside if rows.loc[inside, "value"].notna().any() else ~inside]
-
-
-def _is_even(cells: Iterable[Sequence[str]]) -> bool:
-    """Return whether each sensor gave about the same share of every cell's values, given their notes."""
-    labels = {sensor.note for sensor in SENSORS.values() if sensor.note}
-    shares = [[np.mean([label in note.split("; ") for note in cell]) for label in labels] for cell in cells]
-    return bool(np.ptp(shares, axis=0).max() <= _SHARES_AGREE)
 
 
 def _doubt(note: str) -> str:

@@ -29,6 +29,7 @@ COLUMN_LABELS = {
     "p": "Two-tailed p, unadjusted",
     "agrees": "Whether the conclusion is that of the planned analysis",
     "transform": "Transform applied before testing",
+    "contrast": "What the estimate subtracts from what",
 }
 _EVERYONE_UP_TO, _OTHERWISE = 600, 100
 
@@ -66,7 +67,8 @@ def robustness_table(found: Iterable[Robustness]) -> pd.DataFrame:
     rows = [
         (
             *(each.claim.measure.key, each.claim.question.effect, each.claim.question.at, row.variant),
-            *(row.estimate, row.low, row.high, row.p, "yes" if row.agrees else "no", row.transform),
+            *(row.estimate, row.low, row.high, row.p, "yes" if row.agrees else "no"),
+            *(row.transform, row.contrast),
         )
         for each in found
         if each.claim.question
@@ -109,6 +111,7 @@ def _repeat(claim: Claim, trial: Trial | None, variant: str, words: str, person:
     agrees = fit.test.ran and conclusion == claim.conclusion
     if conclusion == "differs" and is_reversed(claim, fit):
         agrees = False
-    found = fit.difference()
-    estimate, low, high = (found.estimate, found.low, found.high) if found else (None, None, None)
-    return Repeat(variant, words, person, estimate, low, high, fit.test.p, trial.values.transform, agrees)
+    repeat = Repeat(variant, words, person, None, None, None, fit.test.p, trial.values.transform, agrees)
+    if (found := fit.difference()) is None:
+        return repeat
+    return replace(repeat, estimate=found.estimate, low=found.low, high=found.high, contrast=found.meaning)

@@ -9,7 +9,6 @@ import pandas as pd
 from analysis.dataset import Dataset
 from analysis.layout import NO_SESSION, Layout
 from analysis.measures import MEASURES, Measure
-from analysis.sensors import sensor_remark
 from analysis.settings.statistics import StatsSettings
 from analysis.stats.adjust import adjust_across
 from analysis.stats.adjusted import run_ancova, run_baseline_ancovas, run_mixed_models
@@ -21,6 +20,7 @@ from analysis.stats.omnibus import find_obstacle, name_design, run_anovas
 from analysis.stats.pairs import compare_across, compare_groups, compare_sessions
 from analysis.stats.plan import Plan, add_covariates, add_factors, read_plan
 from analysis.stats.results import RANK_TESTS, SESSION, UNADJUSTED, Comparison, StatTest, Terms
+from analysis.stats.sensors import describe_sensors
 
 OUTSIDE_SESSIONS = "(no session)"
 """The `at` of the tests on values without a session, where the measure also has values with one."""
@@ -121,7 +121,7 @@ class _Job:
                 StatTest(t.test, t.effect, t.at, preferred=t.preferred, note=grid.problem, cells=t.cells)
                 for t in tests
             ]
-        notes = rows["note"][rows["value"].notna()].fillna("").tolist()
+        sensors = describe_sensors(rows[rows["value"].notna()])[0]
         return Comparison(
             measure=key,
             design=name_design(grid),
@@ -131,7 +131,7 @@ class _Job:
             dropped=find_dropped(placed, unplaced),
             transform=grid.transform,
             tests=tuple(tests),
-            note=f"{_describe_gaps(grid, self.layout)} {sensor_remark(notes)[0]}".strip(),
+            note=f"{_describe_gaps(grid, self.layout)} {sensors}".strip(),
             terms=terms,
         )
 

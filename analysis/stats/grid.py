@@ -131,10 +131,12 @@ class Grid:
         return drop_missing(self.column(cell))
 
 
-def arrange(key: str, rows: pd.DataFrame, layout: Layout, settings: StatsSettings) -> Grid:
-    """Arrange one measure's rows. Either all of them have a session, or none has."""
+def arrange(
+    key: str, rows: pd.DataFrame, layout: Layout, settings: StatsSettings, values: FloatArray | None = None
+) -> Grid:
+    """Arrange one measure's rows, or `values` in their place. Either all have a session, or none has."""
     people, groups, sessions = (rows[name].to_numpy(object) for name in ("participant", "group", "session"))
-    values = rows["value"].to_numpy(float, na_value=np.nan)
+    values = rows["value"].to_numpy(float, na_value=np.nan) if values is None else values
     present = np.isfinite(values)
     if len(rows) and (sessions == NO_SESSION).all():
         layout = Layout.crossed(layout.groups, (NO_SESSION,))
@@ -144,7 +146,9 @@ def arrange(key: str, rows: pd.DataFrame, layout: Layout, settings: StatsSetting
     kept_groups = tuple(g for g in all_groups if g in held_groups or not held)
     kept_sessions = tuple(s for s in all_sessions if s in held_sessions or not held)
     absent = [s for s in all_sessions if held and s not in held_sessions]
-    rows_of = pd.Series(groups).groupby(groups, sort=False).indices
+    rows_of: dict[str, list[int]] = {group: [] for group in all_groups}
+    for row, group in enumerate(groups):
+        rows_of[group].append(row)
     planned = held | {(cell.group, cell.session) for cell in layout.cells}
     notes = rows["note"].fillna("").to_numpy(object)[~present]
 
@@ -155,7 +159,7 @@ def arrange(key: str, rows: pd.DataFrame, layout: Layout, settings: StatsSetting
         blocks={
             g: _block(people[own], column[own], both[own], len(kept_sessions))
             for g in kept_groups
-            for own in [rows_of.get(g, np.empty(0, np.intp))]
+            for own in [rows_of[g]]
         },
         sessions=kept_sessions,
         cells=tuple((g, s) for g in kept_groups for s in kept_sessions if (g, s) in planned),

@@ -6,7 +6,7 @@ from functools import partial
 import matplotlib.figure
 from matplotlib.axes import Axes
 
-from analysis.claims.record import Repeat, Robustness
+from analysis.claims.record import Repeat, Robustness, gives_scores_away
 from analysis.claims.results import Claim
 from reports.claims import wording
 from reports.comparison.people import Panel, legend_sentence, people_figure
@@ -29,7 +29,9 @@ def means_figure(context: Context, claims: Sequence[Claim]) -> Figure | None:
     if not shown:
         return None
     panels = [_panel(context, claim) for claim in shown]
-    caption = f"{capital(listed(map(wording.subject, shown)))}, unadjusted. {legend_sentence(panels)}"
+    is_plain = not any(claim.adjusted_for or (claim.question and claim.question.baseline) for claim in shown)
+    how = "" if is_plain else ", as measured: the estimates are adjusted, and these values are not"
+    caption = f"{capital(listed(map(wording.subject, shown)))}{how}. {legend_sentence(panels)}"
     return people_figure(context.names, "claims-means", caption, panels, _MOST_PANELS)
 
 
@@ -51,18 +53,20 @@ def _panel(context: Context, claim: Claim) -> Panel:
 def variants_figure(context: Context, found: Robustness, key: str) -> Figure:
     """Return the estimate and its interval under each choice, and the estimates without each person."""
     claim, turn = found.claim, partial(wording.printed_repeat, found.claim)
-    found = Robustness(
-        claim, turn(found.planned), tuple(map(turn, found.choices)), tuple(map(turn, found.people))
-    )
+    people = () if gives_scores_away(claim) else tuple(map(turn, found.people))
+    found = Robustness(claim, turn(found.planned), tuple(map(turn, found.choices)), people)
     rows = [found.planned, *(each for each in found.choices if each.transform == claim.transform)]
     other_scale = [each for each in found.choices if each.transform != claim.transform]
     caption = (
         f"{wording.title(claim)} ({wording.comparison(context, claim)}) under other choices: estimates with "
         f"{context.notation.interval_name}. An open red marker is a variant that changes the conclusion."
     )
-    if claim.difference and claim.difference.picked_from > 1:
-        caption += " Each row gives its own clearest difference, which may be another."
-    height_in = (len(rows) + 1 + len(other_scale)) * _ROW_IN + _AXIS_IN * (1 + bool(other_scale))
+    if any(each.words.endswith(wording.OTHER_DIFFERENCE) for each in found.choices):
+        caption += f" {wording.OTHER_DIFFERENCE_NOTE}"
+    if any(each.words.endswith(wording.OTHER_DIFFERENCE) for each in people):
+        caption += " Where leaving a person out makes another difference the clearest, nothing is drawn."
+    caption += "" if people else f" {wording.SCORES_WITHHELD}"
+    height_in = (len(rows) + bool(people) + len(other_scale)) * _ROW_IN + _AXIS_IN * (1 + bool(other_scale))
     return Figure(key, caption, partial(_draw_variants, found, rows, other_scale), height_in)
 
 
@@ -70,7 +74,7 @@ def _draw_variants(
     found: Robustness, rows: Sequence[Repeat], other_scale: Sequence[Repeat], figure: matplotlib.figure.Figure
 ) -> None:
     claim = found.claim
-    heights = [len(rows) + 1, *([len(other_scale)] if other_scale else [])]
+    heights = [len(rows) + bool(found.people), *([len(other_scale)] if other_scale else [])]
     panels = figure.subplots(len(heights), 1, height_ratios=heights, squeeze=False)[:, 0]
     for axes, own, height in zip(panels, (rows, other_scale), heights, strict=False):
         axes.axvline(0, color=style.GREY, lw=0.6)
@@ -79,9 +83,11 @@ def _draw_variants(
             _mark(axes, each, y, with_interval=True)
         if own is rows:
             axes.axvline(found.planned.estimate or 0.0, color=style.GREY, lw=0.6, ls=":")
+        if own is rows and found.people:
             labels.append("Each person left out")
             for each in sorted(found.people, key=lambda each: not each.agrees):
-                _mark(axes, each, len(rows), with_interval=False)
+                if not each.words.endswith(wording.OTHER_DIFFERENCE):
+                    _mark(axes, each, len(rows), with_interval=False)
         axes.set_yticks(range(height), labels)
         axes.set_ylim(height - 0.4, -0.6)
         axes.tick_params(axis="y", length=0)

@@ -85,7 +85,7 @@ def _changes(freeze: Freeze | None) -> Section | None:
     by_hand = "A change by hand was made in study.toml, and has the date on which that file was last saved."
     table = Table(
         "changes",
-        "Changes to the settings, and to who is analysed, since the plan was frozen.",
+        "Changes to the settings, the design and who is analysed, since the plan was frozen.",
         [Column("Date", align="left"), Column("Change", align="left")],
         rows,
         [by_hand] if any(change.by_hand for change in freeze.changes) else [],

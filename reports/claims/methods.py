@@ -1,13 +1,14 @@
 """The rules by which claims are made, for Methods in the past tense and for the plan in the future."""
 
-from analysis.claims.doubts import SECOND_CHANCE
+from analysis.claims.doubts import SECOND_CHANCE, primaries_show_nothing
 from analysis.claims.results import Claim, Claims
 from reports.claims.glossary import outcome_name
 from reports.document.numbers import P
-from reports.document.text import counted, listed
+from reports.document.text import counted, italic, listed
 from reports.section import Context
 
-_WELCH = "Each claim was tested by the t-test of Welch (1947), which lets the groups' spread differ."
+_T, _F = italic("t"), italic("F")
+_WELCH = f"Each claim was tested by the {_T}-test of Welch (1947), which lets the groups' spread differ."
 
 
 def claims_methods(context: Context, claims: Claims) -> list[str]:
@@ -29,7 +30,7 @@ def claims_methods(context: Context, claims: Claims) -> list[str]:
         *([chance_rule("was")] if any(claim.is_excess for claim in tested) else []),
         *([equivalence_rule("was")] if any(claim.margin for claim in tested) else []),
         doubt_rule(context, "was"),
-        *([second_chance_rule(context, "was")] if claims.primary and further else []),
+        *([second_chance_rule(context, "was")] if further and primaries_show_nothing(claims.primary) else []),
     ]
     return [" ".join(sentences)]
 
@@ -40,8 +41,9 @@ def model_rule(was: str, *, with_dropouts: bool) -> str:
     )
     return (
         f"Each claim {was} tested without taking the spread of groups or sessions to be equal: by a paired "
-        "t-test or that of Welch (1947), on the change where there are two sessions, or by their extension "
-        f"to more levels and to covariates, an F test with bias-reduced sandwich errors.{dropouts}"
+        f"{_T}-test or that of Welch (1947), on the change where there are two sessions, or by their "
+        f"extension to more levels and to covariates, an {_F} test with bias-reduced sandwich errors."
+        f"{dropouts}"
     )
 
 
@@ -55,7 +57,10 @@ def exploratory_rule(were: str, count: str, *, has_primary: bool) -> str:
 
 
 def chance_rule(was: str) -> str:
-    return f"Synchronization {was} tested on its excess over each session's chance level."
+    return (
+        f"Synchronization {was} tested on its excess over each session's chance level; a claim on a "
+        f"measure of it that has none {was} at best doubtful."
+    )
 
 
 def equivalence_rule(was: str) -> str:
@@ -66,18 +71,18 @@ def equivalence_rule(was: str) -> str:
 
 def doubt_rule(context: Context, was: str) -> str:
     level = context.notation.level(context.notation.alpha)
+    failed, meant = ("failed", "meant") if was == "was" else ("fails", "means")
     return (
         f"A claim {was} supported at an adjusted {level}, two-tailed. It {was} called doubtful instead if it "
-        f"{'depended' if was == 'was' else 'depends'} on the flagged values, on one person, or on the choice "
-        f"of test. The first {was} checked by leaving those values out. The second {was} checked by leaving "
-        "each person out, with twice the level allowed for someone who is no outlier. The third "
-        f"{was} checked by a pooled test and a rank test, both unadjusted."
+        f"{failed} in a pooled or a rank test (both unadjusted), without the flagged values, or without any "
+        f"one person. For a person who is no outlier, failing {meant} a {P} of at least twice the threshold."
     )
 
 
 def second_chance_rule(context: Context, was: str) -> str:
     level = context.notation.level(context.notation.alpha * SECOND_CHANCE)
-    return f"With no difference in a primary outcome, an exploratory claim {was} held to an adjusted {level}."
+    when = "As no primary outcome differed" if was == "was" else "If no primary outcome differs"
+    return f"{when}, an exploratory claim {was} held to an adjusted {level}."
 
 
 def _is_welch(claim: Claim) -> bool:

@@ -20,7 +20,7 @@ from reports.claims.table import (
 )
 from reports.document.blocks import Paragraph
 from reports.document.numbers import P
-from reports.document.text import bold, italic, ref, sentence
+from reports.document.text import bold, italic, listed, ref, sentence
 from reports.parts.participants import count_sentence
 from reports.section import Context, Section, combine
 
@@ -29,8 +29,9 @@ _ROWS = 6
 _FEWEST_EXPLORATORY, _TOLD_WITHOUT_A_PLAN, _FEW_MEASURES = 2, 3, 5
 _VARIANTS = f"A {italic('variant')} repeats the test with one setting changed, or one person left out."
 _VERDICTS = {
-    "supported": "significant after adjustment, and passed the checks on single people, flags and tests",
+    "supported": "significant after adjustment, and not owed to an outlier, flags or the choice of test",
     "doubtful": "significant after adjustment, but not to be relied on",
+    "equivalent": "within the plan's margin by two one-sided tests; the two-sided interval may reach beyond",
     "not supported": "no clear difference, which does not show that there is none",
 }
 
@@ -53,20 +54,14 @@ def answer_part(context: Context, claims: Claims, record: Record) -> Section:
     else:
         plan = "No primary outcome was declared, so every finding is exploratory and needs a new study."
     answer = [] if claims.primary else [unplanned_answer(claims)]
-    exploratory = " ".join([exploratory_sentence(claims, len(found)), *_doubtful(context, claims)])
+    exploratory = " ".join([exploratory_sentence(claims, found), *_doubtful(context, claims)])
     varied = any(_is_same(each.claim, claim) for each in record.robustness for claim in told)
     notes = [*_table_notes(shown), *[_VARIANTS] * varied, *glosses(claim.measure for claim in shown)]
-    remarks = () if told or not shown else shown[0].remarks
-    shared = [
-        sentence(wording.typeset(context, remark))
-        for remark in remarks
-        if all(remark in claim.remarks for claim in shown)
-    ]
     return combine(
         Paragraph(" ".join([*map(bold, questions(context, claims)), *answer, *people, plan])),
         claims_table(context, shown, "claims", "What the study found.", notes) if shown else None,
         *(Paragraph(_result(context, claim, record), "bullet") for claim in told),
-        Paragraph(" ".join([exploratory, *shared])) if exploratory else None,
+        Paragraph(" ".join([exploratory, *_cautions(context, shown, told)])) if exploratory else None,
         means_figure(context, told or shown),
         Section(
             methods=claims_methods(context, claims),
@@ -83,6 +78,32 @@ def shown_claims(claims: Claims) -> list[Claim]:
     first = claims.primary or (own if len(own) <= _FEW_MEASURES else ())
     found = leading(claims, max(_ROWS - len(first), _FEWEST_EXPLORATORY))
     return [*first, *(claim for claim in found if not any(claim is each for each in first))]
+
+
+def named_claims(claims: Claims) -> list[Claim]:
+    """Return every claim that page one gives a row or a sentence."""
+    return [*shown_claims(claims), *_named_doubtful(claims)]
+
+
+def _named_doubtful(claims: Claims) -> list[Claim]:
+    """Without a plan, a reader will look for these in the tables, so page one says why they fail."""
+    return leading(claims, 0 if claims.primary else _TOLD_WITHOUT_A_PLAN, "doubtful")
+
+
+def _cautions(context: Context, shown: Sequence[Claim], told: Sequence[Claim]) -> Iterator[str]:
+    """Yield what a reader must know of the rows that have no paragraph of their own."""
+    untold = [claim for claim in shown if not any(claim is each for each in told)]
+    for remark in untold[0].remarks if untold else ():
+        if all(remark in claim.remarks for claim in untold) and not any(
+            remark in each.remarks for each in told
+        ):
+            yield sentence(wording.typeset(context, remark))
+    affected: dict[str, dict[str, None]] = {}
+    for claim in untold:
+        for clause in claim.confounds:
+            affected.setdefault(clause, {})[wording.subject(claim)] = None
+    for clause, names in affected.items():
+        yield f"For {listed(names)}, {clause.replace('this measure', 'them' if len(names) > 1 else 'it')}."
 
 
 def _has_changes(record: Record) -> bool:
@@ -102,8 +123,7 @@ def _result(context: Context, claim: Claim, record: Record) -> str:
 
 
 def _doubtful(context: Context, claims: Claims) -> Iterator[str]:
-    """Without a plan, a reader will look for these in the tables, so say why they are no findings."""
-    for claim in leading(claims, 0 if claims.primary else _TOLD_WITHOUT_A_PLAN, "doubtful"):
+    for claim in _named_doubtful(claims):
         reason = wording.typeset(context, claim.doubts[0].partition(": ")[0])
         yield f"{wording.title(claim)} ({wording.comparison(context, claim)}) is doubtful: {reason}."
 
@@ -124,8 +144,6 @@ def _table_notes(shown: Sequence[Claim]) -> Iterator[str]:
     }
     used = (text for role, text in adjustments.items() if role in roles)
     yield f"Adj. {P} is adjusted {', and '.join(used)}."
-    if any(claim.difference and claim.difference.picked_from > 1 for claim in shown):
-        yield f"With three or more levels, {P} tests them all; the estimate is the clearest difference."
     if any(claim.is_excess for claim in shown):
         yield f"Unrelated rhythms also seem to lock; {italic('above chance')} is the excess over that."
 

@@ -5,13 +5,12 @@ from collections.abc import Collection, Iterator, Sequence
 
 from rich.console import Console, RenderableType
 
-from analysis.claims.record import Record
+from analysis.claims.record import Record, gives_scores_away
 from analysis.claims.results import Claim, Claims
-from analysis.measures import QUESTIONNAIRE
 from reports.claims import wording
 from reports.claims.table import claims_table, exploratory_sentence, leading, questions, unplanned_answer
 from reports.document.blocks import Block, Column, Paragraph, Table
-from reports.document.numbers import MISSING, P, number
+from reports.document.numbers import MISSING, WITHHELD, P, number
 from reports.document.text import capital, glued
 from reports.section import Context
 from reports.writers.terminal.render import renderables
@@ -49,9 +48,7 @@ def robustness_renderables(context: Context, record: Record) -> list[RenderableT
             scale = "" if each.transform == claim.transform else f", in {each.transform or 'its own unit'}"
             places = wording.decimals(claim) if each.transform == claim.transform else 2
             estimate, low, high = (number(x, places) for x in (each.estimate, each.low, each.high))
-            # The estimates with and without a person would give that person's score away.
-            hidden = wording.is_withheld(claim) or (each.person and claim.measure.method == QUESTIONNAIRE)
-            cell = MISSING if each.p is None or hidden else f"{estimate} [{low}, {high}]"
+            cell = MISSING if each.estimate is None else f"{estimate} [{low}, {high}]"
             rows.append(
                 [
                     capital(each.words) + scale,
@@ -69,19 +66,25 @@ def robustness_renderables(context: Context, record: Record) -> list[RenderableT
             Column("Agrees", align="left"),
         ]
         compared = f": {wording.comparison(context, claim)}" if claim.role == "primary" else ""
-        blocks.append(Table("variants", heading(context, found) + compared, columns, rows, [told(found)]))
+        notes = [told(found)]
+        if wording.is_withheld(claim):
+            notes.append(f"{WITHHELD}.")
+        elif gives_scores_away(claim) and not all(each.agrees for each in found.people):
+            notes.append(wording.SCORES_WITHHELD)
+        if any(wording.OTHER_DIFFERENCE in row[0] for row in rows):
+            notes.append(wording.OTHER_DIFFERENCE_NOTE)
+        blocks.append(Table("variants", heading(context, found) + compared, columns, rows, notes))
     return renderables(blocks)
 
 
 def _opening(context: Context, claims: Claims, found: Sequence[Claim], *, in_full: bool) -> list[Block]:
-    asked = " ".join(questions(context, claims)) or "Claims"
-    no_plan = (
-        [] if claims.primary else [unplanned_answer(claims), "No primary outcome is declared (plan.primary)."]
-    )
+    answer = [] if claims.primary else [unplanned_answer(claims)]
+    asked = " ".join([*questions(context, claims), *answer]) or "Claims"
+    no_plan = [] if claims.primary else ["No primary outcome is declared (plan.primary)."]
     notes = [
         *_notes(context, claims.primary, in_full=in_full),
         *no_plan,
-        exploratory_sentence(claims, len(found)),
+        exploratory_sentence(claims, found),
         "Conclude from these results; the tests below are unadjusted.",
     ]
     notes = list(filter(None, notes))
@@ -96,7 +99,11 @@ def _notes(context: Context, claims: Sequence[Claim], *, in_full: bool) -> Itera
             yield f"{claim.measure.label}: {wording.answer(context, claim)}"
         own = [each for each in claims if each.measure == claim.measure and each.test.ran]
         shared = [remark for remark in claim.remarks if all(remark in each.remarks for each in own)]
-        clauses = [*claim.doubts, *(remark for remark in claim.remarks if remark not in shared)]
+        clauses = [
+            *claim.doubts,
+            *(remark for remark in claim.remarks if remark not in shared),
+            *claim.confounds,
+        ]
         if not in_full:
             clauses, shared = [each.partition(": ")[0] for each in claim.doubts], []
         if len(own) == 1:

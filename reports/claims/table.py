@@ -2,26 +2,33 @@
 
 from collections.abc import Sequence
 
+from analysis.claims.confounds import PACED
 from analysis.claims.record import Freeze
 from analysis.claims.results import Claim, Claims, Verdict
 from reports.claims import wording
 from reports.claims.glossary import outcome_name
 from reports.document.blocks import Band, Column, Row, Table
+from reports.document.footnotes import Footnotes
 from reports.document.numbers import WITHHELD, P
 from reports.document.text import bold, counted, listed
 from reports.section import Context
 
-_MOST_NAMED = 4
+_MOST_NAMED, _MOST_LEFT_OUT = 4, 2
 _OUTCOMES = "\0"
 """Stands for the outcomes in a question, until those that share it are known."""
-_RESTATES = {"sd1": "rmssd", "hf_norm": "lf_norm", "rsa_ms": "rsa", "mean_nn": "heart_rate"}
+_RESTATES = {
+    "sd1": ("rmssd",), "sd2": ("sdnn",), "lf_norm": ("lf_hf",), "hf_norm": ("lf_hf", "lf_norm"),
+    "lf_afr": ("lf",), "rsa_ms": ("rsa",), "mean_nn": ("heart_rate",),
+}  # fmt: skip
+_PICKED = f"{P} tests all levels; the estimate is {{}}, with its interval widened to match"
+_MISLEADS = "This interval excludes 0, but is no finding: the test of all levels decides"
 
 
 def leading(claims: Claims, most: int, verdict: Verdict = "supported") -> list[Claim]:
     """Return the exploratory claims of that verdict to show: those on a primary outcome, then by p.
 
     One is passed over if it restates another, as SD1 does RMSSD, or if it averages over an interaction that
-    the same measure shows.
+    the same measure shows. What only confirms a paced rate comes last.
     """
     interacting = {
         claim.measure.key
@@ -37,17 +44,20 @@ def leading(claims: Claims, most: int, verdict: Verdict = "supported") -> list[C
         claim
         for claim in claims.exploratory
         if claim.verdict == verdict and (claim.is_own or claim.measure.key not in interacting)
-        if (_RESTATES.get(claim.measure.key), claim.question) not in told
+        if told.isdisjoint((key, claim.question) for key in _RESTATES.get(claim.measure.key, ()))
     ]
     primary = {claim.measure.key for claim in claims.primary}
-    return sorted(found, key=lambda claim: (claim.measure.key not in primary, claim.test.p or 0.0))[:most]
+    found.sort(
+        key=lambda each: (PACED in each.confounds, each.measure.key not in primary, each.test.p or 0.0)
+    )
+    return found[:most]
 
 
 def claims_table(
     context: Context, claims: Sequence[Claim], key: str, caption: str, notes: Sequence[str] = ()
 ) -> Table:
     """Return a row per claim, under a band for each role and comparison."""
-    notation = context.notation
+    notation, footnotes = context.notation, Footnotes()
     bands: dict[tuple[str, str], list[Claim]] = {}
     for claim in claims:
         bands.setdefault((claim.role, wording.comparison(context, claim)), []).append(claim)
@@ -58,6 +68,10 @@ def claims_table(
             name = wording.title(claim) + (f" ({wording.unit(claim)})" if wording.unit(claim) else "")
             verdict = bold(claim.verdict) if claim.role == "primary" else claim.verdict
             p_values = map(notation.exact_p, (claim.test.p, claim.p_adjusted))
+            picked = wording.picked(claim)
+            name += footnotes.mark(
+                picked and _PICKED.replace("{}", picked), _MISLEADS * claim.interval_misleads
+            )
             rows.append([name, wording.estimate_cell(claim), *p_values, verdict])
     columns = [
         Column("Outcome", align="left"),
@@ -67,7 +81,7 @@ def claims_table(
         Column("Verdict", align="left"),
     ]
     withheld = [f"{WITHHELD}."] if any(map(wording.is_withheld, claims)) else []
-    return Table(key, caption, columns, rows, [*notes, *withheld])
+    return Table(key, caption, columns, rows, [*footnotes.notes, *notes, *withheld])
 
 
 def questions(context: Context, claims: Claims) -> list[str]:
@@ -91,7 +105,7 @@ def unplanned_answer(claims: Claims) -> str:
     return f"The data suggest so for {_named(own, counted(len(own), 'measure'))}."
 
 
-def exploratory_sentence(claims: Claims, shown: int) -> str:
+def exploratory_sentence(claims: Claims, shown: Sequence[Claim]) -> str:
     """Return how many exploratory tests there are, and how many survive."""
     tested = sum(claim.test.ran for claim in claims.exploratory)
     count, doubtful = len(claims.surviving), sum(claim.verdict == "doubtful" for claim in claims.exploratory)
@@ -101,8 +115,15 @@ def exploratory_sentence(claims: Claims, shown: int) -> str:
     passed = f"{count:,} {'is' if count == 1 else 'are'}" if count else "none is"
     text = f"Of {tested:,} exploratory tests, {passed} supported once their number is allowed for"
     more = f"; {doubtful:,} {'more ' * bool(count)}{'is' if doubtful == 1 else 'are'} doubtful"
-    listing = f" The table shows {shown or 'none'} of the {count:,}."
-    return f"{text}{more if doubtful else ''}.{listing if shown < count else ''}"
+    rest = [claim for claim in claims.surviving if not any(claim is each for each in shown)]
+    names = list(dict.fromkeys(outcome_name(claim.measure) for claim in rest))
+    if not rest:
+        listing = ""
+    elif len(names) <= _MOST_LEFT_OUT:
+        listing = f" The table leaves out {'those' if len(rest) > 1 else 'one'} on {listed(names)}."
+    else:
+        listing = f" The table shows {count - len(rest) or 'none'} of the {count:,}."
+    return f"{text}{more if doubtful else ''}.{listing}"
 
 
 def freeze_sentence(freeze: Freeze | None) -> str:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from math import exp
 
 from analysis.claims.questions import Question
-from analysis.claims.record import Repeat
+from analysis.claims.record import Repeat, gives_scores_away
 from analysis.claims.results import Claim, Difference, Pair
 from analysis.stats.results import CONDITION, GROUP, SESSION, CellKey
 from reports.document.names import in_sentence, size, unbroken, with_labels
@@ -14,6 +14,9 @@ from reports.document.numbers import MISSING, WITHHELD, P, number, people_mean_s
 from reports.document.text import glued, listed, sentence
 from reports.section import Context
 
+SCORES_WITHHELD = "Estimates without one person are withheld, since that person's score would follow."
+OTHER_DIFFERENCE = "†"
+OTHER_DIFFERENCE_NOTE = f"{OTHER_DIFFERENCE} The clearest difference is another one there."
 _MOST_CELLS = 8
 _MOST_LEVELS = 6
 _P_VALUE = re.compile(r"\bp ([=<]) 0(\.\d+)")
@@ -48,15 +51,27 @@ def printed(claim: Claim) -> Difference | None:
 
 
 def printed_repeat(claim: Claim, repeat: Repeat) -> Repeat:
-    """Return a variant's estimate in the direction of `printed`."""
-    if (
-        printed(claim) is claim.difference
-        or repeat.estimate is None
-        or repeat.low is None
-        or repeat.high is None
-    ):
+    """Return a variant with its estimate in the direction of `printed`, or with none where it is withheld."""
+    if claim.difference and repeat.contrast not in ("", claim.difference.meaning):
+        repeat = replace(repeat, words=f"{repeat.words} {OTHER_DIFFERENCE}")
+    hidden = is_withheld(claim) or (repeat.person and gives_scores_away(claim))
+    if hidden or repeat.estimate is None or repeat.low is None or repeat.high is None:
+        return replace(repeat, estimate=None, low=None, high=None)
+    if printed(claim) is claim.difference:
         return repeat
     return replace(repeat, estimate=-repeat.estimate, low=-repeat.high, high=-repeat.low)
+
+
+def picked(claim: Claim) -> str:
+    """Return "the clearest of 3 differences from pre", or "" where the effect has but one."""
+    if claim.difference is None or claim.difference.picked_from < 2:
+        return ""
+    pairs = claim.difference.pairs
+    start = next((unbroken(pair.first) for pair in pairs if pair.factor == SESSION), "")
+    kind = (
+        "differences" if not start else f"{'differences in change' if pairs[1:] else 'changes'} from {start}"
+    )
+    return f"the clearest of {claim.difference.picked_from:,} {kind}"
 
 
 def question_sentence(context: Context, question: Question, outcomes: str) -> str:
@@ -142,14 +157,14 @@ def answer(context: Context, claim: Claim) -> str:
         return sentence(f"it could not be tested: {with_labels(claim.test.note)}")
     if claim.conclusion == "equivalent":
         small = " It is not zero, but smaller than matters." if claim.test.significant(claim.level) else ""
-        return f"The difference lies {_within(context, claim)}.{small}"
+        return f"{'Every' if picked(claim) else 'The'} difference lies {_within(context, claim)}.{small}"
     if claim.conclusion == "open" and claim.test.significant(context.notation.alpha):
         return "The difference does not survive the adjustment for the number of outcomes."
     if claim.conclusion == "open":
         return "The data show no clear difference."
     opening = "Taken at face value, " if claim.doubts else ""
     text = opening + _direction(context, claim.question, found, name if opening else title(claim))
-    clearest = f" That is the clearest of {found.picked_from} differences." if found.picked_from > 1 else ""
+    clearest = f" That is {picked(claim)}." if picked(claim) else ""
     return f"{text}{_how_many(claim, found)}.{clearest}{_as_ratio(claim, found)}"
 
 
@@ -180,7 +195,7 @@ def means(context: Context, claim: Claim) -> str:
 
 def cautions(context: Context, claim: Claim) -> Iterator[str]:
     """Yield a sentence for each doubt and each remark."""
-    for clause in (*claim.doubts, *claim.remarks):
+    for clause in (*claim.doubts, *claim.remarks, *claim.confounds):
         yield sentence(typeset(context, clause))
     if claim.adjusted_for:
         measures = context.dataset.measures
@@ -232,6 +247,7 @@ def _direction(context: Context, question: Question, found: Difference, name: st
     outer, *inner = found.pairs
     first, second = (_level(context, question, outer, level) for level in (outer.first, outer.second))
     where = f", {place(context, question)}" if place(context, question) else ""
+    where += f", adjusted for {unbroken(question.baseline)}" if question.baseline else ""
     if not inner:
         return f"{name} was {'higher' if found.estimate > 0 else 'lower'} {first} than {second}{where}"
     span = f"from {unbroken(inner[-1].first)} to {unbroken(inner[-1].second)}"

@@ -26,6 +26,12 @@ if TYPE_CHECKING:
 _FROZEN, _SET, _BY_HAND = "freeze plan", "change setting", "edit study.toml"
 _EDITED, _ERASED, _REDEFINED = "edit participant", "erase participant", "edit questionnaire"
 _SAVED = ", saved "
+_OF_THE_DESIGN = {
+    f"{verb} {what}": f"the {what} {{}} was {done}"
+    for verb, done in (("add", "added"), ("remove", "removed"), ("move", "moved to another place"))
+    for what in ("group", "session", "condition")
+}
+"""These change the question, and are listed if the frozen plan stated one."""
 
 
 def analysis_settings(config: Config) -> dict[str, Any]:
@@ -37,13 +43,13 @@ def analysis_settings(config: Config) -> dict[str, Any]:
     }
 
 
-def freeze_plan(store: Store, config: Config, text: str) -> None:
+def freeze_plan(store: Store, config: Config, text: str, *, has_question: bool) -> None:
     """Put the plan's text and the settings in the audit trail."""
     with store.writing() as db:
         tables = (Span, Questionnaire, OutsideValue)
         people = {key for table in tables for key in db.exec(select(table.participant_id).distinct())}
         frozen = {"people_with_data": len(people), "plan": text, "settings": analysis_settings(config)}
-        audit.record(db, _FROZEN, new=frozen)
+        audit.record(db, _FROZEN, new=frozen | {"has_question": has_question})
 
 
 def note_hand_edits(store: Store) -> None:
@@ -62,26 +68,27 @@ def note_hand_edits(store: Store) -> None:
 
 
 def read_freeze(store: Store) -> "Freeze | None":
-    """Return when the plan was first frozen, with each later change to settings, scoring or who counts."""
+    """Return when the plan was first frozen, with each later change that can shape a claim."""
     from analysis.claims.record import Change, Freeze
 
     with store.reading() as db:
-        entries = _since_freeze(db, _SET, _BY_HAND, _EDITED, _ERASED, _REDEFINED)
+        entries = _since_freeze(db, _SET, _BY_HAND, _EDITED, _ERASED, _REDEFINED, *_OF_THE_DESIGN)
         if not entries:
             return None
         codes = dict(db.exec(select(Participant.id, Participant.code)).all())
-        first, watched = entries[0], analysis_settings(Config())
+        frozen, watched = json.loads(entries[0].new), analysis_settings(Config())
         changes = [
             change
             for entry in entries[1:]
             if entry.action != _SET or entry.subject in watched
+            if entry.action not in _OF_THE_DESIGN or frozen.get("has_question")
             for change in _changes(entry, codes.get(entry.participant_id or 0, ""))
         ]
         changes += [
             Change(_saved_at(store).date(), _changed(*each), by_hand=True)
             for each in _unrecorded(store, entries)
         ]
-        return Freeze(_day(first.at), json.loads(first.new)["people_with_data"], tuple(changes))
+        return Freeze(_day(entries[0].at), frozen["people_with_data"], tuple(changes))
 
 
 def _since_freeze(db: Db, *actions: str) -> Sequence[AuditEntry]:
@@ -118,6 +125,8 @@ def _changes(entry: AuditEntry, code: str) -> Iterator["Change"]:
             yield Change(_day(saved) if saved else on, _changed(key, old, new), by_hand=bool(saved))
     elif entry.action == _FROZEN:
         yield Change(on, "the plan was frozen again")
+    elif entry.action in _OF_THE_DESIGN:
+        yield Change(on, _OF_THE_DESIGN[entry.action].format(entry.subject))
     elif entry.action == _ERASED:
         yield Change(on, "a participant was erased")
     elif entry.action == _REDEFINED:

@@ -11,6 +11,7 @@ from rich.console import Console
 from analysis.stats.compare import compare_measures
 from analysis.stats.correlate import correlate
 from reports.on_screen import correlation_renderables, stats_renderables
+from study import Study
 from tests.reports.datasets import answers_around, cells_with_means, dataset_of, survey_of
 
 
@@ -63,9 +64,18 @@ def test_correlations():
     assert "Pearson r 5 0.800" in text
 
 
-def test_no_drawing_library_is_imported():
-    code = "import sys, reports.on_screen; print({'matplotlib', 'reportlab', 'docx'} & set(sys.modules))"
-    done = subprocess.run(
-        [sys.executable, "-c", code], capture_output=True, text=True, cwd=Path(__file__).parents[2]
+def test_the_statistics_load_no_slow_library(tmp_path):
+    rows = [f"P{n},{'ab'[n % 2]},{at},{n + at * (n % 3 + 9 * (n % 2))}" for n in range(12) for at in (0, 1)]
+    (tmp_path / "x.csv").write_text("\n".join(["participant,group,session,x", *rows]), encoding="utf-8")
+    study = Study.create(tmp_path / "study")
+    study.import_measures(tmp_path / "x.csv")
+    slow = {"matplotlib", "reportlab", "docx", "scipy.stats", "scipy.optimize", "statsmodels", "pingouin"}
+    code = (
+        "import sys, rich, study; rich.print(study.Study.open(sys.argv[1]).stats(all_tests=True)); "
+        f"print({slow} & set(sys.modules))"
     )
-    assert done.stdout.strip() == "set()"
+    done = subprocess.run(
+        [sys.executable, "-c", code, study.path], capture_output=True, cwd=Path(__file__).parents[2]
+    )
+    assert b"supported" in done.stdout
+    assert done.stdout.split()[-1] == b"set()"

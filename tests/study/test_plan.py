@@ -66,6 +66,16 @@ def test_later_changes_are_listed_and_a_second_freeze_hides_none(trial):
     assert "a participant was erased" in status(trial)
 
 
+def test_a_change_of_the_design_is_listed_if_the_frozen_plan_stated_a_question(trial, tmp_path):
+    empty = Study.create(tmp_path / "empty")
+    empty.configure("plan.primary", "rmssd")
+    for study in (trial, empty):
+        study.plan(freeze=True)
+        study.schedule.add_session("Follow-up")
+    assert status(trial).endswith("the session Follow-up was added")
+    assert status(empty).endswith("it has not changed.")
+
+
 def test_an_edit_by_hand_leaves_its_trace_even_if_it_is_taken_back(trial):
     trial.plan(freeze=True)
     edit_by_hand(trial, "alpha = 0.05", "alpha = 0.1", "2031-03-04T12:00")

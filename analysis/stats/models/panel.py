@@ -93,6 +93,12 @@ class Panel:
         return _combine(self.within)
 
     @property
+    def group_means(self) -> FloatArray:
+        """A row per group and a column per session."""
+        codes = self.between[0].codes
+        return np.array([np.nanmean(self.values[codes == code], axis=0) for code in range(len(self.groups))])
+
+    @property
     def terms(self) -> dict[str, tuple[str, ...]]:
         """The parts of each effect, by its name, in the order of an ANOVA table."""
         between = [*_crossings(self.between), *((name,) for name in self.covariates)]

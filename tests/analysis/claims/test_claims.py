@@ -11,8 +11,10 @@ from scipy import stats
 from analysis.claims.find import _discovery_level, _holm_level, find_claims
 from analysis.claims.table import claims_table
 from analysis.layout import Cell, Layout, Occasion
+from analysis.robustness.repeat import repeat_claim
 from analysis.sensors import PULSE_NOTE
 from analysis.stats.adjust import benjamini_hochberg, holm
+from analysis.stats.compare import compare_dataset
 from study.designs import DESIGNS
 from tests.analysis.claims.studies import Scenario, planned, share_supported, the_claim, verdicts
 from tests.reports.datasets import cells_with_means, with_moments
@@ -136,11 +138,18 @@ def test_a_claim_that_one_person_carries_is_doubtful_and_names_them():
     assert claim.doubts[0].startswith("it hangs on one person (P12): without P12, p = 0.063")
 
 
+def test_with_many_sessions_a_narrow_claim_is_still_tried_without_everyone():
+    dataset = Scenario((10,), (1,), 14).draw(np.random.default_rng(1), effect=1.7)
+    claim = find_claims(dataset).primary[0]
+    worst = max(repeat_claim(dataset, claim, []).people, key=lambda each: each.p)
+    assert f"without {worst.person}, p = {worst.p:.3f}" in (*claim.doubts, *claim.remarks)[0]
+
+
 def test_a_claim_near_its_level_that_nobody_carries_is_called_narrow():
     change = np.linspace(-1, 1, 20)
     claim = the_claim(paired(change / change.std(ddof=1) + 0.51))
     assert claim.verdict == "supported"
-    assert claim.remarks[0].startswith("it is a narrow result: without P20")
+    assert claim.remarks[0].startswith("it is a narrow result, though nobody stands out: without P20")
 
 
 def test_a_claim_that_flagged_values_carry_is_doubtful():
@@ -164,10 +173,15 @@ def test_a_sensors_label_is_a_doubt_only_where_sensors_are_mixed():
 def test_a_pooled_test_alone_supports_nothing_and_its_dissent_is_a_doubt():
     liberal = the_claim({A1: with_moments(8, 14, 6), B1: with_moments(24, 10, 1)})
     assert liberal.verdict == "not supported"
-    assert "a pooled test gives p = 0.00" in liberal.remarks[0]
+    assert "(ANOVA) gives p = 0.00" in liberal.remarks[0]
+    assert liberal.remarks[0].endswith("the SD in a is 6.0 times that in b")
     conservative = the_claim({A1: with_moments(8, 23.5, 1), B1: with_moments(24, 20, 6)})
     assert conservative.verdict == "doubtful"
-    assert "choice of test: a pooled test gives" in conservative.doubts[-1]
+    pooled = stats.ttest_ind_from_stats(23.5, 1, 8, 20, 6, 24).pvalue
+    assert f"choice of test: the pooled test (ANOVA) gives p = {pooled:.3f}" in conservative.doubts[-1]
+    assert conservative.doubts[-1].endswith("equal spread, but the SD in b is 6.0 times that in a")
+    of_changes = the_claim(trial(with_moments(8, 0, 1, 1), with_moments(24, 2, 4, 2)))
+    assert of_changes.doubts[-1].endswith("the SD of the changes in b is 4.0 times that in a")
 
 
 def test_a_weak_exploratory_finding_is_doubtful_beside_a_primary_that_shows_nothing():
@@ -182,6 +196,13 @@ def test_a_weak_exploratory_finding_is_doubtful_beside_a_primary_that_shows_noth
 
     assert verdicts_with(["x"]) == {"x": "not supported", "y": "doubtful", "z": "supported"}
     assert verdicts_with(["z"])["y"] == "supported"
+
+
+def test_one_complete_person_does_not_stand_for_a_group():
+    cells = trial(with_moments(10, 0, 1), np.array([9.0, 9.5]))
+    cells[B1][0] = np.nan
+    claim = the_claim(cells)
+    assert (claim.test.p, claim.test.note) == (None, "the model needs at least 2 people in every cell")
 
 
 def test_a_rank_test_that_cannot_reach_alpha_is_no_doubt():
@@ -246,7 +267,8 @@ def test_sensors_that_every_cell_shares_alike_are_named_and_cast_no_doubt():
     halves = values.assign(note=np.where(values.groupby("group").cumcount() % 2, PULSE_NOTE, ""))
     claim = find_claims(replace(dataset, values=halves)).primary[0]
     assert claim.verdict == "supported"
-    assert "mixes sensors" in claim.remarks[0]
+    assert "a like share in every cell" in claim.remarks[0]
+    assert "a like share" in compare_dataset(replace(dataset, values=halves), ["rmssd"])["rmssd"].note
 
 
 def test_a_value_that_cleaning_mended_is_not_flagged():
@@ -267,9 +289,3 @@ def test_the_claims_on_one_measure_are_those_of_the_whole_study():
     for key in ("m0", "m2"):
         own = [claim for claim in find_claims(dataset).every if claim.measure.key == key]
         assert list(find_claims(dataset, [key]).every) == own
-
-
-def test_a_finding_in_the_spectrum_says_that_breathing_is_unknown():
-    claim = the_claim(cells_with_means({A1: 10, B1: 15}), "lf_hf")
-    assert claim.verdict == "supported"
-    assert "breathing rate was not compared" in claim.remarks[-1]

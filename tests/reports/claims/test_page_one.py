@@ -4,16 +4,21 @@ import io
 from dataclasses import replace
 from datetime import date
 
+import matplotlib.figure
 import numpy as np
 import pytest
 from rich.console import Console
 
 from analysis.claims.find import find_claims
 from analysis.claims.record import Change, Freeze, Record
-from analysis.robustness.repeat import repeat_claim
+from analysis.claims.table import claims_table
+from analysis.measures import QUESTIONNAIRE
+from analysis.robustness.grid import Variant
+from analysis.robustness.repeat import repeat_claim, robustness_table
+from reports.claims.figures import variants_figure
 from reports.claims.firmness import firmness_part
 from reports.claims.page_one import answer_part
-from reports.claims.screen import claims_renderables
+from reports.claims.screen import claims_renderables, robustness_renderables
 from reports.document.blocks import Figure, Paragraph, Table
 from reports.document.text import plain
 from reports.parts.other_measures import other_measures_part
@@ -21,8 +26,10 @@ from reports.section import Context
 from tests.analysis.claims.studies import Scenario, planned
 from tests.reports.datasets import cells_with_means, with_moments
 from tests.reports.reading import Report
+from tests.reports.test_on_screen import shown
 
 A1, A2, B1, B2 = ("a", "s1"), ("a", "s2"), ("b", "s1"), ("b", "s2")
+A3 = ("a", "s3")
 
 
 def text_of(section):
@@ -122,6 +129,57 @@ def test_the_robustness_part_names_what_broke_a_claim_and_dates_each_change():
     assert "2030-05-06 P03 was excluded" in text_of(part)
     assert sum(isinstance(block, Figure) for block in part.blocks) == 1
     assert not firmness_part(Context(dataset), claims, Record()).blocks
+
+
+def test_estimates_without_one_person_are_printed_unless_they_are_of_a_questionnaire():
+    before = with_moments(12, 50, 20)
+    cells = {A1: before, A2: before + np.r_[with_moments(11, 0.63, 1), 4]}
+    for method, is_printed in (("", True), (QUESTIONNAIRE, False)):
+        dataset = planned({"x": cells}, primary=["x"])
+        dataset = replace(dataset, measures={"x": replace(dataset.measures["x"], method=method)})
+        found = repeat_claim(dataset, find_claims(dataset).primary[0], [])
+        figure, drawn = variants_figure(Context(dataset), found, "key"), matplotlib.figure.Figure()
+        figure.draw(drawn)
+        screen = shown(robustness_renderables(Context(dataset), Record(None, (found,))))
+        assert sum(line.get_marker() == "o" for line in drawn.axes[0].lines) == 1 + 12 * is_printed
+        assert ("Leaving out P12 0.6" in screen) == is_printed
+        assert ("withheld" in screen, "withheld" in figure.caption) == (not is_printed,) * 2
+
+
+def test_an_interval_that_excludes_0_beside_a_test_that_fails_is_called_no_finding():
+    before = with_moments(10, 50, 5)
+    cells = {
+        A1: before,
+        A2: before + with_moments(10, 2, 1, 1),
+        A3: before + with_moments(10, 0, 9, 2),
+    }
+    dataset = planned({"rmssd": cells}, primary=["rmssd"])
+    claims = find_claims(dataset)
+    screen = shown(claims_renderables(Context(dataset), claims))
+    assert "RMSSD (ms) [a,b] 2.0 [1.2, 2.8]" in screen
+    assert "[b] This interval excludes 0, but is no finding" in screen
+    assert "its interval excludes 0, but" in claims_table(claims).note[0]
+
+
+def test_a_variant_whose_clearest_difference_is_another_says_so():
+    before = with_moments(10, 50, 5)
+    cells = {A1: before, A2: before + with_moments(10, 3, 1, 1), A3: before + with_moments(10, 2, 1, 2)}
+    dataset = planned({"x": cells}, primary=["x"])
+    moved = {
+        (row.participant, "s3"): {"x": row.value + 9}
+        for row in dataset.values.query("session == 's3'").itertuples()
+    }
+    found = repeat_claim(dataset, find_claims(dataset).primary[0], [(Variant({}, "other windows"), moved)])
+    assert robustness_table([found]).contrast[:2].tolist() == ["s1 minus s2", "s1 minus s3"]
+    assert "Other windows † 11.0" in shown(robustness_renderables(Context(dataset), Record(None, (found,))))
+
+
+def test_the_stricter_level_is_in_methods_only_where_it_applied():
+    study = {"x": cells_with_means({A1: 10, B1: 15}), "y": cells_with_means({A1: 10, B1: 10})}
+    for primary, applied in (("x", False), ("y", True)):
+        dataset = planned(study, primary=[primary])
+        methods = answer_part(Context(dataset), find_claims(dataset), Record()).methods
+        assert ("no primary outcome differed" in methods[0]) == applied
 
 
 def test_the_claims_fit_one_screen():
