@@ -13,6 +13,7 @@ from reports.claims.firmness import firmness_part
 from reports.claims.page_one import answer_part, shown_claims
 from reports.document.blocks import Block, Contents, Document, Heading, Paragraph, cited_by, numbered
 from reports.document.names import with_labels
+from reports.document.numbers import P
 from reports.document.text import listed
 from reports.parts.methods import methods_part
 from reports.parts.other_measures import other_measures_part
@@ -30,8 +31,8 @@ NO_RECORD = Record()
 """That of a study whose plan was not frozen, and whose claims were not repeated."""
 
 _DESCRIPTIVE = (
-    "These tests are not adjusted for their number, so some will be significant by chance, and the sentences "
-    "only describe them. The conclusions are the Summary's, whose tests may give another p and interval."
+    "The tests from here on are not adjusted for their number, so some will be significant by chance, and "
+    f"the sentences only describe them. The conclusions are the Summary's, whose tests may give another {P}."
 )
 
 
@@ -60,7 +61,7 @@ def study_report(
         ("Data quality", quality_part(context, quality, printed)),
         ("Methods", methods_part(context, people, quality, methods, compared, answer.methods)),
     ]
-    blocks = _body(parts) + _body([(title, _described(section)) for title, section in sections])
+    blocks = _body(parts) + _body(_described(sections, once=brief))
     blocks += _body([("References", references_part(blocks, dataset.instruments.values()))])
     return _document(dataset, "Study report", today, blocks + _appendix(context, blocks, parts, sections))
 
@@ -108,8 +109,11 @@ def _sections(context: Context, named: Sequence[str], participant: str | None) -
     ]
 
 
-def _described(section: Section) -> Section:
-    return combine(Paragraph(_DESCRIPTIVE, "note"), section) if section.blocks else section
+def _described(sections: Sequence[_Titled], *, once: bool) -> list[_Titled]:
+    """Open each section that has results, or only the first, with what its tests are worth."""
+    opened = [title for title, section in sections if section.blocks][: 1 if once else None]
+    note = Paragraph(_DESCRIPTIVE, "note")
+    return [(title, combine(note, section) if title in opened else section) for title, section in sections]
 
 
 def _left_out(context: Context) -> Paragraph | None:

@@ -11,6 +11,9 @@ from reports.document.blocks import Block, Heading
 from reports.document.names import Names
 from reports.document.numbers import Notation
 
+_MOST_SECTIONS_WITH_PLOTS = 3
+"""The two that every plan calls for, and one more."""
+
 
 @dataclass(frozen=True)
 class Context:
@@ -28,6 +31,11 @@ class Context:
     def prints(self, section: str, *keys: str) -> bool:
         """Return whether that section is turned on, and has values of any of these measures."""
         return section in self.sections and has_values(self.dataset, *keys)
+
+    @property
+    def plots(self) -> bool:
+        """Whether tables have their plots. A short report of many sections has room only for page one's."""
+        return not self.brief or len(self.sections) <= _MOST_SECTIONS_WITH_PLOTS
 
     @property
     def notation(self) -> Notation:

@@ -18,7 +18,7 @@ _LONG_NAME = 18
 def people_figures(context: Context, found: Sequence[Compared], table_key: str) -> list[Figure]:
     """Return a panel for each tested measure that has values, in as many figures as they need."""
     shown = [each for each in found if each.tested and any(each.values.values())]
-    if not shown:
+    if not shown or not context.plots:
         return []
     cells = cells_of(context.dataset.layout, shown)
     panels = [

@@ -7,6 +7,7 @@ from analysis.findings.compared import Compared
 from analysis.stats.results import StatTest
 from analysis.wording import some
 from reports.document.footnotes import not_tested
+from reports.document.text import counted
 
 _MOST_NAMED, _MOST_KINDS = 4, 4
 
@@ -31,8 +32,7 @@ def notes_on_tests(each: Compared, tests: Sequence[StatTest | None]) -> list[str
 def notes_on_values(each: Compared) -> list[str]:
     """Return each kind of note on the row's values, with how many carry it, and whose they are."""
     notes = [
-        f"Note on {doubt.count} of {each.count} values ({some(doubt.participants, _MOST_NAMED)}): "
-        f"{doubt.note}"
+        f"Note on {counted(doubt.count, 'value')} ({some(doubt.participants, _MOST_NAMED)}): {doubt.note}"
         for doubt in each.doubts[:_MOST_KINDS]
     ]
     return notes + ["Further values carry other notes"] * (len(each.doubts) > _MOST_KINDS)

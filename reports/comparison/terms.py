@@ -5,7 +5,7 @@ from math import floor, log10
 from analysis.findings.compared import Compared
 from analysis.stats.results import CONDITION, GROUP, SESSION, StatTest
 from reports.document.names import in_sentence, unbroken
-from reports.document.numbers import MISSING, number
+from reports.document.numbers import MISSING, limit_decimals, number
 from reports.document.text import capital, glued
 from reports.section import Context
 
@@ -59,10 +59,9 @@ def estimate_decimals(each: Compared) -> int:
 def _decimals(test: StatTest, least: int) -> int:
     """Return `least`, or as many more as show the standard error to one digit; to two, for a slope."""
     needed = test.is_slope - floor(log10(test.se)) if test.se else 0
-    decimals = max(needed, 0 if test.is_slope else least)
-    # A limit that prints as 0 would hide which side of 0 it is on.
-    decimals += sum(not all(round(x or 0, decimals + more) for x in (test.low, test.high)) for more in (0, 1))
-    return min(decimals, _MOST_DECIMALS)
+    return min(
+        limit_decimals(max(needed, 0 if test.is_slope else least), test.low, test.high), _MOST_DECIMALS
+    )
 
 
 def estimate_cells(test: StatTest, decimals: int) -> list[str]:

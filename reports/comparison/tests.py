@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from analysis.findings.compared import Compared
 from analysis.stats.results import RANK_TESTS, UNADJUSTED, Correlation, StatTest
@@ -15,6 +16,7 @@ from reports.document.numbers import (
     correlation_symbol,
     degrees,
     effect_symbol,
+    interval,
     number,
     used_degrees,
 )
@@ -131,15 +133,15 @@ def tests_table(
             continue
         every += tests
         rows += [Band(title), *(row for test in tests for row in _rows(context, test, decimals, footnotes))]
-    interval = context.notation.interval_name
+    level = context.notation.interval_name
     differences = all(test.estimate == test.difference for test in every)
     heads = [
         "Statistic",
         italic("df"),
         P,
         P + sub("Holm"),
-        f"Effect size [{interval}]",
-        f"{'Difference' if differences else 'Estimate'} [{interval}]",
+        f"Effect size [{level}]",
+        f"{'Difference' if differences else 'Estimate'} [{level}]",
     ]
     columns = [Column("Test", align="left"), Column("Effect", align="left")]
     columns += [Column(head, align="decimal" if head.startswith(P) else "left") for head in heads]
@@ -200,7 +202,9 @@ def _rows(context: Context, test: StatTest, decimals: int, footnotes: Footnotes)
     if not test.ran:
         yield [name, effect, "not tested", "", "", "", "", ""]
         return
-    estimate = _with_interval(test.estimate, test.low, test.high, decimals + 2 * test.is_slope)
+    decimals += 2 * test.is_slope
+    estimate = f"{number(test.estimate, decimals)} {interval(test.low, test.high, decimals)}".rstrip()
+    estimate = "" if test.estimate is None else glued(estimate)
     if test.p is None:
         yield [name, effect, "", glued(degrees(test.df1)), "", "", "", estimate]
         return
@@ -257,19 +261,9 @@ def _effect(context: Context, test: StatTest) -> str:
 def _effect_size(context: Context, test: StatTest) -> str:
     if test.effect_size is None:
         return ""
-    size, low, high = (
-        context.notation.effect_size(test, value)
-        for value in (test.effect_size, test.effect_size_low, test.effect_size_high)
-    )
-    interval = "" if test.effect_size_low is None else f" [{low}, {high}]"
-    return glued(f"{effect_symbol(test)} = {size}{interval}")
-
-
-def _with_interval(value: float | None, low: float | None, high: float | None, decimals: int) -> str:
-    if value is None:
-        return ""
-    interval = "" if low is None else f" [{number(low, decimals)}, {number(high, decimals)}]"
-    return glued(number(value, decimals) + interval)
+    write = partial(context.notation.effect_size, test)
+    limits = interval(test.effect_size_low, test.effect_size_high, 2, write)
+    return glued(f"{effect_symbol(test)} = {write(test.effect_size)} {limits}".rstrip())
 
 
 def _without_empty_columns(table: Table) -> Table:

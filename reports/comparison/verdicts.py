@@ -11,29 +11,27 @@ from reports.document.names import in_sentence
 from reports.document.text import listed
 from reports.section import Context
 
-_FAILS = "do not support the {effects} on {names}"
-_HOLDS = "do support the {effects} on {names}"
+_Verdict = tuple[str, str]
+"""The words before the effects, and after them."""
+_FAILS, _HOLDS = ("do not support", ""), ("do support", "")
+_DETAILS = re.compile(r":| \(")
 
 
 def verdict_sentences(context: Context, found: Sequence[tuple[Compared, bool]]) -> Iterator[str]:
     """Take each measure with whether its sentences tell of any significant effect."""
-    named: dict[str, list[str]] = {}
+    named: dict[_Verdict, dict[str, list[str]]] = {}
     for each, is_told in found:
-        for verdict, effects in _differences(context, each, is_told).items():
-            label = in_sentence(each.measure)
-            named.setdefault(verdict, []).append(f"{label} ({'; '.join(effects)})" if effects else label)
-    for index, (verdict, names) in enumerate(named.items()):
-        words = verdict.format(
-            effects="effects" if len(names) > 1 or ";" in names[0] else "effect",
-            names=listed(names, "or" if verdict == _FAILS else "and"),
-        )
-        yield (
-            f"They {words}." if index else f"The Summary's own tests, which allow for their number, {words}."
-        )
+        for verdict, effect in _differences(context, each, is_told):
+            named.setdefault(verdict, {}).setdefault(effect, []).append(in_sentence(each.measure))
+    for index, (verdict, effects) in enumerate(named.items()):
+        last = "or" if verdict == _FAILS else "and"
+        which = f", {last} ".join(f"{effect} on {listed(labels, last)}" for effect, labels in effects.items())
+        subject = "They" if index else "The Summary's adjusted tests"
+        yield f"{subject} {verdict[0]} {which}{verdict[1]}."
 
 
-def _differences(context: Context, each: Compared, is_told: bool) -> dict[str, list[str]]:
-    """Return each verdict that differs from the table's, with its effects. No effects means all of them."""
+def _differences(context: Context, each: Compared, is_told: bool) -> Iterator[tuple[_Verdict, str]]:
+    """Yield each verdict that differs from the table's, with its effect."""
     claims = [
         (claim, _counterpart(each, claim))
         for claim in context.claims
@@ -43,26 +41,17 @@ def _differences(context: Context, each: Compared, is_told: bool) -> dict[str, l
         and set(claim.question.sessions) <= set(each.comparison.sessions)
     ]
     if is_told and claims and all(claim.conclusion != "differs" for claim, _ in claims):
-        return {_FAILS: []}
-    found: dict[str, list[str]] = {}
+        yield _FAILS, "any effect"
+        return
     for claim, test in claims:
         if not (test and test.ran and claim.question):
             continue
-        if test.significant(context.notation.alpha):
-            verdict = _FAILS * (claim.conclusion != "differs") or _doubtful(claim)
-        else:
-            verdict = _HOLDS * (claim.verdict == "supported") or _doubtful(claim)
-        if verdict:
-            effect, at = effect_words(context, ":".join(claim.question.factors)), claim.question.at
-            found.setdefault(verdict, []).append(f"{effect} in {at}" if at else effect)
-    return found
-
-
-def _doubtful(claim: Claim) -> str:
-    if claim.verdict != "doubtful":
-        return ""
-    reason = re.split(r":| \(", claim.doubts[0])[0].replace("{", "{{").replace("}", "}}")
-    return f"call the {{effects}} on {{names}} doubtful: {reason}"
+        factors, at = effect_words(context, ":".join(claim.question.factors)), claim.question.at
+        effect = f"the {factors} effect{f' in {at}' if at else ''}"
+        if claim.verdict == "doubtful":
+            yield ("call", f" doubtful: {_DETAILS.split(claim.doubts[0])[0]}"), effect
+        elif test.significant(context.notation.alpha) != (claim.conclusion == "differs"):
+            yield _HOLDS if claim.conclusion == "differs" else _FAILS, effect
 
 
 def _counterpart(each: Compared, claim: Claim) -> StatTest | None:

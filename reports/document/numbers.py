@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from analysis.findings.compared import FEWEST_SHOWN
@@ -34,6 +34,8 @@ _MOST_P_DECIMALS = 8
 _PLAIN_BELOW = 1e10
 _MOST_ADDED_DECIMALS = 4
 
+_Writer = Callable[[float | None, int], str]
+
 
 def number(value: float | None, decimals: int) -> str:
     """Return the value rounded, with a true minus sign, or a dash if it is missing."""
@@ -48,6 +50,19 @@ def telling_decimals(decimals: int, values: Iterable[float | None]) -> int:
     if round(largest, decimals) or not round(largest, decimals + _MOST_ADDED_DECIMALS):
         return decimals
     return 1 - math.floor(math.log10(largest))
+
+
+def limit_decimals(decimals: int, *limits: float | None) -> int:
+    """Return `decimals`, or up to two more where a limit would print as 0 and hide which side it is on."""
+    return decimals + sum(
+        any(each and not round(each, decimals + more) for each in limits) for more in (0, 1)
+    )
+
+
+def interval(low: float | None, high: float | None, decimals: int, write: _Writer = number) -> str:
+    """Return "[1.2, 9.6]", or "" if there is no interval."""
+    decimals = limit_decimals(decimals, low, high)
+    return "" if low is None else glued(f"[{write(low, decimals)}, {write(high, decimals)}]")
 
 
 def mean_sd(summary: Summary, decimals: int) -> str:
@@ -174,8 +189,8 @@ class Notation:
         written = self.exact_p(p)
         return glued(f"{P} {written}" if written[0] in "<>" else f"{P} = {written}")
 
-    def effect_size(self, test: StatTest, value: float | None) -> str:
-        return number(value, 2) if test.effect_size_name in _UNBOUNDED else self.bounded(value, 2)
+    def effect_size(self, test: StatTest, value: float | None, decimals: int = 2) -> str:
+        return (number if test.effect_size_name in _UNBOUNDED else self.bounded)(value, decimals)
 
     def result(self, test: StatTest) -> str:
         """Return "F(1, 18) = 7.39, p = 0.014", and in APA style the effect size too.
@@ -200,11 +215,7 @@ class Notation:
         return ", ".join(parts)
 
     def correlation_interval(self, found: Correlation) -> str:
-        return (
-            ""
-            if found.low is None
-            else glued(f"[{self.bounded(found.low, 2)}, {self.bounded(found.high, 2)}]")
-        )
+        return interval(found.low, found.high, 2, self.bounded)
 
 
 def ordinal(value: float) -> str:

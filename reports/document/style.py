@@ -21,21 +21,12 @@ from rich.cells import cell_len
 from analysis.layout import Layout
 from reports.document.text import bold, plain, wrap
 
-BLUE, ORANGE, GREEN, PINK, SKY, AMBER, YELLOW = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#CC79A7",
-    "#56B4E9",
-    "#E69F00",
-    "#F0E442",
-)
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#56B4E9", "#E69F00", "#222222")
 """The colours of Okabe and Ito (2008), which stay distinct with every common kind of colour blindness."""
 INK, GREY, PALE = "#222222", "#777777", "#DDDDDD"
 HEART, BREATHING, MARK = INK, "#949494", "#C8102E"
 _LIGHTEST, _DARKEST = 0.58, 0.55
 """The shares of white and of black at the ends of a row of shades."""
-_COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, AMBER, INK)
 _MARKERS = "os^Dv<>P"
 
 RC: dict[str, Any] = {

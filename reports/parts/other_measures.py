@@ -11,7 +11,7 @@ from reports.section import Context, Section, combine
 
 _MOST_ROWS = 12
 """More measures than this are spread over several tables, each with its own sentences and plot."""
-_OBSERVED = "These tests compare observed values. The Summary tests their excess over chance."
+_OBSERVED = "Synchronization is tested here as observed, and in the Summary on its excess over chance."
 
 
 def other_measures_part(context: Context, covered: Collection[str], claimed: Sequence[str] = ()) -> Section:

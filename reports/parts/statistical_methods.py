@@ -45,7 +45,7 @@ def describe_statistics(context: Context, compared: Sequence[Compared]) -> list[
         return []
     settings = context.dataset.settings.stats
     ran = {test.test for each in tested for test in each.comparison.tests if test.ran}
-    if context.brief and all(each.has_anova and each.comparison.design == "mixed" for each in tested):
+    if context.brief and all(each.has_anova and _is_factorial(each) for each in tested):
         ran -= {"student_t", "welch_t", "paired_t"}  # The short report prints none of them.
     sentences = [
         f"Tests were two-tailed, with α = {settings.alpha:g} and {settings.confidence * 100:g}% confidence "
@@ -55,6 +55,10 @@ def describe_statistics(context: Context, compared: Sequence[Compared]) -> list[
         *_checks(tested, ran, context.full),
     ]
     return list(filter(None, [" ".join(sentences), " ".join(describe_models(context, tested))]))
+
+
+def _is_factorial(each: Compared) -> bool:
+    return each.comparison.design == "mixed" or len(each.comparison.terms.within) > 1
 
 
 def _anovas(tested: Sequence[Compared], ran: set[str], settings: StatsSettings) -> Iterator[str]:

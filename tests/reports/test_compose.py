@@ -57,6 +57,7 @@ def test_the_short_report_has_what_the_plan_calls_for(dataset, primary, expected
     assert table in report.keys
     assert not {"hrv-steps", "rsa-course", "phase-modes", "hrv-time-tests"} & set(report.keys)
     assert "study report --full" in report.text
+    assert ("hrv-time-people" in report.keys) == (len(expected) < 3)
 
 
 def test_a_paced_session_calls_for_rsa(dataset):

@@ -88,10 +88,9 @@ def build_participant(context: Context, participant: str) -> Section:
 
 
 def _length_caution(context: Context) -> Paragraph | None:
-    ends = find_unequal_windows(context.dataset).items()
-    lengths = " to ".join(
-        f"{duration(round(seconds))} in {context.names.cell(cell)}" for cell, seconds in ends
-    )
+    ends = find_unequal_windows(context.dataset)
+    name = context.names.during if len({group for group, _ in ends}) == 1 else context.names.cell
+    lengths = " to ".join(f"{duration(round(seconds))} in {name(cell)}" for cell, seconds in ends.items())
     caution = (
         f"The windows differ in length, from {lengths}. SDNN, spectral power, entropy and DFA depend on the "
         "length, which may itself make a difference in them."

@@ -12,7 +12,7 @@ from reports.comparison.table import cell_tables
 from reports.document.blocks import Band, Column, Row, Table
 from reports.document.footnotes import Footnotes, not_tested
 from reports.document.names import in_sentence, size
-from reports.document.numbers import MISSING, P, degrees, number, too_few, withheld_note
+from reports.document.numbers import MISSING, P, degrees, interval, number, too_few, withheld_note
 from reports.document.text import glued, italic, listed, sentence
 from reports.section import Context
 
@@ -182,9 +182,7 @@ def reliability_table(context: Context, *surveys: Survey) -> Table:
                 str(each.items),
                 str(each.n),
                 notation.bounded(each.alpha, 2),
-                MISSING
-                if each.low is None
-                else f"[{notation.bounded(each.low, 2)}, {notation.bounded(each.high, 2)}]",
+                interval(each.low, each.high, 2, notation.bounded) or MISSING,
             ]
             for each in survey.reliability
         ]

@@ -31,7 +31,7 @@ from reports.writers.pdf.table import set_table
 _BULLET_INDENT = 13.0
 _NOTICE_COLOUR = (0.64, 0.2, 0.0)
 _MOST_LINES_CARRIED = 7
-"""To the next page: a paragraph that is shorter stays whole, and so much goes with what follows it."""
+"""So much of a block goes to the next page with what follows it."""
 _FIGURE_SLACK = 0.15
 """The share of its height that a figure can lose and stay legible."""
 
@@ -121,8 +121,7 @@ def _paragraph(paragraph: Paragraph, setter: Typesetter) -> list[Strip]:
         lines = setter.lines(paragraph.text, BODY_SIZE, justify=True, indent=_BULLET_INDENT, bullet="•")
         return [*lines, space(2)]
     size = NOTE_SIZE if paragraph.kind == "note" else BODY_SIZE
-    *lines, last = setter.lines(paragraph.text, size, justify=True)
-    return [*(kept(lines) if len(lines) < _MOST_LINES_CARRIED - 1 else lines), last, space(6)]
+    return [*setter.lines(paragraph.text, size, justify=True), space(0.6 * size)]
 
 
 def _figure(figure: Figure, depth: int, setter: Typesetter) -> list[Strip]:

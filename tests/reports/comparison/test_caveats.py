@@ -24,12 +24,13 @@ def test_a_star_that_the_claims_do_not_bear_out_is_said_to_be_one():
         dataset_of({"heart_rate": cells_with_means({A: 60, B: 61.03}), "sdnn": level, "rmssd": level})
     ).text
     assert "Mean HR was lower in the a group" in text
-    assert "which allow for their number, do not support the effect on mean HR." in text
+    assert "The Summary's adjusted tests do not support any effect on mean HR." in text
 
 
 def test_a_supported_effect_needs_no_caveat():
     assert (
-        "The Summary's own tests" not in Report(dataset_of({"sdnn": cells_with_means({A: 60, B: 70})})).text
+        "The Summary's adjusted tests"
+        not in Report(dataset_of({"sdnn": cells_with_means({A: 60, B: 70})})).text
     )
 
 
@@ -38,7 +39,7 @@ def test_a_doubtful_claim_is_doubtful_under_its_table_too():
     dataset = dataset_of({"heart_rate": {A: [60, 61, 62], B: [64, 66, 68]}})
     report = Report(dataset)
     assert report.rows("claims")[0][-1] == "doubtful"
-    assert "call the effect on mean HR (group) doubtful: it hangs on" in report.text
+    assert "call the group effect on mean HR doubtful: it hangs on" in report.text
 
 
 def test_a_claim_that_the_pooled_test_misses_is_named():
@@ -47,8 +48,8 @@ def test_a_claim_that_the_pooled_test_misses_is_named():
     stats = dataset.settings.stats.model_copy(update={"t_test": "student"})
     report = Report(replace(dataset, settings=dataset.settings.model_copy(update={"stats": stats})))
     assert "No effect was significant for SDNN." in report.text
-    verb = {"supported": "do support", "doubtful": "call"}[report.rows("claims")[0][-1]]
-    assert f"{verb} the effect on SDNN (group)" in report.text
+    assert report.rows("claims")[0][-1] == "doubtful"
+    assert "call the group effect on SDNN doubtful: it hangs on the choice of test." in report.text
 
 
 def test_notes_of_a_kind_give_their_range_and_hide_no_flag():
@@ -70,7 +71,7 @@ def test_slow_breathing_hides_no_outlier_in_the_footnotes():
     values = dataset.values.copy()
     values.loc[values["measure"] == "lf", "note"] = [f"slow; {OUTLIER}", *["slow"] * 9]
     report = Report(replace(dataset, values=values), "hrv")
-    assert f"1 of 10 values (P01): {OUTLIER}" in report.notes("hrv-frequency")
+    assert f"1 value (P01): {OUTLIER}" in report.notes("hrv-frequency")
     assert sorted(row[0] for row in report.rows("value-notes")) == ["All 10", "P01"]
 
 

@@ -7,7 +7,7 @@ from rich.cells import cell_len
 
 from analysis.stats.results import StatTest
 from reports.document.blocks import Band, Column, Table
-from reports.document.numbers import Notation, number
+from reports.document.numbers import Notation, interval, number
 from reports.document.text import Run, bold, italic, plain, runs, sub, wrap
 from reports.writers.grid import fit
 from reports.writers.pdf.flow import Strip, height_of, paginate
@@ -112,6 +112,11 @@ def test_a_corrected_test_prints_its_corrected_degrees_of_freedom():
 
 def test_no_minus_zero_and_no_nan():
     assert [number(value, 1) for value in (-0.01, -1.26, float("nan"), None)] == ["0.0", "−1.3", "—", "—"]
+
+
+def test_no_limit_of_an_interval_rounds_to_zero():
+    limits = [(-0.417, -0.004), (0.0, 0.26), (None, None)]
+    assert [plain(interval(*each, 2)) for each in limits] == ["[−0.417, −0.004]", "[0.00, 0.26]", ""]
 
 
 def test_apa_drops_only_a_leading_zero():
