@@ -10,7 +10,7 @@ from analysis.dataset import Dataset
 from analysis.findings.participants import find_participants
 from analysis.findings.quality import find_quality, without_file_names
 from reports.claims.firmness import firmness_part
-from reports.claims.page_one import answer_part, shown_claims
+from reports.claims.page_one import answer_part, named_claims
 from reports.document.blocks import Block, Contents, Document, Heading, Paragraph, cited_by, numbered
 from reports.document.names import with_labels
 from reports.document.numbers import P
@@ -46,7 +46,7 @@ def study_report(
     context = Context(dataset, settings.style, _keys(dataset, settings, full), full, brief, claims.every)
     sections = _sections(context, named, None)
     covered = {each.measure.key for _, section in sections for each in section.compared}
-    other = other_measures_part(context, covered, [claim.measure.key for claim in shown_claims(claims)])
+    other = other_measures_part(context, covered, [claim.measure.key for claim in named_claims(claims)])
     sections += [("Other measures" if sections else "Measures", other)] if other.blocks else []
     compared = [each for _, section in sections for each in section.compared]
     people, quality = find_participants(dataset), find_quality(dataset)
