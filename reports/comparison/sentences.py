@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from analysis.claims.values import SYNCHRONIZATION
 from analysis.findings.compared import Compared, has_values
 from analysis.measures import Measure
-from analysis.stats.results import RANK_TESTS
+from analysis.stats.results import RANK_TESTS, StatTest
 from reports.comparison.effects import Claim, claims_of, limit_of
 from reports.comparison.verdicts import verdict_sentences
 from reports.document.blocks import Paragraph
 from reports.document.names import in_sentence
+from reports.document.numbers import P
 from reports.document.text import listed
 from reports.section import Context
 
@@ -87,14 +88,19 @@ def _quiet(context: Context, found: Sequence[Compared]) -> list[str]:
 
 
 def _pairs_alone(context: Context, quiet: Sequence[Compared]) -> str:
-    """Say where no effect of an ANOVA was significant, and yet a pair of cells in the tests in full is."""
-    alpha = context.notation.alpha
-    found = [each for each in quiet if any(test.significant(alpha) for test in each.comparison.t_tests)]
-    return (
-        f"Single pairs of cells did differ for {_labels(found)}, with p unadjusted."
-        if found and context.full
-        else ""
-    )
+    """Say where no effect of an ANOVA was significant, and yet a printed pair of cells is."""
+
+    def printed(each: Compared) -> tuple[StatTest, ...]:
+        has_means = context.full or each.measure.key in context.dataset.settings.plan.primary
+        return (
+            each.comparison.t_tests * context.full
+            + each.comparison.of_kind("marginal_difference") * has_means
+        )
+
+    found = [
+        each for each in quiet if any(test.significant(context.notation.alpha) for test in printed(each))
+    ]
+    return f"Single pairs of cells did differ for {_labels(found)}, with {P} unadjusted." if found else ""
 
 
 def _left_out(found: Sequence[Compared]) -> list[str]:

@@ -116,7 +116,8 @@ class _Builder:
         columns = [Column("First", align="left"), Column("Second", align="left")]
         symbol = " or ".join(dict.fromkeys(map(_symbol, pairs)))
         columns += self._test_heads([(each.measure.label, symbol) for each in found])
-        return Table(key, caption, columns, rows, [*self._pair_note(), *footnotes.notes], stub=2)
+        absent = ["The other pairs could not be tested."] * (len(pairs) < self._cells.pair_count)
+        return Table(key, caption, columns, rows, [*self._pair_note(), *absent, *footnotes.notes], stub=2)
 
     def _across(self, footnotes: Footnotes) -> tuple[list[Column], list[Row], list[str]]:
         cells = self._cells
@@ -240,6 +241,7 @@ class _Builder:
         paired = ", paired where the people are the same" if len(self._cells.sessions) > 1 else ""
         paired += f",{' and' if paired else ''} not adjusted" if self._cells.pair_count > 1 else ""
         names = f"Hedges' {_G}" + f", or {_D} for the same people," * (len(self._cells.sessions) > 1)
+        names = names if len(self._cells.groups) > 1 else _D
         sizes = f" {names} is first minus second." * self._notation.apa
         return [f"{P} is from {italic('t')}-tests{paired}.{sizes}", self._notation.marks]
 

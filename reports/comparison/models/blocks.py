@@ -15,7 +15,7 @@ from reports.section import Context
 
 _MOST_LABELS, _FEW_OUTCOMES = 4, 3
 _AT_THE_MEAN = "Means are at the mean of each covariate."
-_ROBUST = "The robust model lets the spread differ between sessions and groups."
+_ROBUST = "The robust model's errors do not take the spread of sessions or groups to be equal."
 
 
 def factorial_blocks(context: Context, found: Sequence[Compared], key: str) -> list[Block]:
