@@ -173,9 +173,8 @@ class Trial:
             if len(kept := [group for group, size in sizes.items() if size >= fewest]) >= needed:
                 return panel if tuple(kept) == panel.groups else panel.only(*kept)
         small = min(sizes, key=sizes.__getitem__)
-        raise Untestable(
-            f"{'only one person' if sizes[small] else 'nobody'} in {small} has the values needed"
-        )
+        who, where = "only one person" if sizes[small] else "nobody", f" in {small}" * (len(sizes) > 1)
+        raise Untestable(f"{who}{where} has the values needed")
 
     def fit(self, panel: Panel) -> Fit:
         """Test the question with the robust model, or where that has too few people, with the ANOVA."""

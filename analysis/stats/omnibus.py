@@ -87,7 +87,8 @@ def _too_few_complete(grid: Grid, group: str) -> str:
     # A lone person would weigh as much as a whole group in a Type III mean, with no variance of their own.
     n = len(grid.blocks[group].complete)
     who = "only one person" if n else "nobody"
-    return f"{group} has {who} with every session, and the ANOVA needs at least 2" if n < 2 else ""
+    lack = f"{group} has {who} with every session" if len(grid.groups) > 1 else f"{who} has every session"
+    return f"{lack}, and the ANOVA needs at least 2" if n < 2 else ""
 
 
 def _refused(grid: Grid, panel: Panel, reason: str) -> list[StatTest]:

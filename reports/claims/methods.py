@@ -36,9 +36,7 @@ def claims_methods(context: Context, claims: Claims) -> list[str]:
 
 
 def model_rule(was: str, *, with_dropouts: bool) -> str:
-    dropouts = (
-        f" People with a missing session {_plural(was)} kept, in a mixed model." if with_dropouts else ""
-    )
+    dropouts = f" People who lack a value {_plural(was)} kept, in a mixed model." if with_dropouts else ""
     return (
         f"Each claim {was} tested without taking the spread of groups or sessions to be equal: by a paired "
         f"{_T}-test or that of Welch (1947), on the change where there are two sessions, or by their "

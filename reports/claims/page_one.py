@@ -66,7 +66,9 @@ def answer_part(context: Context, claims: Claims, record: Record) -> Section:
         Section(
             methods=claims_methods(context, claims),
             appendix=[
-                claims_table(context, tested, "every-claim", "Every claim.", list(_table_notes(tested)))
+                claims_table(
+                    context, tested, "every-claim", "Every claim.", [*_table_notes(tested)], why=True
+                )
             ],
         ),
     )

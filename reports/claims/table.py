@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from analysis.claims.confounds import PACED
+from analysis.claims.confounds import NARROWED, PACED
 from analysis.claims.record import Freeze
 from analysis.claims.results import Claim, Claims, Verdict
 from reports.claims import wording
@@ -10,7 +10,7 @@ from reports.claims.glossary import outcome_name
 from reports.document.blocks import Band, Column, Row, Table
 from reports.document.footnotes import Footnotes
 from reports.document.numbers import WITHHELD, P
-from reports.document.text import bold, counted, listed
+from reports.document.text import bold, capital, counted, listed
 from reports.section import Context
 
 _MOST_NAMED, _MOST_LEFT_OUT = 4, 2
@@ -28,7 +28,7 @@ def leading(claims: Claims, most: int, verdict: Verdict = "supported") -> list[C
     """Return the exploratory claims of that verdict to show: those on a primary outcome, then by p.
 
     One is passed over if it restates another, as SD1 does RMSSD, or if it averages over an interaction that
-    the same measure shows. What only confirms a paced rate comes last.
+    the same measure shows. What follows from the pace of breathing by arithmetic comes last.
     """
     interacting = {
         claim.measure.key
@@ -47,16 +47,21 @@ def leading(claims: Claims, most: int, verdict: Verdict = "supported") -> list[C
         if told.isdisjoint((key, claim.question) for key in _RESTATES.get(claim.measure.key, ()))
     ]
     primary = {claim.measure.key for claim in claims.primary}
-    found.sort(
-        key=lambda each: (PACED in each.confounds, each.measure.key not in primary, each.test.p or 0.0)
-    )
+    found.sort(key=lambda each: (each.measure.key not in primary, each.test.p or 0.0))
+    found.sort(key=lambda each: PACED in each.confounds or NARROWED in each.confounds)
     return found[:most]
 
 
 def claims_table(
-    context: Context, claims: Sequence[Claim], key: str, caption: str, notes: Sequence[str] = ()
+    context: Context,
+    claims: Sequence[Claim],
+    key: str,
+    caption: str,
+    notes: Sequence[str] = (),
+    *,
+    why: bool = False,
 ) -> Table:
-    """Return a row per claim, under a band for each role and comparison."""
+    """Return a row per claim, under a band for each role and comparison. With `why`, doubts are footnotes."""
     notation, footnotes = context.notation, Footnotes()
     bands: dict[tuple[str, str], list[Claim]] = {}
     for claim in claims:
@@ -72,6 +77,7 @@ def claims_table(
             name += footnotes.mark(
                 picked and _PICKED.replace("{}", picked), _MISLEADS * claim.interval_misleads
             )
+            verdict += footnotes.mark(*(capital(each.partition(": ")[0]) for each in claim.doubts if why))
             rows.append([name, wording.estimate_cell(claim), *p_values, verdict])
     columns = [
         Column("Outcome", align="left"),

@@ -8,7 +8,8 @@ from math import exp
 from analysis.claims.questions import Question
 from analysis.claims.record import Repeat, gives_scores_away
 from analysis.claims.results import Claim, Difference, Pair
-from analysis.stats.results import CONDITION, GROUP, SESSION, CellKey
+from analysis.layout import Occasion
+from analysis.stats.results import CONDITION, GROUP, SESSION, CellKey, Summary
 from reports.document.names import in_sentence, size, unbroken, with_labels
 from reports.document.numbers import MISSING, WITHHELD, P, number, people_mean_sd, telling_decimals, too_few
 from reports.document.text import glued, listed, sentence
@@ -110,11 +111,17 @@ def place(context: Context, question: Question) -> str:
         is_session = GROUP in question.factors or question.baseline
         names = context.names
         return f"in {names.during(('', question.at)) if is_session else names.group(question.at)}"
-    if GROUP not in question.factors and len(question.groups) > 1:
-        return "in all groups together"
-    if question.factors == (GROUP,) and len(question.sessions) > 1 and not question.is_across:
-        return "on average over the sessions"
-    return ""
+    occasions = [context.dataset.layout.occasion(session) for session in question.sessions]
+    levels = {
+        SESSION: {each.session for each in occasions},
+        CONDITION: {each.condition for each in occasions},
+    }
+    is_crossed = len(levels[SESSION]) * len(levels[CONDITION]) == len(occasions)
+    levels = levels if is_crossed else {SESSION: set(question.sessions)}
+    over = [f"{name}s" for name, own in levels.items() if len(own) > 1 and name not in question.factors]
+    parts = ["in all groups together"] * (GROUP not in question.factors and len(question.groups) > 1)
+    parts += [f"on average over the {listed(over)}"] * (bool(over) and not question.is_across)
+    return ", ".join(parts)
 
 
 def comparison(context: Context, claim: Claim) -> str:
@@ -174,19 +181,21 @@ def means(context: Context, claim: Claim) -> str:
         return ""
     names, cells = context.names, list(claim.means) if len(claim.means) <= _MOST_CELLS else _cells_of(claim)
     places = telling_decimals(claim.measure.decimals, [each.mean for each in claim.means.values()])
-    groups, parts = list(dict.fromkeys(group for group, _ in cells)), []
-    attended = {group: [session for own, session in cells if own == group] for group in groups}
-    sessions = list(dict.fromkeys(session for _, session in cells))
-    shared = all(own == sessions for own in attended.values())
-    for group in groups[:_MOST_LEVELS]:
-        own = [claim.means[group, session] for session in attended[group]]
-        sizes = sorted({each.n for each in own})
+    by_condition = claim.question and CONDITION in claim.question.factors
+    rows: dict[tuple[str, str], dict[str, Summary]] = {}
+    for group, name in cells:
+        at = context.dataset.layout.occasion(name) if by_condition else Occasion(name, "")
+        rows.setdefault((group, at.condition), {})[at.session] = claim.means[group, name]
+    sessions, parts = list(dict.fromkeys(session for own in rows.values() for session in own)), []
+    shared = all(list(own) == sessions for own in rows.values())
+    for (group, condition), own in list(rows.items())[:_MOST_CELLS]:
+        sizes = sorted({each.n for each in own.values()})
         count = size(sizes[0]) + (f"–{sizes[-1]}" if len(sizes) > 1 else "")
         values = (
-            people_mean_sd(each, places) + ("" if shared else f" in {unbroken(session)}")
-            for each, session in zip(own, attended[group], strict=True)
+            people_mean_sd(each, places) + f" in {unbroken(at)}" * (not shared) for at, each in own.items()
         )
-        parts.append(f"{names.group_head(group)} ({count}), {listed(values)}")
+        who = names.group_head(group) * (not condition or len({each for each, _ in rows}) > 1)
+        parts.append(f"{who}{f' under {condition}' * bool(condition)} ({count}), {listed(values)}".lstrip())
     unit_name = f", {claim.measure.unit}" if claim.measure.unit else ""
     where = f" in {listed(map(unbroken, sessions))}" if shared and len(sessions) > 1 else ""
     withheld = f" {WITHHELD}." if any(too_few(claim.means[cell].n) for cell in cells) else ""

@@ -29,9 +29,6 @@ from study.store.model import (
 
 RecordingState = Literal["", "excluded", "not analysed", "out of date", "failed", "flagged", "analysed"]
 
-MANY_CORRECTED_PERCENT = 5.0
-"""The usual limit in HRV studies, past which a recording deserves a look."""
-
 
 @dataclass(frozen=True)
 class SessionStatus:
@@ -180,6 +177,10 @@ def _doubts(db: Db, config: Config) -> dict[int | None, list[str]]:
             doubts[span_id].append(f"no heart rate: {note}")
         elif measure == "usable_time" and value is not None and value < config.quality.min_usable_percent:
             doubts[span_id].append(f"only {value:.0f} % of the time is usable")
-        elif measure == "corrected_beats" and value is not None and value > MANY_CORRECTED_PERCENT:
+        elif (
+            measure == "corrected_beats"
+            and value is not None
+            and value > config.hrv.doubtful_corrected_percent
+        ):
             doubts[span_id].append(f"{value:.1f} % of the beats were corrected or dropped")
     return doubts

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from analysis.claims.confounds import PACED
+from analysis.claims.confounds import NARROWED, PACED
 from analysis.claims.find import find_claims
 from analysis.layout import Cell, Layout
 from reports.claims.table import leading
@@ -30,6 +30,12 @@ def test_a_breathing_rate_that_differs_is_named_even_if_it_is_no_finding_itself(
     study = {key: APART, "respiration_rate": cells_with_means({A1: 10, B1: rate})}
     study |= {other: cells_with_means({A1: 1, B1: 1}) for other in "xyz"}
     assert bool(find_claims(planned(study, primary=[key])).primary[0].confounds) == said
+
+
+@pytest.mark.parametrize(("slower", "narrowed"), [(13, True), (15, False)])
+def test_under_14_breaths_a_minute_the_adaptive_lf_band_narrows(slower, narrowed):
+    study = {"lf_afr": APART, "respiration_rate": cells_with_means({A1: slower, B1: 20})}
+    assert (NARROWED in find_claims(planned(study)).exploratory[0].confounds) == narrowed
 
 
 def test_a_paced_rate_is_the_last_finding_to_be_shown():

@@ -12,6 +12,7 @@ from rich.console import Console
 from analysis.claims.find import find_claims
 from analysis.claims.record import Change, Freeze, Record
 from analysis.claims.table import claims_table
+from analysis.layout import Cell, Layout, Occasion
 from analysis.measures import QUESTIONNAIRE
 from analysis.robustness.grid import Variant
 from analysis.robustness.repeat import repeat_claim, robustness_table
@@ -172,6 +173,28 @@ def test_a_variant_whose_clearest_difference_is_another_says_so():
     found = repeat_claim(dataset, find_claims(dataset).primary[0], [(Variant({}, "other windows"), moved)])
     assert robustness_table([found]).contrast[:2].tolist() == ["s1 minus s2", "s1 minus s3"]
     assert "Other windows † 11.0" in shown(robustness_renderables(Context(dataset), Record(None, (found,))))
+
+
+def test_a_crossover_gives_its_means_by_condition_and_says_what_an_effect_averages_over():
+    occasions = tuple(
+        Occasion(session, condition) for condition in ("rest", "yoga") for session in ("s1", "s2")
+    )
+    names = tuple(each.name for each in occasions)
+    layout = Layout(("a",), names, tuple(Cell("a", name) for name in names), occasions)
+    cells = cells_with_means({("a", name): mean for name, mean in zip(names, (1, 2, 3, 9), strict=True)})
+    dataset = planned({"rmssd": cells}, layout, primary=["rmssd"])
+    assert "in s1 and s2: under rest (n = 10), 1.0 ± 1.0 and 2.0 ± 1.0; under yoga (n = 10), 3.0" in page(
+        dataset
+    )
+    screen = shown(claims_renderables(Context(dataset), find_claims(dataset), ["rmssd"]))
+    assert "yoga minus rest, on average over the sessions" in screen
+    assert "s2 minus s1, on average over the conditions" in screen
+
+
+def test_the_table_of_every_claim_gives_each_doubts_reason():
+    dataset = planned({"gamma": cells_with_means({A1: 0.9, B1: 0.7}, sd=0.03)})
+    (table,) = answer_part(Context(dataset), find_claims(dataset), Record()).appendix
+    assert "a It has no chance level" in plain(table.notes[0])
 
 
 def test_the_stricter_level_is_in_methods_only_where_it_applied():
