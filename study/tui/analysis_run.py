@@ -2,7 +2,8 @@
 
 import threading
 from functools import partial
-from typing import Any, Protocol
+
+from textual.app import App
 
 from study.api import Study
 from study.messages import analysis_headline
@@ -10,20 +11,11 @@ from study.pipeline.run import AnalysisSummary, Progress
 from study.tui.flows import Flows
 
 
-class _App(Protocol):
-    study: Study
-    flows: Flows
-
-    def notify(self, message: str, *, severity: Any) -> None: ...
-
-    async def typing_paused(self) -> None: ...
-
-
 class AnalysisRun:
     """Screens read `progress`, which is None when nothing runs, and `summary`."""
 
-    def __init__(self, app: _App) -> None:
-        self._app = app
+    def __init__(self, app: App[None], flows: Flows) -> None:
+        self._app, self._flows = app, flows
         self._cancelled = threading.Event()
         self.progress: Progress | None = None
         self.summary: AnalysisSummary | None = None
@@ -36,11 +28,11 @@ class AnalysisRun:
             return "Cancelling"
         return progress.message.rstrip(".") or f"Analysing {progress.done}/{progress.total or '?'}"
 
-    def start(self) -> None:
+    def start(self, study: Study) -> None:
         if self.progress is None:
             self._cancelled.clear()
             self.progress, self.summary = Progress(0, 0), None
-            self._app.flows.start(self._run)
+            self._flows.start(partial(self._run, study))
 
     def cancel(self) -> None:
         self._cancelled.set()
@@ -48,15 +40,13 @@ class AnalysisRun:
     def _note(self, progress: Progress) -> None:
         self.progress = progress
 
-    async def _run(self) -> None:
-        app = self._app
-        work = partial(app.study.analyze, progress=self._note, cancel=self._cancelled.is_set)
+    async def _run(self, study: Study) -> None:
+        work = partial(study.analyze, progress=self._note, cancel=self._cancelled.is_set)
         try:
-            self.summary = summary = await app.flows.background(work, "", None)
+            self.summary = summary = await self._flows.background(work, "", None)
         except Exception:
-            self.progress = None
-            app.notify("The analysis stopped with an error.", severity="error")
-            await app.flows.meanwhile(app.typing_paused())
+            self._app.notify("The analysis stopped with an error.", severity="error")
             raise
-        self.progress = None
-        app.notify(analysis_headline(summary), severity="warning" if summary.failed else "information")
+        finally:
+            self.progress = None
+        self._app.notify(analysis_headline(summary), severity="warning" if summary.failed else "information")

@@ -28,11 +28,10 @@ from study.tui.screens.help import HelpScreen
 from study.tui.screens.overview import OverviewScreen
 from study.tui.screens.start import choose_study
 from study.tui.text import plain
-from study.tui.typeahead import QUIT_KEY, Typeahead, Typed
+from study.tui.typeahead import QUIT_KEY, Typeahead, Typed, key_of
 from study.tui.views import Page, View
 
 _POLL_S = 0.1
-_WARNING_SHOWN_S = 12
 
 
 def run_tui(directory: Path | None) -> None:
@@ -66,9 +65,9 @@ class StudyApp(Host):
     def __init__(self, directory: Path | None) -> None:
         super().__init__()
         self.animation_level = "none"
-        self.flows = Flows(self, self.show_error)
+        self.flows = Flows(self, self.show_error, self._typing_paused)
         self.typeahead = Typeahead(self, self.flows, self._deliver)
-        self.analysis = AnalysisRun(self)
+        self.analysis = AnalysisRun(self, self.flows)
         self._directory = directory
         self._until_exit = ExitStack()
         self._recovering = False
@@ -109,7 +108,7 @@ class StudyApp(Host):
 
     async def on_event(self, event: events.Event) -> None:
         if isinstance(event, Typed) and not event.is_forwarded:
-            if _is_quit(event) and any(map(_is_quit, self.typeahead.waiting)):
+            if key_of(event) == QUIT_KEY and QUIT_KEY in map(key_of, self.typeahead.waiting):
                 self.exit()
             self.typeahead.put(event)
         elif not self._is_untimely_click(event):
@@ -124,7 +123,7 @@ class StudyApp(Host):
         """Hand over a key, and return whether its effect is already complete."""
         screen = self.screen
         try:
-            if isinstance(screen, View) and not _is_quit(event) and screen.take(event):
+            if isinstance(screen, View) and key_of(event) != QUIT_KEY and screen.take(event):
                 return self.screen is screen
         except Exception as error:
             self.flows.start(partial(self.show_error, error))
@@ -143,7 +142,8 @@ class StudyApp(Host):
         if not self._recovering:
             await self.flows.ask(error_dialog(error))
 
-    async def typing_paused(self) -> None:
+    async def _typing_paused(self) -> None:
+        """Wait until a dialog from the background would not land in the middle of someone's typing."""
         while not (isinstance(self.screen, Page) and self.screen.interruptible and self.typeahead.idle):
             await asyncio.sleep(_POLL_S)
 
@@ -173,7 +173,7 @@ class StudyApp(Host):
         if self.heard is not None:
             self.heard.append(explained(message))
         else:
-            self.notify(explained(message), severity="warning", timeout=_WARNING_SHOWN_S)
+            self.warn(message)
 
     def action_help_quit(self) -> None:
         self.notify("Press Ctrl+Q to quit.")
@@ -182,7 +182,3 @@ class StudyApp(Host):
     async def action_help(self) -> None:
         if isinstance(self.screen, Page):
             await self.flows.ask(HelpScreen(self.screen))
-
-
-def _is_quit(event: Typed) -> bool:
-    return isinstance(event, events.Key) and event.key == QUIT_KEY

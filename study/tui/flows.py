@@ -27,6 +27,8 @@ class _Flow:
     waiting_for: "asyncio.Future[Any] | None" = None
     label: str = ""
     since: float = 0.0
+    unattended: bool = False
+    """It has worked in the background, so the user may be typing elsewhere."""
 
     @property
     def holds_keys(self) -> bool:
@@ -50,13 +52,18 @@ def flow(work: Callable[_Arguments, Awaitable[object]]) -> Callable[_Arguments, 
 class Flows:
     """The running flows of one app, and the threads in which they call the study."""
 
-    def __init__(self, app: App[None], show_error: Callable[[Exception], Awaitable[None]]) -> None:
-        self._app, self._show_error = app, show_error
+    def __init__(
+        self,
+        app: App[None],
+        show_error: Callable[[Exception], Awaitable[None]],
+        typing_paused: Callable[[], Awaitable[None]],
+    ) -> None:
+        self._app, self._show_error, self._typing_paused = app, show_error, typing_paused
         self._running: set[_Flow] = set()
         self.in_order = ThreadPoolExecutor(1, "entry")
         """One thread does all entry, so changes reach the database in the order in which they were made."""
         self.results = ThreadPoolExecutor(1, "results")
-        """Statistics and reports take turns, since Matplotlib is not safe across threads."""
+        """Statistics and tasks take turns, since Matplotlib is not safe across threads."""
 
     @property
     def hold_keys(self) -> bool:
@@ -79,12 +86,15 @@ class Flows:
         try:
             await work()
         except Exception as error:
+            if state.unattended:
+                await self.meanwhile(self._typing_paused())
             await self._show_error(error)
         finally:
             self._running.discard(state)
 
     async def ask(self, screen: Screen[_Result]) -> _Result:
         """Show a screen or dialog, and return its answer."""
+        _current.get().unattended = False
         return await self.meanwhile(self._app.push_screen(screen, wait_for_dismiss=True))
 
     async def call(self, work: Callable[[], _Result], label: str = "Waiting for the database") -> _Result:
@@ -93,6 +103,7 @@ class Flows:
 
     async def background(self, work: Callable[[], _Result], label: str, thread: Executor | None) -> _Result:
         """Call the study while the user goes on. With no `thread`, it gets one of its own."""
+        _current.get().unattended = True
         future = asyncio.get_running_loop().run_in_executor(thread, work)
         return await self._labelled(self.meanwhile(future), label)
 

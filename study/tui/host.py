@@ -7,7 +7,10 @@ from textual.app import App
 from study.api import Study
 from study.tui.analysis_run import AnalysisRun
 from study.tui.flows import Flows
+from study.tui.refusals import explained
 from study.tui.typeahead import Typeahead
+
+_READING_S = 15
 
 
 class Host(App[None]):
@@ -23,6 +26,6 @@ class Host(App[None]):
     last_folder = Path()
     """Where the file picker opens."""
 
-    async def typing_paused(self) -> None:
-        """Wait until a dialog from the background would not land in the middle of someone's typing."""
-        raise NotImplementedError
+    def warn(self, message: object) -> None:
+        """Show a warning for long enough to read it, without stopping the typing."""
+        self.notify(explained(message), severity="warning", timeout=_READING_S)

@@ -1,7 +1,10 @@
 """Messages that name a command or a flag, reworded for someone who has keys and fields instead."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+from study.errors import StudyError
 
 _ANALYSE_FIRST = "Run `study analyze` first."
 _KEYS = {
@@ -20,6 +23,14 @@ _KEYS = {
     "--date-order dmy or --date-order mdy": "the --date-order",
     "--decimal . or --decimal ,": "point or comma.",
     "Name one with --group": "Choose one",
+    "Change them in `study tui`": "Change them with Edit (e)",
+    " or `study tui`": " or Edit (e)",
+    ", as in `study schedule --add-group yoga --add-group control`": " in `study schedule`",
+    ", with --add-condition": "",
+    ": study schedule --add-condition A --add-condition B": ", in `study schedule`",
+    "(study report --full)": "(“Length”)",
+    ", or --resp-file": " in the manifest",
+    ", or --block": "",
     ". Try fewer --jobs": "",
     "Undo them, or delete the recording with `study remove`,": "Undo them, or remove the recording,",
 }
@@ -37,10 +48,10 @@ _PLACES = {
     "analyze": "Analyse (a)", "stats": "Statistics (s)", "report": "Report (w)", "status": "the overview",
     "tui": "the overview", "exclude": "Exclude (x)", "remove": "Recordings (r)", "inspect": "Recordings (r)",
     "schedule": "Groups (g)", "plan": "Plan (m, p)", "config": "Settings (m, o)",
-    "questionnaire add": "Add a questionnaire (m, q)", "import forms": "Import forms (m, f)",
+    "questionnaire": "Questionnaires (m, q)", "import forms": "Import forms (m, f)",
     "randomize": "Allocate by lot (m, l)", "robustness": "Robustness (m, b)", "check": "Check (m, c)",
     "backup": "Back up (m, k)", "log": "the audit trail (m, t)", "restore": "Restore a backup (m, z)",
-    "init": "Create a study (m, z)",
+    "init": "Create a study (m, z)", "erase": "Release code (p, u)", "power": "Sample size (m, n)",
 }  # fmt: skip
 """Where each command's work is done, with the keys that lead there from the overview."""
 _COMMAND = re.compile(rf"(?:\b([Rr])un )?`study ({'|'.join(_PLACES)})\b[^`]*`")
@@ -92,6 +103,14 @@ def needs_analysis(error: Exception) -> bool:
 def in_field_words(error: Exception) -> str:
     """Return a reader's refusal for the dialog that asks for the rate, encoding and decimal mark."""
     return _reworded(str(error), _FIELDS)
+
+
+@contextmanager
+def worded_for_fields() -> Iterator[None]:
+    try:
+        yield
+    except StudyError as error:
+        raise StudyError(in_field_words(error)) from None
 
 
 def can_be_told(error: Exception) -> bool:

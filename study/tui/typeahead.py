@@ -6,7 +6,7 @@ would reach the form that the Enter is about to close.
 
 import asyncio
 from collections import deque
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Sequence
 
 from textual.app import App
 from textual.events import Key, Paste
@@ -33,6 +33,11 @@ def typed_text(event: Typed) -> str:
     return (event.character or "") if event.is_printable else ""
 
 
+def key_of(event: Typed) -> str:
+    """Return a key's name. A paste has none."""
+    return event.key if isinstance(event, Key) else ""
+
+
 def has_digits(event: Typed) -> bool:
     return any(map(str.isdigit, typed_text(event)))
 
@@ -55,21 +60,21 @@ class Typeahead:
         self.waiting.append(event)
         self._arrived.set()
 
-    def put_first(self, text: str) -> None:
-        """Type `text` ahead of whatever waits."""
-        self.waiting.extendleft(Key("enter" if each == "\n" else each, each) for each in reversed(text))
+    def put_first(self, typed: Sequence[Typed] | str) -> None:
+        """Put keys, or a text's, ahead of whatever waits."""
+        if isinstance(typed, str):
+            typed = [Key("enter" if each == "\n" else each, each) for each in typed]
+        self.waiting.extendleft(reversed(typed))
         self._arrived.set()
 
-    def drop_after(self, count: int) -> None:
-        """Forget the waiting keys past the first `count`, unless they ask to quit."""
-        late = [self.waiting.pop() for _ in range(len(self.waiting) - count)]
-        self.waiting.extend(each for each in late if isinstance(each, Key) and each.key == QUIT_KEY)
+    def set_aside(self) -> list[Typed]:
+        """Take the waiting keys out of the line."""
+        return [self.waiting.popleft() for _ in range(len(self.waiting))]
 
     def hold_back_answers(self) -> None:
         """Set the waiting keys aside if they hold digits, which were not meant for the coming dialog."""
         if any(map(has_digits, self.waiting)):
-            self.held_back += "".join(map(typed_text, self.waiting))
-            self.waiting.clear()
+            self.held_back += "".join(map(typed_text, self.set_aside()))
 
     async def run(self) -> None:
         while await self._arrived.wait():

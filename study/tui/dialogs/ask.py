@@ -7,14 +7,13 @@ from pathlib import Path
 from rich.console import RenderableType
 from textual.app import ComposeResult
 from textual.binding import Binding
-from textual.containers import Vertical, VerticalScroll
-from textual.events import Key
+from textual.containers import VerticalScroll
 from textual.widgets import Static
 
 from study.errors import StudyError
 from study.tui.refusals import explained
-from study.tui.text import FAINT, WARN, one_line, plain
-from study.tui.typeahead import Typed, has_digits, typed_text
+from study.tui.text import FAINT, WARN, plain
+from study.tui.typeahead import Typed, has_digits, key_of, typed_text
 from study.tui.views import Dialog, View
 from study.tui.widgets.bars import KeyBar
 
@@ -35,29 +34,27 @@ class Ask(Dialog[str]):
         options: Mapping[str, str] | None = None,
         escape: str = "Cancel",
     ) -> None:
-        super().__init__()
-        self.heading, self.message = title, message
+        super().__init__(title)
+        self.message = message
         self._options, self._escape = options or {}, escape
         self._typing_on = False
 
-    def compose(self) -> ComposeResult:
+    def contents(self) -> ComposeResult:
         keys = [Binding(key, f"choose({key!r})", label) for key, label in self._options.items()]
-        with Vertical(classes="box"):
-            yield Static(one_line(self.heading), classes="heading")
-            with VerticalScroll(classes="body"):
-                yield Static(plain(self.message) if isinstance(self.message, str) else self.message)
-            yield Static(classes="message")
-            yield KeyBar([*keys, Binding("escape", "cancel", self._escape)])
+        with VerticalScroll(classes="body"):
+            yield Static(plain(self.message) if isinstance(self.message, str) else self.message)
+        yield Static(classes="message")
+        yield KeyBar([*keys, Binding("escape", "cancel", self._escape)])
 
     def on_mount(self) -> None:
         self.call_after_refresh(self._say_if_long)
 
     def _say_if_long(self) -> None:
         if self.is_attached and self.query_one(VerticalScroll).max_scroll_y and not self._typing_on:
-            self.query_one(".message", Static).update(plain("\n↓ and PgDn show the rest.", FAINT))
+            self.say(plain("\n↓ and PgDn show the rest.", FAINT))
 
     def take(self, event: Typed) -> bool:
-        key = event.key if isinstance(event, Key) else ""
+        key = key_of(event)
         if key in self._options and not (key == "enter" and self._typing_on):
             self.action_choose(key)
         elif not any(isinstance(each, View) and each.takes_answers for each in self.app.screen_stack):
@@ -66,7 +63,7 @@ class Ask(Dialog[str]):
             self.app.typeahead.held_back += typed_text(event)
             if not self._typing_on:
                 self.app.bell()
-                self.query_one(".message", Static).update(plain(f"{HELD_BACK} Enter is off here.", WARN))
+                self.say(plain(f"{HELD_BACK} Enter is off here.", WARN))
             self._typing_on = True
         else:
             return False
@@ -74,6 +71,11 @@ class Ask(Dialog[str]):
 
     def action_choose(self, key: str) -> None:
         self.dismiss(key)
+
+
+def told(title: str, message: RenderableType) -> Ask:
+    """Return a dialog that asks nothing."""
+    return Ask(title, message, {"enter": "OK"}, "Close")
 
 
 def error_dialog(error: Exception) -> Ask:
@@ -89,6 +91,4 @@ def error_dialog(error: Exception) -> Ask:
         places = "".join(f"\n  {Path(each.filename).name}:{each.lineno} {each.name}" for each in frames)
         title = "A fault in cardio-study"
         message = f"{type(error).__name__}: {error}{places}\n\nWhat was saved is safe. Please report this."
-    dialog = Ask(title, message, {"enter": "OK"}, "Close")
-    dialog.add_class("error")
-    return dialog
+    return told(title, message).add_class("error")

@@ -4,22 +4,23 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import ClassVar, TypeVar
+from typing import ClassVar, TypeVar, cast
 
 from rich.text import Text
 from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Horizontal, Vertical, VerticalScroll
-from textual.events import DescendantFocus, Key
+from textual.containers import Horizontal, VerticalScroll
+from textual.events import DescendantFocus
 from textual.widgets import Input, Static, TextArea
 
 from study.errors import StudyError
 from study.tui.dialogs.files import FilePicker
+from study.tui.dialogs.menu import Item, Menu
 from study.tui.flows import flow
 from study.tui.text import BAD, FAINT, one_line, plain
-from study.tui.typeahead import Typed
-from study.tui.views import Dialog
+from study.tui.typeahead import Typed, key_of
+from study.tui.views import CANCEL, Dialog
 from study.tui.widgets.bars import KeyBar
 from study.tui.widgets.choice import Choice
 
@@ -28,6 +29,7 @@ Values = Mapping[str, str]
 _Control = Input | TextArea | Choice
 NO_YES = {"no": "no", "yes": "yes"}
 _BROWSE = Binding("ctrl+f", "browse", "Browse", priority=True)
+_LIST = Binding("ctrl+f", "browse", "Pick from a list")
 _FRAME_LINES, _LEAST_INTRO = 9, 4
 
 
@@ -49,6 +51,8 @@ class Field:
     placeholder: str = ""
     browse: bool = False
     """It holds a path, which can be picked from a list."""
+    names: Mapping[str, str] | None = None
+    """Names that can be picked from a list, each with what it stands for."""
 
 
 class Hint(str):
@@ -83,14 +87,15 @@ class FieldsDialog(Dialog[_Result]):
         focus: str = "",
     ) -> None:
         """`keys` are further ones for the footer, and `focus` is the key of the field to start in."""
-        super().__init__()
-        self._keys, self._first = [*[_BROWSE] * any(each.browse for each in fields), *keys], focus
-        self.heading, self._fields, self._save, self._verb = title, fields, save, verb
+        super().__init__(title)
+        picks = [_BROWSE if each.browse else _LIST for each in fields if each.browse or each.names]
+        self._keys, self._first = [*picks[:1], *keys], focus
+        self._fields, self._save, self._verb = fields, save, verb
         self._intro = intro if isinstance(intro, Text) else plain(intro)
         self.controls: dict[str, _Control] = {}
         self._as_shown: dict[str, str] = {}
 
-    def compose(self) -> ComposeResult:
+    def contents(self) -> ComposeResult:
         self.controls = {field.key: _control(field) for field in self._fields}
         self._as_shown = {key: _value(control) for key, control in self.controls.items()}
         rows: list[list[Static | _Control]] = []
@@ -100,17 +105,15 @@ class FieldsDialog(Dialog[_Result]):
             label = Static(one_line(field.label), classes="beside" if field.beside else "label")
             label.styles.width = None if field.beside else width
             rows[-1] += [label, self.controls[field.key].add_class("control")]
-        with Vertical(classes="box"):
-            yield Static(one_line(self.heading), classes="heading")
-            if self._intro:
-                with VerticalScroll(classes="intro"):
-                    yield Static(self._intro)
-            with _Fields(classes="body"):
-                yield from (Horizontal(*row, classes="field") for row in rows)
-            yield Static(classes="message")
-            moving = [Binding("tab", "app.focus_next", "Next field")] if len(self._fields) > 1 else []
-            save = Binding("enter", "save", self._verb, key_display=None if self._keys else "Enter or Ctrl+S")
-            yield KeyBar([save, *moving, *self._keys, Binding("escape", "cancel", "Cancel")])
+        if self._intro:
+            with VerticalScroll(classes="intro"):
+                yield Static(self._intro)
+        with _Fields(classes="body"):
+            yield from (Horizontal(*row, classes="field") for row in rows)
+        yield Static(classes="message")
+        moving = [Binding("tab", "app.focus_next", "Next field")] if len(self._fields) > 1 else []
+        save = Binding("enter", "save", self._verb, key_display=None if self._keys else "Enter or Ctrl+S")
+        yield KeyBar([save, *moving, *self._keys, CANCEL])
 
     def on_mount(self) -> None:
         if self._first:
@@ -130,9 +133,19 @@ class FieldsDialog(Dialog[_Result]):
 
     @flow
     async def action_browse(self) -> None:
-        key = next((each.key for each in self._fields if each.browse), None)
-        if key and (path := await self.app.flows.ask(FilePicker(self.heading, folders=True))):
-            self.controls[key].value = str(path)  # type: ignore[union-attr]
+        """Pick for the field that has the focus, or else for the first that has a list."""
+        fields = [each for each in self._fields if each.browse or each.names]
+        if not fields:
+            return
+        field = next((each for each in fields if self.controls[each.key] is self.focused), fields[0])
+        control, ask = cast("Input", self.controls[field.key]), self.app.flows.ask
+        self.set_focus(control)
+        if field.names:
+            items = [Item("", "", name, about, name) for name, about in field.names.items()]
+            if name := await ask(Menu(field.label, items)):
+                control.value = ", ".join(dict.fromkeys([*typed_names(control.value), name]))
+        elif path := await ask(FilePicker(self.heading, folders=True)):
+            control.value = str(path)
 
     @property
     def values(self) -> dict[str, str]:
@@ -144,7 +157,7 @@ class FieldsDialog(Dialog[_Result]):
         }
 
     def take(self, event: Typed) -> bool:
-        if isinstance(event, Key) and event.key == "enter" and not isinstance(self.focused, TextArea):
+        if key_of(event) == "enter" and not isinstance(self.focused, TextArea):
             self.action_save()
             return True
         return False
@@ -154,8 +167,10 @@ class FieldsDialog(Dialog[_Result]):
             said = field.check(value) if field.check else None
         except StudyError as error:
             return False, str(error)
-        hint = field.hint or ("Enter starts a new line here. Ctrl+S saves." if field.long else "")
-        return True, said if isinstance(said, Hint) else hint
+        usual = "Choose with ← and →." if field.options else "Enter starts a new line here. Ctrl+S saves."
+        return True, said if isinstance(said, Hint) else field.hint or usual * bool(
+            field.options or field.long
+        )
 
     @on(Input.Changed)
     @on(Choice.Changed)
@@ -178,9 +193,6 @@ class FieldsDialog(Dialog[_Result]):
         first = next((each for each in problems if each is self.focused), next(iter(problems), None))
         self.say(message if first is None else plain(problems[first], BAD))
         return first
-
-    def say(self, message: Text) -> None:
-        self.query_one(".message", Static).update(message)
 
     @flow
     async def action_save(self) -> None:
@@ -224,6 +236,14 @@ def required(message: str) -> Callable[[str], None]:
             raise StudyError(message)
 
     return check
+
+
+NAME_IT = required("Name it.")
+
+
+def typed_names(text: str) -> list[str]:
+    """Return what was typed with commas between."""
+    return [name.strip() for name in text.split(",") if name.strip()]
 
 
 def typed_number(text: str) -> float:

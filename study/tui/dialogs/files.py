@@ -2,6 +2,9 @@
 
 import os
 import re
+import subprocess
+import sys
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar
@@ -10,11 +13,10 @@ from rich.filesize import decimal
 from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Vertical
-from textual.widgets import Input, Static
+from textual.widgets import Input
 
 from study.tui.text import INFO, one_line
-from study.tui.views import Dialog
+from study.tui.views import CANCEL, Dialog
 from study.tui.widgets.bars import KeyBar
 from study.tui.widgets.rows import Rows
 
@@ -37,6 +39,19 @@ def typed_path(text: str) -> Path:
     return Path(os.path.expanduser(text))  # noqa: PTH111 (pathlib raises for an unknown user)
 
 
+def open_outside(path: Path) -> str:
+    """Do what a double click in the file manager does, and return what to say of it."""
+    try:
+        if sys.platform == "win32":
+            os.startfile(path)
+        else:
+            opener, quiet = "open" if sys.platform == "darwin" else "xdg-open", subprocess.DEVNULL
+            subprocess.Popen([opener, path], stdin=quiet, stdout=quiet, stderr=quiet, start_new_session=True)
+    except OSError:
+        return f"No program here opens {path}."
+    return f"Opening {path.name} in another window."
+
+
 class FilePicker(Dialog[Path]):
     """The list follows the path as it is typed."""
 
@@ -49,22 +64,20 @@ class FilePicker(Dialog[Path]):
         ),
     ]
 
-    def __init__(self, title: str, *, folders: bool = False) -> None:
-        """With `folders`, the first row picks the folder that is listed."""
-        super().__init__()
-        self.heading, self._folders = title, folders
+    def __init__(self, title: str, *, folders: bool = False, likely: Collection[str] = ()) -> None:
+        """With `folders`, the first row picks the folder that is listed. `likely` endings come first."""
+        super().__init__(title)
+        self._folders, self._likely = folders, likely
         self._path = Input(placeholder="Type or paste a path", compact=True, select_on_focus=False)
         self._rows: Rows[_Entry] = Rows(_cells)
         self._rows.can_focus = False
         self._listed: tuple[Path, list[_Entry], str] | None = None
 
-    def compose(self) -> ComposeResult:
-        with Vertical(classes="box"):
-            yield Static(one_line(self.heading), classes="heading")
-            yield self._path.add_class("control")
-            yield self._rows
-            keys = [Binding("enter", "open", "Open"), Binding("down", "move(1)", "Move", key_display="↑↓")]
-            yield KeyBar([*keys, Binding("escape", "cancel", "Cancel")])
+    def contents(self) -> ComposeResult:
+        yield self._path.add_class("control")
+        yield self._rows
+        keys = [Binding("enter", "open", "Open"), Binding("down", "move(1)", "Move", key_display="↑↓")]
+        yield KeyBar([*keys, CANCEL])
 
     def on_mount(self) -> None:
         self._list()
@@ -76,7 +89,7 @@ class FilePicker(Dialog[Path]):
         whole = not text or text.endswith(("/", os.sep)) or text == "~" or path.name == ".."
         folder, start = (path, "") if whole else (path.parent, path.name.casefold())
         if self._listed is None or self._listed[0] != folder:
-            self._listed = folder, *_entries(folder)
+            self._listed = folder, *_entries(folder, self._likely)
         _, entries, problem = self._listed
         found = [each for each in entries if start in each.path.name.casefold()]
         found = [each for each in found if start.startswith(".") or not each.path.name.startswith(".")]
@@ -105,13 +118,14 @@ class FilePicker(Dialog[Path]):
             self.dismiss(path)
 
 
-def _entries(folder: Path) -> tuple[list[_Entry], str]:
+def _entries(folder: Path, likely: Collection[str]) -> tuple[list[_Entry], str]:
     try:
         with os.scandir(folder) as listing:
             entries = [_Entry(Path(each.path), each.is_dir()) for each in listing]
     except (OSError, ValueError) as error:
         return [], f"This folder cannot be opened: {getattr(error, 'strerror', error)}."
-    return sorted(entries, key=lambda each: (not each.is_folder, each.path.name.casefold())), ""
+    entries.sort(key=lambda e: (not e.is_folder, e.path.suffix.lower() not in likely, e.path.name.casefold()))
+    return entries, ""
 
 
 def _cells(entry: _Entry) -> list:

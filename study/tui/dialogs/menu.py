@@ -50,11 +50,16 @@ class Menu(View[_Value | None]):
 
     def on_mount(self) -> None:
         stages, labels = [each.stage for each in self._items], [each.label for each in self._items]
-        columns = [column("", stages), ("Key", 3), column("", labels, 36), ("", 1)]
+        columns = [
+            column("", stages),
+            ("Key" * any(each.key for each in self._items), 3),
+            column("", labels, 36),
+            ("", 1),
+        ]
         self._rows.show(columns, self._items, 0, "")
 
     def take(self, event: Typed) -> bool:
-        chosen = next((each for each in self._items if each.key == typed_text(event)), None)
+        chosen = next((each for each in self._items if each.key and each.key == typed_text(event)), None)
         if chosen:
             self.dismiss(chosen.value)
         return chosen is not None

@@ -20,8 +20,6 @@ from study.tui.forms.sheet import Sheet
 from study.tui.forms.wording import read_wording, wording_setting
 from study.tui.host import Host
 
-_READING_S = 20
-
 
 @dataclass
 class OpenForm:
@@ -92,7 +90,7 @@ async def save_form(app: Host, form: OpenForm) -> str | None:
         return [str(each.message) for each in doubts if each.category is StudyWarning]
 
     for doubt in await app.flows.call(save):
-        app.notify(doubt, severity="warning", timeout=_READING_S)
+        app.warn(doubt)
     skipped = f", with {counted(answers.count(None), 'item')} unanswered" if None in answers else ""
     return f"{done} {code}{skipped}."
 

@@ -6,7 +6,6 @@ from typing import ClassVar
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Vertical
 from textual.widgets import Static
 
 from reports.document.text import counted
@@ -14,11 +13,11 @@ from study.entry.forms import Answers, differing_items
 from study.tui.dialogs.ask import HELD_BACK
 from study.tui.forms.keypad import SEPARATORS, SKIP, Keypad
 from study.tui.forms.sheet import Sheet
-from study.tui.text import FAINT, GOOD, WARN, one_line, plain
+from study.tui.text import FAINT, GOOD, WARN, plain
 from study.tui.typeahead import Typed, has_digits, typed_text
 from study.tui.views import Dialog
 from study.tui.widgets.bars import KeyBar
-from study.tui.widgets.rows import Rows
+from study.tui.widgets.rows import Rows, column
 
 _KEYS = [
     Binding("f", "pick(0)", "First"),
@@ -34,31 +33,23 @@ class SettleDialog(Dialog[list[int | None]]):
     BINDINGS: ClassVar[list[BindingType]] = [*_KEYS]
 
     def __init__(self, code: str, first: Answers, second: Sheet, wording: Sequence[str]) -> None:
-        super().__init__()
-        self._code, self._entries, self._keypad = code, (first, second.answers), Keypad(second.instrument)
-        self._wording = wording
         self._indices = [item - 1 for item in differing_items(first, second.answers)]
+        super().__init__(f"The two entries of {code} differ at {counted(len(self._indices), 'item')}")
+        self._entries, self._keypad = (first, second.answers), Keypad(second.instrument)
+        self._wording = wording
         self._settled: dict[int, int | None] = {}
         self._typed = ""
         self._finished = self._overrun = False
         self._rows: Rows[int] = Rows(self._cells)
 
-    def compose(self) -> ComposeResult:
-        title = f"The two entries of {self._code} differ at {counted(len(self._indices), 'item')}"
-        with Vertical(classes="box"):
-            yield Static(one_line(title), classes="heading")
-            yield self._rows
-            yield Static(classes="message")
-            yield KeyBar([*_KEYS, Binding("escape", "cancel", "Back to the form")])
+    def contents(self) -> ComposeResult:
+        yield self._rows
+        yield Static(classes="message")
+        yield KeyBar([*_KEYS, Binding("escape", "cancel", "Back to the form")])
 
     def on_mount(self) -> None:
-        columns = [
-            ("Item", 4),
-            ("First", 5),
-            ("Second", 6),
-            ("Paper", 5),
-            ("Wording" * bool(self._wording), 7),
-        ]
+        columns = [column(each, []) for each in ("Item", "First", "Second", "Paper")]
+        columns.append(("Wording" * bool(self._wording), 7))
         self._rows.styles.height = min(len(self._indices) + 1, max(self.app.size.height - 9, 3))
         self._rows.show(columns, self._indices, 0, "")
         self.action_again()
@@ -71,7 +62,7 @@ class SettleDialog(Dialog[list[int | None]]):
         return [f"{index + 1:>4}", first, second, paper, self._wording[index] if self._wording else ""]
 
     def _say(self, message: str, style: str) -> None:
-        self.query_one(".message", Static).update(plain(message, style))
+        self.say(plain(message, style))
         self._rows.refresh()
 
     def take(self, event: Typed) -> bool:

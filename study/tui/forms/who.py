@@ -39,7 +39,7 @@ class WhoDialog(FieldsDialog[Chosen]):
             Field(
                 "code", "Participant", offer.participant, self._about, "A code. A new one adds the person."
             ),
-            Field("group", "Group, if new", group, hint="Choose with ← and →.", options=named(layout.groups)),
+            Field("group", "Group, if new", group, options=named(layout.groups)),
             Field("session", "Session", offer.session, options=sessions),
             Field("form", "Form", offer.instrument, options={k: v.name for k, v in pile.instruments.items()}),
             Field("date", "Filled in on", check=_checked_date, hint="Optional.", placeholder="YYYY-MM-DD"),

@@ -15,7 +15,6 @@ from study.tui.text import FAINT, clock, one_line, plain
 SECOND_FILE = "\0second file"
 """The choice of respiration that leads on to picking a file. No channel has this name."""
 _MARKERS_LISTED = 300
-_HINT = "Choose with ← and →."
 _HEART_SENSORS = [sensor for sensor in CHANNEL_SENSORS.values() if sensor.gives == "beats"]
 
 
@@ -44,7 +43,7 @@ def channel_fields(names: Sequence[str], chosen: Mapping[str, str | None]) -> li
     }
     breathing = {**named(names), NO_CHANNEL: "(none)", **derived, SECOND_FILE: "in a second file…"}
     options = breathing if resp in breathing else {resp: resp} | breathing
-    fields = [Field("resp", "Respiration", resp, hint=_HINT, options=options)]
+    fields = [Field("resp", "Respiration", resp, options=options)]
     if not names:
         return fields
     usual, *others = _HEART_SENSORS
@@ -53,7 +52,7 @@ def channel_fields(names: Sequence[str], chosen: Mapping[str, str | None]) -> li
     heart = next(
         (f"{each.key}:{chosen[each.key]}" for each in _HEART_SENSORS if chosen.get(each.key)), NO_CHANNEL
     )
-    return [Field("heart", "Heartbeats", heart, hint=_HINT, options=hearts), *fields]
+    return [Field("heart", "Heartbeats", heart, options=hearts), *fields]
 
 
 def chosen_channels(values: Values) -> dict[str, str]:
@@ -71,4 +70,4 @@ def chosen_channels(values: Values) -> dict[str, str]:
 
 def corrected_field(corrected: bool) -> Field:
     options = {"": "to be cleaned", "yes": "cleaned already, and taken as they are"}
-    return Field("corrected", "Beats are", "yes" * corrected, hint=_HINT, options=options)
+    return Field("corrected", "Beats are", "yes" * corrected, options=options)

@@ -14,15 +14,14 @@ from study.readers.recordings.channels import choose_channel
 from study.readers.recordings.contents import Block, Event
 from study.readers.recordings.inspection import list_summary
 from study.readers.recordings.reading import read_recording
-from study.tui.dialogs.fields import Field, FieldsDialog, Values, number
+from study.tui.dialogs.fields import Field, FieldsDialog, Values
 from study.tui.host import Host
 from study.tui.recordings.contents import channels_and_markers
-from study.tui.refusals import can_be_told, doubts_encoding, in_field_words
+from study.tui.refusals import can_be_told, doubts_encoding, in_field_words, worded_for_fields
+from study.tui.tasks.imports import DECIMAL_MARKS, KINDS, RATE
 from study.tui.text import plain
 
-_RATE = number("The rate", 0.001, 1e6)
 _ENCODING = Field("encoding", "Encoding", hint="Such as utf-8, cp1252, big5 or gbk.")
-_KINDS = {"": "from the file", "intervals": "intervals", "beat-times": "beat times", "signal": "a signal"}
 
 
 @dataclass(frozen=True)
@@ -51,9 +50,9 @@ class ShownFile:
     encoding_guessed: bool
 
 
-async def open_file(app: Host, path: Path) -> ShownFile | None:
-    """Return what a file holds, or None if the user gives up on the questions about it."""
-    file = await _read_or_ask(app, path)
+async def open_file(app: Host, path: Path, kind: str = "") -> ShownFile | None:
+    """Return what a file holds, or None if the user gives up. A `kind` that is given is not asked for."""
+    file = await _read_or_ask(app, path, kind)
     return await _check_letters(app, file) if file and file.encoding_guessed else file
 
 
@@ -74,9 +73,9 @@ def _shown(index: int, block: Block) -> ShownBlock:
     return ShownBlock(index, block.duration_s, channels, block.events, usual, intervals)
 
 
-async def _read_or_ask(app: Host, path: Path) -> ShownFile | None:
+async def _read_or_ask(app: Host, path: Path, kind: str) -> ShownFile | None:
     try:
-        return await app.flows.call(partial(_read, path), "Reading the file")
+        return await app.flows.call(partial(_read, path, kind=kind), "Reading the file")
     except StudyError as error:
         if not can_be_told(error):
             raise
@@ -84,22 +83,16 @@ async def _read_or_ask(app: Host, path: Path) -> ShownFile | None:
 
     def read(values: Values) -> ShownFile:
         mark = cast("DecimalMark | None", values["decimal"] or None)
-        try:
-            return _read(
-                path,
-                _RATE(values["rate"]),
-                values["kind"],
-                TableOptions(values["encoding"].strip() or None, mark),
-            )
-        except StudyError as error:
-            raise StudyError(in_field_words(error)) from None
+        options = TableOptions(values["encoding"].strip() or None, mark)
+        with worded_for_fields():
+            return _read(path, RATE(values["rate"]), kind or values["kind"], options)
 
     fields = [
-        Field("rate", "Rate (Hz)", check=_RATE, hint="Samples per second, if the file does not say."),
+        Field("rate", "Rate (Hz)", check=RATE, hint="Samples per second, if the file does not say."),
         _ENCODING,
-        Field("decimal", "Decimal mark", options={"": "from the file", ".": "point", ",": "comma"}),
-        Field("kind", "Kind", hint="What the numbers are.", options=_KINDS),
+        Field("decimal", "Decimal mark", options=DECIMAL_MARKS),
     ]
+    fields += [Field("kind", "Kind", hint="What the numbers are.", options=KINDS)] * (not kind)
     return await app.flows.ask(FieldsDialog("More is needed", fields, read, intro=cause, verb="Read"))
 
 
@@ -109,10 +102,8 @@ async def _check_letters(app: Host, file: ShownFile) -> ShownFile | None:
     def read(values: Values) -> ShownFile:
         if not (encoding := values["encoding"].strip()):
             return file
-        try:
+        with worded_for_fields():
             return _read(file.path, file.rate_hz, file.kind, replace(file.options, encoding=encoding))
-        except StudyError as error:
-            raise StudyError(in_field_words(error)) from None
 
     first = file.blocks[0]
     said = f"{file.path.name} is not UTF-8. If these look wrong, name its encoding. If not, press Enter.\n"

@@ -11,10 +11,9 @@ from textual.binding import Binding, BindingType
 from textual.containers import VerticalScroll
 from textual.widgets import Static
 
-from analysis.layout import Layout
 from analysis.sensors import CHANNEL_SENSORS
 from study.entry.recordings.editor import StoredRecording
-from study.queries.status import ParticipantStatus
+from study.queries.status import ParticipantStatus, Status
 from study.readers.recordings.contents import Event
 from study.tui.dialogs.ask import Ask
 from study.tui.dialogs.fields import Field, FieldsDialog, Values
@@ -59,9 +58,9 @@ class RecordingsScreen(Page):
         BACK,
     ]
 
-    def __init__(self, people: Sequence[ParticipantStatus], index: int, plan: Layout) -> None:
+    def __init__(self, people: Sequence[ParticipantStatus], index: int, status: Status) -> None:
         super().__init__()
-        self._people, self._index, self._plan = people, index, plan
+        self._people, self._index, self._status = people, index, status
         self._rows: Rows[StoredRecording] = Rows(_cells)
 
     @property
@@ -111,7 +110,7 @@ class RecordingsScreen(Page):
     @flow
     async def action_add(self) -> None:
         taken = [session for each in self._rows.items for session in each.spans]
-        await add_recording(self.app, self.person.code, self._plan.cells_of(self.person.group), taken)
+        await add_recording(self.app, self.person, self._status, taken)
         await self._reload()
 
     @on(Rows.Opened)
@@ -143,7 +142,7 @@ class RecordingsScreen(Page):
     async def action_spans(self) -> None:
         if (recording := self._rows.current) is None:
             return
-        recordings, cells = self.app.study.recordings, self._plan.cells_of(self.person.group)
+        recordings, cells = self.app.study.recordings, self._status.layout.cells_of(self.person.group)
         spans = SpanFields(cells, recording.name, recording.duration_s, _events(recording))
 
         def save(values: Values) -> list[str]:
@@ -162,7 +161,7 @@ class RecordingsScreen(Page):
         title = f"Sessions in {recording.name}, which lasts {clock(recording.duration_s)}"
         dialog = FieldsDialog(title, spans.fields(recording.spans), save, intro=intro)
         for warning in await self.app.flows.ask(dialog) or ():
-            self.app.notify(warning, severity="warning")
+            self.app.warn(warning)
         await self._reload()
 
     @flow

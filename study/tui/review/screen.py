@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, ClassVar, TypeVar, cast
+from typing import ClassVar, TypeVar, cast
 
 import numpy as np
 from rich.text import Text
@@ -16,9 +16,11 @@ from study.entry.recordings.editor import StoredRecording
 from study.errors import StudyError
 from study.importers.recordings.manifest import typed_time
 from study.importers.recordings.spans import marker_time
+from study.queries.review import Review
 from study.readers.recordings.contents import Event
 from study.tui.dialogs.fields import Field, FieldsDialog, Values, required
 from study.tui.flows import flow
+from study.tui.host import Host
 from study.tui.review import captions
 from study.tui.review.marks import ON_IT_S, Marked, mark
 from study.tui.review.plots import Names, Plots
@@ -26,18 +28,14 @@ from study.tui.text import GOOD, WARN, clock, one_line
 from study.tui.views import BACK, HELP, Page
 from study.tui.widgets.bars import KeyBar, TitleBar
 
-if TYPE_CHECKING:
-    from study.queries.review import Review
-    from study.tui.host import Host
-
 _Result = TypeVar("_Result")
 _REACH_S = {"beat": 0.1, "breath": 0.75}
 """How far from the cursor a peak or a mark may be, and still be the one meant."""
 _LANES = {"pulse": "Pulse", "intervals": "Beats", "pulse_intervals": "Beats", "ecg_resp": "EDR"}
 
 
-async def open_review(app: "Host", recording: StoredRecording) -> None:
-    def load() -> tuple[StoredRecording, "Review", Marked]:
+async def open_review(app: Host, recording: StoredRecording) -> None:
+    def load() -> tuple[StoredRecording, Review, Marked]:
         review = app.study.review(recording.id)
         stored = next(
             each for each in app.study.recordings.find(recording.participant) if each.id == recording.id
@@ -46,7 +44,7 @@ async def open_review(app: "Host", recording: StoredRecording) -> None:
 
     stored, review, marked = await app.flows.call(load, "Finding beats and breaths")
     for problem in review.problems:
-        app.notify(f"{recording.name}: {problem}", severity="warning", timeout=12)
+        app.warn(f"{recording.name}: {problem}")
     await app.flows.ask(ReviewScreen(stored, review, marked))
 
 
@@ -66,23 +64,11 @@ class ReviewScreen(Page):
         Binding("right", "step(1)", "Step", key_display="←→", tooltip="Go from beat to beat, or breath"),
         Binding("left", "step(-1)", show=False),
         Binding(
-            "full_stop,shift+right",
-            "nudge(1)",
-            "Fine",
-            show=False,
-            key_display=",.",
-            tooltip="Move by one column",
+            "full_stop,shift+right", "nudge(1)", show=False, key_display=",.", tooltip="Move by a column"
         ),
         Binding("comma,shift+left", "nudge(-1)", show=False),
-        Binding(
-            "right_square_bracket,pagedown",
-            "pan(0.5)",
-            "Pan",
-            show=False,
-            key_display="[]",
-            tooltip="Pan (also PgUp, PgDn)",
-        ),
-        Binding("left_square_bracket,pageup", "pan(-0.5)", show=False),
+        Binding("],pagedown", "pan(0.5)", show=False, key_display="[]", tooltip="Pan (also PgUp, PgDn)"),
+        Binding("[,pageup", "pan(-0.5)", show=False),
         Binding("plus,equals_sign,up", "zoom(0.5)", "Zoom", key_display="+-", tooltip="Zoom (also ↑ and ↓)"),
         Binding("minus,down", "zoom(2)", show=False),
         Binding("n", "doubt(1)", "Doubt", key_display="n/p", tooltip="Go to the next or previous doubt"),
@@ -106,7 +92,7 @@ class ReviewScreen(Page):
         BACK,
     ]
 
-    def __init__(self, recording: StoredRecording, review: "Review", marked: Marked) -> None:
+    def __init__(self, recording: StoredRecording, review: Review, marked: Marked) -> None:
         super().__init__()
         self._recording, self._review = recording, review
         units = (

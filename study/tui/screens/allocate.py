@@ -2,8 +2,8 @@
 
 from study.api import Study
 from study.entry.allocation.randomize import Allocated, DrawOffer
-from study.tui.dialogs.ask import Ask
-from study.tui.dialogs.fields import Field, FieldsDialog, Values
+from study.tui.dialogs.ask import Ask, told
+from study.tui.dialogs.fields import Field, FieldsDialog, Values, typed_names
 
 _FINAL = "The draw is final, and goes into the audit trail. Esc lets them wait; l draws later."
 
@@ -12,8 +12,7 @@ def allocate_dialog(study: Study, code: str, offer: DrawOffer) -> FieldsDialog[A
     """The first allocation asks for the strata, and later ones keep them."""
 
     def save(values: Values) -> Allocated:
-        strata = [name.strip() for name in values["strata"].split(",") if name.strip()]
-        return study.randomize(code, strata=strata).allocated[0]
+        return study.randomize(code, strata=typed_names(values["strata"])).allocated[0]
 
     hint = f"Optional, with commas between: {', '.join(offer.columns)}. Later draws keep them."
     field = Field("strata", "Balance within", hint=hint)
@@ -27,7 +26,7 @@ def confirm_dialog(code: str, offer: DrawOffer) -> Ask:
 
 def result_dialog(drawn: Allocated) -> Ask:
     lines = [f"Group: {drawn.group}", *([f"Order: {drawn.order}"] if drawn.order else [])]
-    return Ask(f"{drawn.code} is allocated", "\n".join(lines), {"enter": "OK"}, "Close")
+    return told(f"{drawn.code} is allocated", "\n".join(lines))
 
 
 def _question(code: str, offer: DrawOffer) -> str:

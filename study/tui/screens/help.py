@@ -5,7 +5,7 @@ from typing import ClassVar
 from rich.table import Table
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Vertical, VerticalScroll
+from textual.containers import VerticalScroll
 from textual.widgets import Static
 
 from study.tui.text import WARN, plain
@@ -22,23 +22,21 @@ class HelpScreen(Dialog[None]):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("question_mark,f1,q,enter", "cancel", show=False)]
 
     def __init__(self, page: Page) -> None:
-        super().__init__()
+        super().__init__(f"Help: {page.HEADING}")
         self._page = page
 
-    def compose(self) -> ComposeResult:
+    def contents(self) -> ComposeResult:
         keys = Table.grid(padding=(0, 2))
         keys.add_column(style=f"bold {WARN}", no_wrap=True)
         explained = [(key_name(b), b.tooltip) for b in self._page.BINDINGS if isinstance(b, Binding)]
         for key, meaning in (*explained, *_EVERYWHERE):
             if meaning:
                 keys.add_row(plain(key), plain(meaning))
-        with Vertical(classes="box"):
-            yield Static(plain(f"Help: {self._page.HEADING}"), classes="heading")
-            with VerticalScroll(classes="body"):
-                yield Static(plain(f"{self._page.ABOUT}\n"))
-                yield Static(keys)
-            scroll = Binding("down", "scroll", "Scroll", key_display="↑↓")
-            yield KeyBar([scroll, Binding("escape", "cancel", "Close")])
+        with VerticalScroll(classes="body"):
+            yield Static(plain(f"{self._page.ABOUT}\n"))
+            yield Static(keys)
+        scroll = Binding("down", "scroll", "Scroll", key_display="↑↓")
+        yield KeyBar([scroll, Binding("escape", "cancel", "Close")])
 
     def action_scroll(self) -> None:
         self.query_one(VerticalScroll).scroll_page_down()

@@ -1,6 +1,6 @@
 """The menu: every step of a study, in the order in which it is taken."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Collection
 from functools import partial
 from pathlib import Path
 from string import ascii_letters
@@ -12,10 +12,11 @@ from study.tui.host import Host
 from study.tui.screens.results import ResultsScreen
 from study.tui.screens.schedule import ScheduleScreen
 from study.tui.screens.start import choose_study
-from study.tui.tasks import imports, outputs, settings
+from study.tui.tasks import imports, outputs, preparing, results, settings
 from study.tui.tasks.task import Task, perform
 
 _Step = Callable[[Host], Awaitable[object]]
+_TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".sav")
 
 
 def _task(make: Callable[[Study], Task]) -> _Step:
@@ -25,12 +26,30 @@ def _task(make: Callable[[Study], Task]) -> _Step:
     return step
 
 
-def _with_file(make: Callable[[Study, Path], Task], question: str, *, folders: bool = False) -> _Step:
+def _with_file(
+    make: Callable[[Study, Path], Task],
+    question: str,
+    likely: Collection[str] = _TABLES,
+    *,
+    folders: bool = False,
+) -> _Step:
     async def step(app: Host) -> None:
-        if path := await app.flows.ask(FilePicker(question, folders=folders)):
+        if path := await app.flows.ask(FilePicker(question, folders=folders, likely=likely)):
             await _task(lambda study: make(study, path))(app)
 
     return step
+
+
+def _menu(heading: str, *items: Item[_Step]) -> _Step:
+    async def step(app: Host) -> None:
+        if chosen := await app.flows.ask(Menu(heading, items)):
+            await chosen(app)
+
+    return step
+
+
+async def _schedule(app: Host) -> None:
+    await app.flows.ask(ScheduleScreen())
 
 
 async def _settings(app: Host) -> None:
@@ -41,7 +60,7 @@ async def _settings(app: Host) -> None:
 
 
 async def _analyse(app: Host) -> None:
-    app.analysis.start()
+    app.analysis.start(app.study)
     await app.flows.ask(ResultsScreen())
 
 
@@ -56,28 +75,46 @@ _PEOPLE = _with_file(imports.participants, "Which table of participants? Excel, 
 _FORMS = _with_file(imports.forms, "Which table of forms? Excel, SPSS or CSV")
 _RECORDINGS = _with_file(imports.recordings, "Which manifest, or which folder of recordings?", folders=True)
 _MEASURES = _with_file(imports.measures, "Which table of measures? Excel, SPSS or CSV")
-_DEFINITION = _with_file(imports.questionnaire, "Which definition of a questionnaire? A .toml file")
-STEPS: list[Item[_Step]] = [
+_DEFINITION = _with_file(
+    preparing.add_questionnaire, "Which definition of a questionnaire?", (".toml", ".txt")
+)
+_QUESTIONNAIRES = _menu(
+    "Questionnaires",
+    Item("", "a", "Add your own", "From its definition, a text file", _DEFINITION),
     Item(
-        "Set up",
-        "g",
-        "Groups and sessions",
-        "And a crossover's conditions",
-        lambda app: app.flows.ask(ScheduleScreen()),
+        "",
+        "w",
+        "Write a definition",
+        "To read, or to start your own from",
+        _task(preparing.copy_questionnaire),
     ),
+    Item("", "r", "Remove one", "If it has no forms", _task(preparing.remove_questionnaire)),
+)
+_ALLOCATION = _menu(
+    "Allocate by lot",
+    Item("", "d", "Draw", "For everyone who waits for a group or an order", _task(preparing.randomize)),
+    Item("", "s", "Reveal the seed", "For Methods, once enrolment is over", _task(preparing.reveal_seed)),
+)
+_POWER = _menu(
+    "Sample size",
+    Item("", "e", "From an effect size", "Before there are any data", _task(results.power_of_effect)),
+    Item("", "p", "From this study", "As the pilot of the next", _task(results.power_of_pilot)),
+)
+STEPS: list[Item[_Step]] = [
+    Item("Set up", "g", "Groups and sessions", "And a crossover's conditions", _schedule),
     Item("", "p", "Plan", "Name the primary outcomes; freeze it", _task(settings.plan)),
     Item("", "o", "Settings", "Cleaning, spectra, statistics, report", _settings),
-    Item("", "q", "Add a questionnaire", "Your own, from its definition", _DEFINITION),
-    Item("", "l", "Allocate by lot", "Everyone who waits for a group or order", _task(outputs.randomize)),
-    Item("", "u", "Breathing cue", "A sound file for paced breathing", _task(outputs.cue)),
+    Item("", "q", "Questionnaires", "Add your own", _QUESTIONNAIRES),
+    Item("", "l", "Allocate by lot", "Groups, and a crossover's orders", _ALLOCATION),
+    Item("", "u", "Breathing cue", "A sound file for paced breathing", _task(preparing.cue)),
     Item("Import", "i", "Participants", "A row each: code, group, details", _PEOPLE),
     Item("", "f", "Forms", "A row per form, of any questionnaire", _FORMS),
     Item("", "r", "Recordings", "A folder, or a table that lists them", _RECORDINGS),
     Item("", "v", "Other measures", "Values from elsewhere, such as cortisol", _MEASURES),
     Item("Results", "a", "Analyse", "Then read the claims and statistics", _analyse),
-    Item("", "b", "Robustness", "Do the claims hold under other choices?", _task(outputs.robustness)),
-    Item("", "x", "Correlation", "Of two measures or details", _task(outputs.correlate)),
-    Item("", "n", "Sample size", "For the next study, from this one", _task(outputs.power)),
+    Item("", "b", "Robustness", "Do the claims hold under other choices?", _task(results.robustness)),
+    Item("", "x", "Correlation", "Of two measures or details", _task(results.correlate)),
+    Item("", "n", "Sample size", "From an effect size, or from a pilot", _POWER),
     Item("", "w", "Report", "Short or full, as PDF or Word", _task(outputs.report)),
     Item("", "e", "Export a table", "For Excel, SPSS or R", _task(outputs.export)),
     Item("", "h", "Share", "A folder for a journal, under new codes", _task(outputs.share)),
@@ -88,7 +125,7 @@ STEPS: list[Item[_Step]] = [
 ]
 
 
-async def offer_steps(app: Host) -> None:
+async def take_step(app: Host, key: str) -> None:
+    """Do what a key of the menu stands for. With none, show the menu."""
     app.clear_notifications()
-    if step := await app.flows.ask(Menu("Menu", STEPS)):
-        await step(app)
+    await next((each.value for each in STEPS if each.key == key), _menu("Menu", *STEPS))(app)

@@ -2,24 +2,22 @@
 
 from collections.abc import Mapping
 from functools import partial
+from textwrap import wrap
 from typing import ClassVar
 
 from rich.text import Text
 from textual.binding import Binding, BindingType
 
-from analysis.layout import NO_SESSION
+from analysis.layout import NO_SESSION, Layout
 from reports.document.text import counted
 from study.queries.status import ParticipantStatus, SessionStatus, Status
 from study.tui.dialogs.ask import Ask
 from study.tui.flows import flow
 from study.tui.forms.pile import Place
 from study.tui.screens import people
-from study.tui.screens.menu import offer_steps
+from study.tui.screens.menu import take_step
 from study.tui.screens.participants import ParticipantsScreen
-from study.tui.screens.results import ResultsScreen
-from study.tui.screens.schedule import ScheduleScreen
-from study.tui.tasks.outputs import report
-from study.tui.tasks.task import perform
+from study.tui.screens.results import REPORT, ResultsScreen
 from study.tui.text import BAD, FAINT, GOOD, INFO, WARN, one_line, plain
 from study.tui.views import HELP
 from study.tui.widgets.rows import GAP, Column, column
@@ -67,6 +65,15 @@ def _further_marks(state: SessionStatus) -> Text:
     return plain(_MARKS["reviewed"][0] * seen + "+" * state.outside_values, GOOD)
 
 
+def _heading(layout: Layout, session: str, room: int) -> str:
+    """Put a condition under its session, and break a name that lacks room. The list scrolls if it must."""
+    occasion = layout.occasion(session)
+    if occasion.session and occasion.condition:
+        return f"{occasion.session}\n{occasion.condition}"
+    first, *rest = wrap(session or "No session", max(room, 1), break_long_words=False)
+    return f"{first}\n{' '.join(rest)}".strip()
+
+
 def _legend(kind: str, words: Mapping[str, str]) -> Text:
     marks = (Text.assemble(_MARKS[key], (f" {word}", FAINT)) for key, word in words.items())
     return Text("  ").join([plain(kind.ljust(max(map(len, _LEGEND))), FAINT), *marks])
@@ -82,18 +89,18 @@ class OverviewScreen(people.PeopleScreen):
     )
     LEGEND = Text("\n").join(_legend(kind, words) for kind, words in _LEGEND.items())
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("m", "menu", "Menu of all steps", tooltip="Imports, the plan, settings, exports, backup…"),
+        Binding("m", "step", "Menu of all steps", tooltip="Imports, the plan, settings, exports, backup…"),
         people.FORMS,
         people.RECORDINGS,
         people.NEW,
         people.EDIT,
         Binding("p", "participants", "People", tooltip="See details; exclude or erase someone"),
-        Binding("g", "schedule", "Groups", tooltip="Edit the groups and sessions"),
+        Binding("g", "step('g')", "Groups", tooltip="Edit the groups and sessions"),
         people.SEARCH,
         people.FILTER,
-        Binding("a", "results(True)", "Analyse", tooltip="Analyse what is new or changed, in the background"),
-        Binding("s", "results(False)", "Statistics", tooltip="Read the statistics"),
-        Binding("w", "report", "Report", tooltip="Write the report as a PDF or a Word file"),
+        Binding("a", "step('a')", "Analyse", tooltip="Analyse what is new or changed, in the background"),
+        Binding("s", "results", "Statistics", tooltip="Read the statistics"),
+        REPORT,
         people.ALLOCATE,
         Binding("x", "exclude", show=False, tooltip=people.EXCLUDE.tooltip),
         Binding("delete", "erase", show=False, tooltip=people.ERASE.tooltip),
@@ -122,8 +129,7 @@ class OverviewScreen(people.PeopleScreen):
         room = spare // len(self._sessions) - GAP
         self._wide = room >= _WIDE_CELL + further
         least = (_WIDE_CELL if self._wide else _NARROW_CELL) + further
-        heads = [name or "No session" for name in self._sessions]
-        return [*fixed, *(column(head, [" " * least], max(room, least)) for head in heads)]
+        return [*fixed, *(column(_heading(layout, name, room), [" " * least]) for name in self._sessions)]
 
     def cells(self, person: ParticipantStatus) -> list[Text | str]:
         if person.excluded:
@@ -195,8 +201,8 @@ class OverviewScreen(people.PeopleScreen):
             await self.enter_forms(Place(draft.participant, draft.session, draft.instrument))
 
     @flow
-    async def action_menu(self) -> None:
-        await offer_steps(self.app)
+    async def action_step(self, key: str = "") -> None:
+        await take_step(self.app, key)
         await self.reload()
 
     @flow
@@ -206,17 +212,10 @@ class OverviewScreen(people.PeopleScreen):
         await self.reload(screen.code)
 
     @flow
-    async def action_schedule(self) -> None:
-        await self.app.flows.ask(ScheduleScreen())
-        await self.reload()
-
-    @flow
-    async def action_results(self, analyse: bool) -> None:
-        if analyse:
-            self.app.analysis.start()
+    async def action_results(self) -> None:
         await self.app.flows.ask(ResultsScreen())
         await self.reload()
 
     @flow
     async def action_report(self) -> None:
-        await perform(self.app, report(self.app.study))
+        await take_step(self.app, "w")

@@ -4,12 +4,15 @@ from collections import Counter
 from typing import ClassVar
 
 from rich.text import Text
-from textual.binding import BindingType
+from textual.binding import Binding, BindingType
 
 from study.entry.details import DETAILS
 from study.errors import StudyError
 from study.queries.status import ParticipantStatus, Status
+from study.tui.flows import flow
 from study.tui.screens import people
+from study.tui.tasks.preparing import release
+from study.tui.tasks.task import perform
 from study.tui.text import BAD, FAINT, WARN, editable, one_line, plain
 from study.tui.views import BACK, HELP
 from study.tui.widgets.rows import Column, column
@@ -27,6 +30,7 @@ class ParticipantsScreen(people.PeopleScreen):
         people.EDIT,
         people.EXCLUDE,
         people.ERASE,
+        Binding("u", "release", "Release code", tooltip="Let imports bring back someone who was erased"),
         people.ALLOCATE,
         people.SEARCH,
         people.FILTER,
@@ -59,6 +63,10 @@ class ParticipantsScreen(people.PeopleScreen):
         values = [*((DETAILS[key].label, v) for key, v in found.details.items()), *found.covariates.items()]
         given = [Text.assemble(plain(f"{k}: ", FAINT), plain(editable(v))) for k, v in values if editable(v)]
         return Text("   ").join(given) or plain("No details yet. Press e to add them.", FAINT)
+
+    @flow
+    async def action_release(self) -> None:
+        await perform(self.app, release(self.app.study))
 
     def summarise(self, status: Status) -> Text:
         included = Counter(person.group for person in status.participants if not person.excluded)

@@ -12,7 +12,6 @@ from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Horizontal, VerticalScroll
-from textual.events import Key
 from textual.widgets import Input, Static
 
 from study.entry.allocation.randomize import DrawOffer
@@ -20,14 +19,14 @@ from study.entry.names import fold
 from study.entry.participants import Person
 from study.queries.status import ParticipantStatus, Status
 from study.store.folder import CONFIG_FILE, DATABASE_FILE
-from study.tui.dialogs.ask import Ask
+from study.tui.dialogs.ask import Ask, told
 from study.tui.flows import flow
 from study.tui.forms.pile import Place, read_pile
 from study.tui.forms.screen import FormScreen
 from study.tui.screens.allocate import allocate_dialog, confirm_dialog, result_dialog
 from study.tui.screens.person import erase_dialog, exclude_dialog, person_dialog
 from study.tui.text import FAINT, WARN, plain
-from study.tui.typeahead import Typed
+from study.tui.typeahead import Typed, key_of
 from study.tui.views import Dialog, Page
 from study.tui.widgets.bars import KeyBar, TitleBar
 from study.tui.widgets.rows import Column, Rows
@@ -143,9 +142,6 @@ class PeopleScreen(Page):
         flows = self.app.flows
         try:
             self._show(*await flows.background(self._read, "", flows.in_order), "")
-        except Exception:
-            await flows.meanwhile(self.app.typing_paused())
-            raise
         finally:
             self._watching = False
 
@@ -192,7 +188,7 @@ class PeopleScreen(Page):
         self._list("")
 
     def take(self, event: Typed) -> bool:
-        key = event.key if isinstance(event, Key) else ""
+        key = key_of(event)
         searching = self.focused is self._search
         if key == "escape" and (searching or self._search.value or self._filter != "everyone"):
             self._clear_search(self.code)
@@ -251,7 +247,7 @@ class PeopleScreen(Page):
         if (offer := await self._offer(code)).lacks:
             await self._allocate(code, offer)
         else:
-            await self.app.flows.ask(Ask(f"Nothing to draw for {code}", _NOTHING_TO_DRAW, {"enter": "OK"}))
+            await self.app.flows.ask(told(f"Nothing to draw for {code}", _NOTHING_TO_DRAW))
 
     @flow
     async def action_new(self) -> None:
@@ -296,9 +292,9 @@ class PeopleScreen(Page):
         from study.tui.recordings.screen import RecordingsScreen
 
         if self.status is None or not self.rows.items:
-            await self.app.flows.ask(Ask("Whose recording?", "Add the participant first.", {"enter": "OK"}))
+            await self.app.flows.ask(told("Whose recording?", "Add the participant first."))
             return
-        screen = RecordingsScreen(self.rows.items, self.rows.cursor, self.status.layout)
+        screen = RecordingsScreen(self.rows.items, self.rows.cursor, self.status)
         await self.app.flows.ask(screen)
         await self.reload(screen.person.code)
 

@@ -38,7 +38,7 @@ def person_dialog(
     covariates = {**strata, **person.covariates}
     fields = [
         Field("code", "Code", person.code, check_code, "Any text, such as P001 or 007."),
-        Field("group", "Group", group, hint="Choose with ← and →.", options=options),
+        Field("group", "Group", group, options=options),
         *(_detail_field(key, person) for key in _KEYS),
         *(Field(_COVARIATE + name, name, editable(value)) for name, value in covariates.items()),
         Field(
@@ -136,9 +136,8 @@ def erase_dialog(study: Study, code: str) -> FieldsDialog[str]:
 
     intro = (
         f"This removes {code}'s details, forms and recordings for good, as on withdrawal of consent. "
-        "It cannot be undone. To keep the data, exclude them instead."
+        "It cannot be undone. To keep the data, exclude them instead.\n\nThe study's report.pdf goes too. "
+        "Backups, exports, other reports and the files that you imported are yours to delete."
     )
     field = Field("code", "Type the code", check=check)
-    dialog = FieldsDialog(f"Erase {code}", [field], save, intro=intro, verb="Erase")
-    dialog.add_class("error")
-    return dialog
+    return FieldsDialog(f"Erase {code}", [field], save, intro=intro, verb="Erase").add_class("error")

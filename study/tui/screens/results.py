@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import ClassVar
 
@@ -15,10 +16,11 @@ from textual.widgets import ProgressBar
 
 from study.errors import StudyError
 from study.messages import analysis_headline
-from study.tui.dialogs.fields import Field, FieldsDialog
+from study.tui.dialogs.fields import FieldsDialog, typed_names
 from study.tui.flows import flow
 from study.tui.refusals import explained
 from study.tui.tasks.outputs import report
+from study.tui.tasks.results import measures_field
 from study.tui.tasks.task import perform
 from study.tui.text import BAD, FAINT, WARN, plain
 from study.tui.views import BACK, HELP, Page
@@ -27,6 +29,7 @@ from study.tui.widgets.bars import KeyBar, TitleBar
 _POLL_S = 0.2
 _MARGINS = 4
 """The padding and the scroll bar."""
+REPORT = Binding("w", "report", "Report", tooltip="Write the report as a PDF or a Word file")
 
 
 class _Lines(ScrollView, can_focus=True):
@@ -57,11 +60,12 @@ class ResultsScreen(Page):
     )
     AUTO_FOCUS = "_Lines"
     BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("down", "read_on", "Scroll", key_display="↑↓", tooltip="Scroll (also PgUp, PgDn)"),
         Binding("a", "analyse", "Analyse", tooltip="Analyse what is new or has changed"),
         Binding("c", "cancel", "Cancel analysis", tooltip="Stop the analysis, keeping what is finished"),
         Binding("m", "measures", "Measures", tooltip="Show only some measures"),
         Binding("t", "all_tests", "All tests", tooltip="List every test in full, or go back to the summary"),
-        Binding("w", "report", "Report", tooltip="Write the report as a PDF or a Word file"),
+        REPORT,
         HELP,
         BACK,
     ]
@@ -121,9 +125,6 @@ class ResultsScreen(Page):
             found: RenderableType = await flows.background(work, "Computing statistics", flows.results)
         except StudyError as error:
             found = plain(explained(error), WARN)
-        except Exception:
-            await flows.meanwhile(self.app.typing_paused())
-            raise
         if turn == self._turn and self.is_attached:
             self._parts = [*head, found]
             await self._lay_out()
@@ -140,8 +141,11 @@ class ResultsScreen(Page):
             self.app.flows.start(self._lay_out)
 
     def action_analyse(self) -> None:
-        self.app.analysis.start()
+        self.app.analysis.start(self.app.study)
         self._poll()
+
+    def action_read_on(self) -> None:
+        self._lines.scroll_page_down()
 
     def action_cancel(self) -> None:
         self.app.analysis.cancel()
@@ -152,10 +156,10 @@ class ResultsScreen(Page):
 
     @flow
     async def action_measures(self) -> None:
-        hint = "Such as: rmssd, hf, stress. Blank shows all."
-        field = Field("names", "Measures", ", ".join(self._measures), hint=hint)
+        field = await self.app.flows.call(partial(measures_field, self.app.study, "Blank shows all."))
+        field = replace(field, value=", ".join(self._measures))
         if values := await self.app.flows.ask(FieldsDialog("Which measures?", [field], dict, verb="Show")):
-            self._measures = [name.strip() for name in values["names"].split(",") if name.strip()]
+            self._measures = typed_names(values[field.key])
             self._load()
 
     @flow

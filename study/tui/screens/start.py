@@ -43,7 +43,7 @@ async def _chosen(app: Host, choice: str | Path, folder: Path) -> Study | None:
     if choice == _NEW:
         return await flows.ask(_create_dialog(folder))
     if choice == _RESTORE:
-        archive = await flows.ask(FilePicker("Which backup? A .zip file"))
+        archive = await flows.ask(FilePicker("Which backup? A .zip file", likely=[".zip"]))
         return await flows.ask(_restore_dialog(archive)) if archive else None
     path = choice if isinstance(choice, Path) else await flows.ask(FilePicker("Which study?", folders=True))
     if path is None:

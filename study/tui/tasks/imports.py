@@ -13,14 +13,16 @@ from study.errors import StudyError
 from study.importers.run import ImportSummary
 from study.messages import import_counts
 from study.readers.options import TableOptions
-from study.tui.dialogs.fields import NO_YES, Field, named, number, required
+from study.tui.dialogs.fields import NAME_IT, NO_YES, Field, number
 from study.tui.dialogs.files import typed_path
 from study.tui.refusals import LABELS, explained
-from study.tui.tasks.task import Job, Task
+from study.tui.tasks.task import STOP, Job, Task
 from study.tui.text import GOOD, WARN, plain
 
-_RATE = number("The rate", 0.001, 1e6)
+RATE = number("The rate", 0.001, 1e6)
 _AS_FOUND = {"": "as the file shows"}
+DECIMAL_MARKS = {**_AS_FOUND, ".": "point", ",": "comma"}
+KINDS = {**_AS_FOUND, "intervals": "intervals", "beat-times": "beat times", "signal": "a signal"}
 _DASS = "DASS"
 
 
@@ -42,12 +44,16 @@ _CHANGES = (
 _READING = (
     _option("sheet", "The sheet of a workbook."),
     _option("encoding", "If letters look wrong: utf-8, cp1252, big5, gbk…"),
-    _option("decimal", "", options={**_AS_FOUND, ".": "point", ",": "comma"}),
+    _option("decimal", "", options=DECIMAL_MARKS),
 )
 _TABLE = (
     *_CHANGES,
     *_READING,
-    _option("date-order", "How to read 03/04/2026.", options={**_AS_FOUND, **named(["dmy", "mdy"])}),
+    _option(
+        "date-order",
+        "How to read 03/04/2026.",
+        options={**_AS_FOUND, "dmy": "day first", "mdy": "month first"},
+    ),
     _option("missing", "Numbers that stand for no value, such as -999.", check=_codes),
 )
 _FORMS = (
@@ -61,16 +67,14 @@ _RECORDINGS = (
     _option("ecg", "The channel's name or number, or none."),
     _option("pulse", "The channel of a pulse wave (PPG)."),
     _option("resp", "The channel's name or number, none, or from-ecg."),
-    _option("rate", "Samples per second, for files that do not say.", check=_RATE),
-    _option(
-        "kind", "What the files hold.", options={**_AS_FOUND, **named(["intervals", "beat-times", "signal"])}
-    ),
+    _option("rate", "Samples per second, for files that do not say.", check=RATE),
+    _option("kind", "What the files hold.", options=KINDS),
     _option("corrected", "Whether the beats were cleaned already.", options={**_AS_FOUND, **NO_YES}),
 )
 
 
 def _file(path: Path) -> Field:
-    return Field("file", "Folder" if path.is_dir() else "File", str(path), required("Name it."), browse=True)
+    return Field("file", "Folder" if path.is_dir() else "File", str(path), NAME_IT, browse=True)
 
 
 def _importing(
@@ -86,9 +90,9 @@ def _importing(
             _codes(said.get("missing") or ""),
         )
         flags = {"create": job.yes("create"), "update": job.yes("update"), "dry_run": job.dry_run}
-        return _summary(call(job)(typed_path(job["file"]), options=table, **flags))
+        return _summary(call(job)(typed_path(job["file"]), options=table, progress=job.tell_or_stop, **flags))
 
-    return Task(title, run, fields, options, verb="Preview", previews=True)
+    return Task(title, run, fields, options, verb="Preview", previews=True, stop=STOP)
 
 
 def _summary(summary: ImportSummary) -> Text:
@@ -127,7 +131,7 @@ def forms(study: Study, path: Path) -> Task:
     names |= {each.key: each.name for each in known if not each.name.startswith(_DASS)}
     sessions = some(study.schedule.layout().sessions, 4)
     fields = [
-        _option("instrument", "← and → choose. To add your own, press q in the menu.", options=names),
+        _option("instrument", "Choose with ← and →. To add your own, press q in the menu.", options=names),
         _option("session", f"That of all the forms: {sessions}. Blank if the file says, or for none."),
         _file(path),
     ]
@@ -139,9 +143,8 @@ def recordings(study: Study, path: Path) -> Task:
         return partial(
             study.import_recordings,
             pattern=job["pattern"].strip("'\"") or None,
-            rate=_RATE(job["rate"]),
+            rate=RATE(job["rate"]),
             corrected=job.yes("corrected") if job["corrected"] else None,
-            progress=job.tell,
             ecg=job["ecg"],
             pulse=job["pulse"],
             resp=job["resp"],
@@ -154,16 +157,3 @@ def recordings(study: Study, path: Path) -> Task:
     pattern = _option("pattern", hint, placeholder="such as {participant}_{session}.edf")
     fields, rare = ([pattern, _file(path)], []) if path.is_dir() else ([_file(path)], [pattern])
     return _importing("Import recordings", call, fields, *rare, *_CHANGES, *_RECORDINGS, *_READING)
-
-
-def questionnaire(study: Study, path: Path) -> Task:
-    def run(job: Job) -> str:
-        added = study.questionnaires.add(typed_path(job["file"]), update=job.yes("update"))
-        return (
-            f"The study has the {added.name}: {added.items} items, answered {added.answers[0]} to "
-            f"{added.answers[1]}. Measures: {', '.join(added.scales)}.\n"
-            "In the overview, d types its forms in, and m then f imports them."
-        )
-
-    update = _option("update", "Let it change the scores of stored forms.", options=NO_YES)
-    return Task("Add a questionnaire", run, [_file(path)], [update], verb="Add")

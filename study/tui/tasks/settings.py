@@ -8,20 +8,31 @@ from functools import partial
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
+from rich.text import Text
 
 from study import config
 from study.api import Study
 from study.errors import StudyError
 from study.store.folder import CONFIG_FILE
 from study.tui.dialogs.fields import Field, named
+from study.tui.refusals import explained
 from study.tui.tasks.outputs import output_file, written
+from study.tui.tasks.results import measure_names
 from study.tui.tasks.task import Job, Task
+from study.tui.text import plain
 
 _TITLE = "title"
 _WRAPPED = re.compile(r"(?<!\n)\n(?!\n|- ) *")
 """A break within a paragraph of the plan. The dialog makes its own."""
 _EXAMPLE = re.compile(r"(?<=such as )[\[{]([^][{}]*)[]}]")
 """A flat list or table in a description, which is written for study.toml."""
+_PLAN_LABELS = {
+    "plan.primary": "Primary outcomes",
+    "plan.baseline": "Baseline session",
+    "plan.covariates": "Covariates",
+    "plan.factors": "Further factors",
+    "plan.equivalence": "Equivalence bounds",
+}
 
 
 def sections() -> dict[str, str]:
@@ -41,10 +52,6 @@ def _shown(value: Any) -> str:
     return value if isinstance(value, str) else config.as_toml(value)
 
 
-def _typed(text: str, like: Any) -> str:
-    return f"{{{text}}}" if isinstance(like, dict) and not text.startswith("{") else text
-
-
 def _as_typed(example: re.Match[str]) -> str:
     return example[1].replace('"', "").strip()
 
@@ -55,7 +62,9 @@ def _field(key: str, declared: FieldInfo, value: Any, default: Any) -> Field:
     options = named([_shown(each) for each in choices]) or None
     about = _EXAMPLE.sub(_as_typed, (declared.description or "") if options else config.explain(declared))
     hint = f"{about} Default: {_shown(default)}." if _shown(default) else f"{about} It may be blank."
-    return Field(key, key.rpartition(".")[2], _shown(value), hint=hint, options=options)
+    return Field(
+        key, _PLAN_LABELS.get(key, key.rpartition(".")[2]), _shown(value), hint=hint, options=options
+    )
 
 
 def _workable_order(text: str, changes: Mapping[str, str]) -> list[str]:
@@ -73,7 +82,7 @@ def _workable_order(text: str, changes: Mapping[str, str]) -> list[str]:
 
 def _store(study: Study, job: Job) -> str:
     now = study.setting()
-    changes = {key: _typed(job[key], now[key]) for key in job.values if job[key] != _shown(now[key])}
+    changes = {key: job[key] for key in job.values if job[key] != _shown(now[key])}
     for key in _workable_order(config.read_text(study.path / CONFIG_FILE), changes):
         study.configure(key, changes[key])
     stored = [f"{key} = {_shown(study.setting(key))}" for key in changes]
@@ -91,14 +100,15 @@ def section(study: Study, name: str) -> Task:
 
 
 def plan(study: Study) -> Task:
-    def show(job: Job) -> str:
+    def show(job: Job) -> Text:
         _store(study, job)
-        return _WRAPPED.sub(" ", study.plan())
+        lines = explained(_WRAPPED.sub(" ", study.plan())).splitlines()
+        return Text("\n").join(plain(each.lstrip("# "), "bold" * each.startswith("#")) for each in lines)
 
     def write(job: Job, freeze: bool) -> str:
         study.plan(path := target(job), freeze=freeze)
         frozen = "The plan is frozen. The report will list each later change with its date.\n"
-        return frozen * freeze + f"Wrote {path}"
+        return frozen * freeze + job.wrote(path)
 
     target = partial(written, study)
     file = output_file("plan.txt", "A .txt or .md file, for a preregistration.")
@@ -110,13 +120,7 @@ def plan(study: Study) -> Task:
         "w": Task("Write it to a file", partial(write, freeze=False), [file], verb="Write", writes=target),
     }
     intro = "Set it before you look at the results. Put commas between names, as in: rmssd, hf, stress"
-    left = "The plan is saved. You did not freeze it this time: for that, press m, p, Enter and f."
-    return replace(
-        section(study, "plan"),
-        title="The plan",
-        run=show,
-        intro=intro,
-        verb="Save, read",
-        then=then,
-        left=left,
-    )
+    left = "The plan is saved, but you did not freeze it. For that, press m, p, Enter and f."
+    primary, *others = section(study, "plan").fields
+    fields = [replace(primary, names=measure_names(study)), *others]
+    return Task("The plan", show, fields, intro=intro, verb="Save, read", then=then, left=left)

@@ -11,17 +11,18 @@ from typing import ClassVar
 from rich.console import Group, RenderableType
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Vertical
 from textual.widgets import ProgressBar, Static
 
 from study.errors import StudyError
 from study.messages import analysis_headline
 from study.pipeline.run import Progress
 from study.tui.dialogs.ask import Ask
-from study.tui.dialogs.fields import Field, FieldsDialog, Values
+from study.tui.dialogs.fields import Field, FieldsDialog, Values, typed_names
+from study.tui.dialogs.files import open_outside
 from study.tui.host import Host
 from study.tui.refusals import explained, names_field, needs_analysis
-from study.tui.text import WARN, one_line, plain
+from study.tui.text import WARN, plain
+from study.tui.typeahead import Typed, key_of
 from study.tui.views import Dialog
 from study.tui.widgets.bars import KeyBar
 
@@ -30,9 +31,14 @@ _PATIENCE_S = 1.0
 """Keys that are pressed during longer work are dropped. An impatient Enter would store an unseen preview."""
 _DROPPED = "Keys pressed during the work were ignored. Read this, then press them again."
 _STILL_ANALYSING = "The analysis is still running. Press Enter once the title line no longer shows it."
+STOP, KEEPING = "Stop", "Stop, and keep what is finished"
 _LONG_REFUSAL = 400
 _READ_ON = Binding("pagedown", "read_on(1)", "Read on")
 _MORE = Binding("ctrl+o", "more", "All options")
+
+
+class _Stopped(BaseException):
+    """Ends the work as Ctrl-C would, so the study and the files stay as they were."""
 
 
 class Job:
@@ -42,6 +48,8 @@ class Job:
         self.values, self.dry_run = values, dry_run
         self.progress = Progress(0, 0)
         self.stopped = threading.Event()
+        self.made: Path | None = None
+        """A file or folder that the user can then open."""
 
     def __getitem__(self, key: str) -> str:
         return self.values[key].strip()
@@ -50,11 +58,20 @@ class Job:
         return self[key] == "yes"
 
     def names(self, key: str) -> list[str]:
-        """Return what was typed with commas between."""
-        return [name.strip() for name in self[key].split(",") if name.strip()]
+        return typed_names(self[key])
 
     def tell(self, progress: Progress) -> None:
         self.progress = progress
+
+    def tell_or_stop(self, progress: Progress) -> None:
+        """Take the progress of work that is done whole or not at all."""
+        self.tell(progress)
+        if self.stopped.is_set():
+            raise _Stopped
+
+    def wrote(self, path: Path) -> str:
+        self.made = path
+        return f"Wrote {path}"
 
 
 @dataclass(frozen=True)
@@ -70,7 +87,8 @@ class Task:
     verb: str = "Go"
     previews: bool = False
     """It is first run dry. A picked file is then all that it needs to start."""
-    stoppable: bool = False
+    stop: str = ""
+    """What Esc does during the work, if anything."""
     writes: Callable[[Job], Path | None] = lambda _: None
     """The file that it would replace."""
     then: Mapping[str, "Task"] = field(default_factory=dict)
@@ -90,25 +108,32 @@ class _TaskDialog(FieldsDialog[Values]):
 
 class _Working(Dialog[None]):
     def __init__(self, task: Task, job: Job) -> None:
-        super().__init__()
-        self._work, self._job = task, job
+        super().__init__(task.title)
+        self._stop, self._job = task.stop, job
+        self.typed: list[Typed] = []
 
-    def compose(self) -> ComposeResult:
-        with Vertical(classes="box"):
-            yield Static(one_line(self._work.title), classes="heading")
-            yield ProgressBar(show_eta=False)
-            yield Static(classes="message")
-            if self._work.stoppable:
-                yield KeyBar([Binding("escape", "cancel", "Stop, and keep what is finished")])
+    def contents(self) -> ComposeResult:
+        yield ProgressBar(show_percentage=False, show_eta=False)
+        yield Static(classes="message")
+        if self._stop:
+            yield KeyBar([Binding("escape", "cancel", self._stop)])
 
     def on_mount(self) -> None:
+        self._poll()
         self.set_interval(_POLL_S, self._poll)
 
     def _poll(self) -> None:
         now = self._job.progress
         self.query_one(ProgressBar).update(total=now.total or None, progress=now.done)
         said = now.message or (f"{now.done:,} of {now.total:,}" if now.total else "Working…")
-        self.query_one(".message", Static).update(plain("Stopping…" if self._job.stopped.is_set() else said))
+        self.say(plain("Stopping…" if self._job.stopped.is_set() else said))
+
+    def take(self, event: Typed) -> bool:
+        if self._stop and key_of(event) == "escape":
+            self.action_cancel()
+        else:
+            self.typed.append(event)
+        return True
 
     def action_cancel(self) -> None:
         self._job.stopped.set()
@@ -118,23 +143,21 @@ class _Working(Dialog[None]):
 
 
 async def _work(app: Host, task: Task, job: Job) -> RenderableType:
-    flows, work, dialog = app.flows, partial(task.run, job), _Working(task, job)
+    """Keys that were typed ahead of the work are for what follows it."""
+    dialog, heard = _Working(task, job), list[str]()
     await app.push_screen(dialog)
-    heard: list[str] = []
-    app.heard = heard
-    typed_ahead, started = len(app.typeahead.waiting), time.monotonic()
+    app.heard, ahead, started = heard, app.typeahead.set_aside(), time.monotonic()
     try:
-        found = await (flows.background(work, "", flows.results) if task.stoppable else flows.call(work, ""))
+        found = await app.flows.background(partial(task.run, job), "", app.flows.results)
     finally:
-        app.heard = None
-        waiting = len(app.typeahead.waiting)
-        if time.monotonic() - started > _PATIENCE_S:
-            app.typeahead.drop_after(typed_ahead)
+        app.heard, impatient = None, time.monotonic() - started > _PATIENCE_S
+        app.typeahead.put_first(ahead if impatient else ahead + dialog.typed)
         if app.screen is dialog:
             app.pop_screen()
-    warned = [plain(f"Warning: {each}", WARN) for each in dict.fromkeys(heard)]
-    warned += [plain(_DROPPED, WARN)] * (len(app.typeahead.waiting) < waiting)
-    return Group(*warned, plain(explained(found)) if isinstance(found, str) else found)
+    warned = [f"Warning: {each}" for each in dict.fromkeys(heard)]
+    warned += [_DROPPED] * bool(impatient and dialog.typed)
+    found = plain(explained(found)) if isinstance(found, str) else found
+    return Group(*(plain(each, WARN) for each in warned), found)
 
 
 async def _ask(app: Host, task: Task, values: Values, shown: set[str], said: str) -> Values | None:
@@ -178,11 +201,13 @@ async def _attempt(app: Host, task: Task, values: Values, shown: set[str]) -> bo
             return key is None
     if not await _may_replace(app, task.writes(Job(values))):
         return False
-    outcome = await _work(app, task, Job(values))
+    outcome = await _work(app, task, job := Job(values))
     keys = {"enter": "OK", **{key: each.title for key, each in task.then.items()}}
-    key = await ask(Ask(task.title, outcome, keys, "Close"))
+    key = await ask(Ask(task.title, outcome, keys | ({"o": "Open it"} if job.made else {}), "Close"))
     if following := task.then.get(key or ""):
         await perform(app, following)
+    elif key == "o" and job.made:
+        app.notify(open_outside(job.made))
     elif task.left:
         app.notify(task.left)
     return True
@@ -197,7 +222,7 @@ async def _analysed(app: Host, task: Task, error: StudyError) -> bool:
 
     if not await app.flows.ask(Ask(task.title, explained(error), {"a": "Analyse, and go on"})):
         return False
-    await _work(app, Task("Analysing", run, stoppable=True), Job({}))
+    await _work(app, Task("Analysing", run, stop=KEEPING), Job({}))
     if summary := app.analysis.summary:
         app.notify(analysis_headline(summary))
     return bool(summary and not summary.cancelled)
@@ -214,6 +239,9 @@ async def perform(app: Host, task: Task) -> None:
         try:
             if await _attempt(app, task, values, shown):
                 return
+        except _Stopped:
+            app.notify("Stopped. Nothing was stored or written.")
+            return
         except StudyError as error:
             if needs_analysis(error) and app.analysis.progress is None:
                 if await _analysed(app, task, error):

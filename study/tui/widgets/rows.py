@@ -1,6 +1,7 @@
 """A table that builds only the rows in view, so that its length costs nothing."""
 
 from collections.abc import Callable, Sequence
+from itertools import zip_longest
 from typing import ClassVar, Generic, TypeVar
 
 from rich.text import Text
@@ -15,14 +16,14 @@ from study.tui.text import CURSOR, FAINT, fitted, one_line
 
 _Item = TypeVar("_Item")
 Column = tuple[str, int]
-"""A heading and a width. The last column takes whatever room is left."""
+"""A heading, which may have line breaks, and a width. The last column takes whatever room is left."""
 GAP = 2
 
 
 def column(heading: str, texts: Sequence[str], widest: int = 24) -> Column:
     """Return a column that fits its longest text."""
     longest = max(texts, key=lambda text: len(text.encode(errors="replace")), default="")
-    return heading, min(max(one_line(heading).cell_len, one_line(longest).cell_len), widest)
+    return heading, min(max(one_line(each).cell_len for each in (*heading.split("\n"), longest)), widest)
 
 
 class Rows(ScrollView, Generic[_Item], can_focus=True):
@@ -50,6 +51,7 @@ class Rows(ScrollView, Generic[_Item], can_focus=True):
         self.cursor = 0
         self._cells = cells
         self._columns: Sequence[Column] = ()
+        self._headings: list[tuple[str, ...]] = []
         self._when_empty = ""
 
     @property
@@ -58,7 +60,8 @@ class Rows(ScrollView, Generic[_Item], can_focus=True):
 
     def show(self, columns: Sequence[Column], items: Sequence[_Item], cursor: int, when_empty: str) -> None:
         self._columns, self.items, self._when_empty = columns, items, when_empty
-        self.virtual_size = Size(sum(width + GAP for _, width in columns), len(items) + 1)
+        self._headings = list(zip_longest(*(heading.split("\n") for heading, _ in columns), fillvalue=""))
+        self.virtual_size = Size(sum(width + GAP for _, width in columns), len(items) + len(self._headings))
         self.move_to(cursor)
         self.call_after_refresh(self._reveal)
 
@@ -70,7 +73,7 @@ class Rows(ScrollView, Generic[_Item], can_focus=True):
 
     @property
     def _page(self) -> int:
-        return max(self.scrollable_content_region.height - 1, 1)
+        return max(self.scrollable_content_region.height - len(self._headings), 1)
 
     def _reveal(self) -> None:
         top = min(max(self.scroll_offset.y, self.cursor - self._page + 1), self.cursor)
@@ -86,24 +89,24 @@ class Rows(ScrollView, Generic[_Item], can_focus=True):
         self.action_move(direction * len(self.items))
 
     def on_click(self, event: events.Click) -> None:
-        index = self.scroll_offset.y + event.y - 1
-        if event.y > 0 and index < len(self.items):
+        index = self.scroll_offset.y + event.y - len(self._headings)
+        if event.y >= len(self._headings) and index < len(self.items):
             self.move_to(index)
             if event.chain == 2:
                 self.post_message(self.Opened())
 
     def render_line(self, y: int) -> Strip:
         left, top = self.scroll_offset
-        index, width = top + y - 1, self.scrollable_content_region.width
-        if y == 0:
-            line = self._joined([heading for heading, _ in self._columns], left + width)
-            line.stylize("bold underline")
+        index, width = top + y - len(self._headings), self.scrollable_content_region.width
+        if y < len(self._headings):
+            line = self._joined(self._headings[y], left + width)
+            line.stylize("bold underline" if y + 1 == len(self._headings) else "bold")
         elif index < len(self.items):
             line = self._joined(self._cells(self.items[index]), left + width)
             if index == self.cursor:
                 line.stylize(CURSOR)
         else:
-            line = one_line(f" {self._when_empty}" if y == 2 and not self.items else "", FAINT)
+            line = one_line(f" {self._when_empty}" if index == 1 and not self.items else "", FAINT)
         strip = Strip(line.render(self.app.console)).apply_style(self.rich_style)
         return strip.crop_extend(left, left + width, self.rich_style)
 

@@ -2,9 +2,12 @@
 
 import asyncio
 import time
+from contextlib import nullcontext
+from unittest.mock import patch
 
 from textual import events
-from textual.keys import _character_to_key
+from textual._compositor import Compositor
+from textual.keys import _character_to_key, key_to_character
 
 from study.tui.app import StudyApp
 
@@ -31,21 +34,25 @@ class User:
         give_up = time.monotonic() + _GIVE_UP_S
         while not condition():
             assert time.monotonic() < give_up, f"Still waiting, with this on the screen:\n{self.screen_text}"
-            await asyncio.sleep(0.02)
+            await asyncio.sleep(0.05)
 
     async def rest(self):
         await self.pilot.pause(0.001)
-        await self.until(lambda: self.app.typeahead.idle)
+        await self.until(lambda: self.app.typeahead.idle and self.screen_name != "_Working")
         await self.pilot.pause(0.001)
 
     async def press(self, *keys):
-        await self.pilot.press(*keys)
+        for key in keys:
+            key = _character_to_key(key) if len(key) == 1 else key
+            self.app.post_message(events.Key(key, key_to_character(key)))
         await self.rest()
 
     def burst(self, text):
         """Send all the keys at once, as a terminal does, without waiting for any."""
         for each in text:
-            key = {"\n": "enter", "\t": "tab", "\b": "backspace"}.get(each) or _character_to_key(each)
+            key = {"\n": "enter", "\t": "tab", "\b": "backspace", "\x1b": "escape"}.get(
+                each
+            ) or _character_to_key(each)
             self.app.post_message(events.Key(key, each))
 
     async def type(self, text):
@@ -75,8 +82,11 @@ class User:
         return type(self.app.screen).__name__
 
 
-def drive(directory, script, size=(80, 24)):
-    """Run `script(user)` against the app, opened on a folder."""
+def drive(directory, script, size=(80, 24), *, every_frame=False):
+    """Run `script(user)` against the app, opened on a folder.
+
+    Painting is half of the cost, so a screen is drawn when the script looks at it, and at the end.
+    """
 
     async def run():
         app = StudyApp(directory)
@@ -84,5 +94,7 @@ def drive(directory, script, size=(80, 24)):
             user = User(app, pilot)
             await user.rest()
             await script(user)
+            assert "A fault in cardio-study" not in user.screen_text
 
-    asyncio.run(run())
+    with nullcontext() if every_frame else patch.object(Compositor, "render_update", lambda *_, **__: None):
+        asyncio.run(run())

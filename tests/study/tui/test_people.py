@@ -63,7 +63,8 @@ def test_search_exclude_include_and_erase(study):
         await user.sees(f"Excluded for: {MARKUP}")
         await user.press("y", "escape", "end", "delete", "enter")
         assert len(study.status().participants) == 3
-        await user.type("p3\n")
+        await user.type("p3\nuP3\n")
+        await user.sees("Imports can add P3 again")
 
     drive(study.path, script)
     assert [(person.code, person.excluded) for person in study.status().participants] == [
@@ -104,6 +105,24 @@ def test_the_overview_marks_states_and_follows_other_commands(study):
         await user.sees("Help: Overview")
 
     drive(study.path, script)
+
+
+def test_a_crossovers_headings_are_whole_at_80_columns(tmp_path):
+    study = Study.create(tmp_path, "crossover")
+    study.schedule.add_condition("biofeedback")
+    study.participants.add("P1")
+    study.participants.add("P2")
+
+    async def script(user):
+        sessions, conditions = user.screen_text.splitlines()[3:5]
+        assert sessions.split() == ["Code", "Group", *["before", "after"] * 3]
+        assert conditions.split() == [name for name in ("meditation", "rest", "biofeedback") for _ in "12"]
+        await user.click("P2")
+        assert user.app.screen.code == "P2"
+        await user.press("n")
+        assert "q Quit" not in user.screen_text
+
+    drive(tmp_path, script)
 
 
 def test_the_mouse_picks_rows_keys_and_items(study):
@@ -147,7 +166,7 @@ def test_any_error_is_a_dialog_and_a_warning_a_notification(study, monkeypatch):
         warnings.warn(f"mind {MARKUP}", StudyWarning, stacklevel=1)
         await user.sees(f"mind {MARKUP}")
 
-    drive(study.path, script)
+    drive(study.path, script, every_frame=True)
     assert study.participants.get("P4").group == "control"
 
 

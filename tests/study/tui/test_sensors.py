@@ -36,6 +36,22 @@ def test_a_pulse_wave_with_a_second_file(study, tmp_path):
     assert (added.ecg, added.pulse, added.resp) == (None, "PPG", "Belt (second file)")
 
 
+def test_a_second_file_is_always_a_signal_and_a_file_named_after_another_is_doubted(study, tmp_path):
+    heart = write(tmp_path / "p2_strap.edf", "ECG", MADE.ecg)
+    np.savetxt(tmp_path / "belt.txt", 800 + 30 * MADE.resp.samples[::10], fmt="%.0f")
+
+    async def script(user):
+        await user.type(f"ra{heart}\n")
+        await user.sees("named after P2, and you are adding it to P1")
+        await user.type("\ti\nbelt\n")
+        await user.sees("More is needed")
+        assert "Kind" not in user.screen_text
+        await user.type("10\n\t0\n")
+        await user.sees("belt.txt, offset 0 s")
+
+    drive(study.path, script)
+
+
 def test_derived_breathing_and_beats_that_were_cleaned_already(study, tmp_path):
     study.add_recording(write(tmp_path / "strap.edf", "ECG", MADE.ecg), "P1")
 

@@ -8,7 +8,7 @@ from study import Study, StudyError, config
 from study.pipeline.run import Progress
 from study.tui.dialogs.files import typed_path
 from study.tui.refusals import explained
-from study.tui.tasks import settings
+from study.tui.tasks import preparing, results, settings
 from study.tui.tasks.task import Job
 from tests.study.lab import write, write_edf
 from tests.study.tui.driving import FORM_A, FORM_B, answers, drive, stored
@@ -72,7 +72,7 @@ def test_leaving_the_plan_unfrozen_is_said(study):
         await user.type("mp")
         assert "such as rmssd. All" in user.screen_text
         await user.type("stress\n\n")
-        await user.sees("You did not freeze it")
+        await user.sees("you did not freeze it")
 
     drive(study.path, script)
 
@@ -87,12 +87,100 @@ def test_robustness_shows_its_progress_and_stops(study, monkeypatch):
     monkeypatch.setattr(Study, "robustness", endless)
 
     async def script(user):
-        await user.type("mb\n")
+        user.burst("mb\n")
         await user.sees("3 of 8")
         await user.press("escape")
         await user.sees("The finished part")
 
     drive(study.path, script)
+
+
+@pytest.mark.parametrize(
+    ("keys", "method", "stops_at"),
+    [
+        ("mi{table}\n", "import_participants", 1),
+        ("mi{table}\n\n", "import_participants", 2),
+        ("mr{manifest}\n\n", "import_recordings", 2),
+        ("w\n", "report", 1),
+        ("mh\n", "share", 1),
+    ],
+    ids=["preview", "table", "recordings", "report", "share"],
+)
+def test_escape_stops_the_work_and_leaves_nothing(study, tmp_path, monkeypatch, keys, method, stops_at):
+    study.forms.save("P1", answers(FORM_A))
+    write_edf(tmp_path / "a.edf")
+    table = write(tmp_path / "people.csv", "participant,group", "P7,control")
+    manifest = write(tmp_path / "list.csv", "participant,file", "P1,a.edf")
+    calls, pressed, real = [], threading.Event(), getattr(Study, method)
+
+    def slow(*arguments, **options):
+        calls.append(method)
+        if len(calls) == stops_at:
+            pressed.wait()
+        return real(*arguments, **options)
+
+    def stored_so_far():
+        return study.log(), {
+            each for each in tmp_path.rglob("*") if each.is_file() and ".db" not in each.name
+        }
+
+    monkeypatch.setattr(Study, method, slow)
+    before = stored_so_far()
+
+    async def script(user):
+        user.burst(keys.format(table=table, manifest=manifest))
+        await user.until(lambda: len(calls) == stops_at)
+        await user.sees("Esc Stop")
+        user.burst("\x1b")
+        await user.sees("Stopping")
+        pressed.set()
+        await user.sees("Stopped. Nothing was stored or written.")
+
+    drive(study.path, script)
+    assert stored_so_far() == before
+
+
+def test_the_plan_takes_a_measure_from_a_list_and_its_file_can_be_opened(study, monkeypatch):
+    opened = []
+    monkeypatch.setattr("study.tui.tasks.task.open_outside", lambda path: str(opened.append(path)))
+    study.configure("plan.primary", "stress")
+
+    async def script(user):
+        await user.press("m", "p", "ctrl+f")
+        await user.sees("Mean HR (beats/min)")
+        await user.press("down", "enter")
+        await user.type("\nw\no")
+
+    drive(study.path, script)
+    assert (study.setting("plan.primary"), opened) == (["stress", "heart_rate"], [study.path / "plan.txt"])
+
+
+def run(task, **typed):
+    return task.run(Job({each.key: each.value for each in (*task.fields, *task.options)} | typed))
+
+
+def test_a_sample_size_needs_no_data(study):
+    # R: pwr.t.test(d = 0.5, power = 0.8) gives 63.77 per group, and n = 20 gives a power of 0.3379.
+    assert "64 " in run(results.power_of_effect(study), d="0,5")
+    assert "has 33.7% power" in run(results.power_of_effect(study), d="0.5", n="20")
+
+
+def test_a_written_definition_can_be_edited_added_and_removed(study):
+    run(preparing.copy_questionnaire(study))
+    file = study.path / "questionnaire.txt"
+    file.write_text(file.read_text("utf-8").replace("pss10", "mine").replace("PSS-10", "Mine"), "utf-8")
+    assert "10 items, answered 0 to 4. Measures: mine." in run(preparing.add_questionnaire(study, file))
+    run(preparing.remove_questionnaire(study), key="mine")
+    assert "mine" not in [each.key for each in study.questionnaires.all()]
+
+
+def test_the_seed_is_revealed_only_on_a_yes(study):
+    study.participants.add("P4", "unassigned")
+    run(preparing.randomize(study))
+    run(preparing.reveal_seed(study))
+    assert study.randomize().seed is None
+    said = run(preparing.reveal_seed(study), sure="yes")
+    assert str(study.randomize().seed) in said
 
 
 def test_an_impatient_enter_does_not_store_an_unseen_preview(study, tmp_path, monkeypatch):
@@ -111,7 +199,7 @@ def test_an_impatient_enter_does_not_store_an_unseen_preview(study, tmp_path, mo
         user.burst(f"mi{file}\n")
         await user.until(reading.is_set)
         user.burst("\n")
-        await user.until(lambda: user.app.typeahead.waiting)
+        await user.until(lambda: user.app.screen.typed)
         go_on.set()
         await user.rest()
         assert "nothing is stored yet" in user.screen_text
@@ -122,9 +210,9 @@ def test_an_impatient_enter_does_not_store_an_unseen_preview(study, tmp_path, mo
 
 
 def save(study, section, **typed):
-    task = settings.section(study, section)
-    values = {each.key: each.value for each in task.fields}
-    return task.run(Job(values | {f"{section}.{name}": text for name, text in typed.items()}))
+    return run(
+        settings.section(study, section), **{f"{section}.{name}": text for name, text in typed.items()}
+    )
 
 
 def test_every_setting_has_a_field_whose_text_reads_back_the_same(study):
@@ -133,7 +221,7 @@ def test_every_setting_has_a_field_whose_text_reads_back_the_same(study):
     assert sorted(each.key for each in fields) == sorted(now)
     for key, value in now.items():
         if not isinstance(value, float | int):
-            typed = settings._typed(settings._shown(value), value)
+            typed = settings._shown(value)
             assert config.parse(config.with_setting(text, key, typed), "").flat()[key] == value
 
 
@@ -151,6 +239,7 @@ def test_settings_are_stored_together_or_not_at_all(study):
         ("Give --update to replace it.", "Set “Replace values” to yes to replace it."),
         ("If so, give --missing=-9.", "If so, give “Missing codes” -9."),
         ("Run `study robustness hf` first.", "Use Robustness (m, b) first."),
+        ("If so, run `study erase CODE --release` first.", "If so, use Release code (p, u) first."),
         ("a--b.csv has no `code`", "a--b.csv has no `code`"),
     ],
 )
