@@ -62,8 +62,9 @@ class Compared:
 
     @property
     def is_testable(self) -> bool:
-        """Whether some effect could be tested. Of two cells a table has the t-test alone, unless withheld."""
-        anovas = self.comparison.of_kind("anova") if len(self.comparison.cells) > 2 else ()
+        """Whether some printed test could run. Two cells have the t-test alone, and that may be withheld."""
+        several = len(self.comparison.cells) > 2
+        anovas = (t for t in self.comparison.of_kind("anova") if several and (not t.at or (t.df1 or 0) > 1))
         return any(test.ran for test in (*self.comparison.t_tests, *anovas))
 
     @property

@@ -31,7 +31,7 @@ def people_figures(context: Context, found: Sequence[Compared], table_key: str) 
         part = slice(first, first + columns * _MOST_ROWS)
         labels = listed(in_sentence(each.measure) for each in shown[part])
         caption = f"Each participant's {labels}, as in {ref(table_key)}. {legend_sentence(panels)}"
-        if any(each.complete_only and each.comparison.dropped for each in shown[part]):
+        if any(len(own) > each.summary(cell).n for each in shown[part] for cell, own in each.values.items()):
             caption += " As in the table, they leave out those who miss a session."
         caption += f" {WITHHELD}." if any(each.withheld for each in shown[part]) else ""
         key = f"{table_key}-people{f'-{number + 1}' if number else ''}"

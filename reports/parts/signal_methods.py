@@ -35,11 +35,15 @@ def describe_signals(dataset: Dataset, quality: QualityFindings) -> list[str]:
     if not recorded:
         return []
     has_ecg = any(each.ecg_rate_hz for each in recorded)
-    beats = [_beat_detection(settings.beats)] if has_ecg else []
+    beats = (
+        [_beat_detection(settings.beats), "Missing, flat and noisy stretches were excluded."]
+        if has_ecg
+        else []
+    )
     beats += [_PULSES] if any(each.beat_sensor == "pulse" for each in recorded) else []
     beats += [_PULSE_RATE] if any(each.beat_sensor.startswith("pulse") for each in recorded) else []
     if quality.overall.usable_percent.n:
-        beats += _cleaning(settings.beats, quality.overall, has_ecg=has_ecg)
+        beats += _cleaning(dataset, quality.overall, has_ecg=has_ecg)
     measured = any(each.resp_rate_hz and each.breath_sensor != "ecg_resp" for each in recorded)
     breaths = [_breaths(settings.breaths)] if measured else []
     if derived := sum(each.breath_sensor == "ecg_resp" for each in recorded):
@@ -92,27 +96,30 @@ def _beat_detection(settings: BeatSettings) -> str:
     return (
         "QRS complexes were found as peaks in the envelope of the band-passed ECG, and chosen by their "
         "size, shape and rhythm, whatever their polarity. Each was timed on the original signal, between "
-        "samples. Missing, flat and noisy stretches were excluded."
+        "samples."
     )
 
 
-def _cleaning(settings: BeatSettings, overall: Quality, *, has_ecg: bool) -> Iterator[str]:
+def _cleaning(dataset: Dataset, overall: Quality, *, has_ecg: bool) -> Iterator[str]:
+    settings = dataset.settings.beats
     yield (
         f"Intervals shorter than {quantity(settings.min_interval_ms, 'ms')} or longer than "
         f"{quantity(settings.max_interval_ms, 'ms')} were excluded."
     )
     if not settings.correct:
         yield "Beats were not corrected."
-    else:
+    elif not all(each.corrected for each in dataset.recorded):
         yield (
-            "Isolated missed, extra and ectopic beats were corrected (after Lipponen and Tarvainen, 2019) "
-            f"where an interval differed from its neighbours by over {settings.min_change_percent:g}%, and "
-            "runs of them were excluded. A slowing that built or recovered over several beats was kept."
+            "Isolated missed, extra and ectopic beats were corrected (after Lipponen and Tarvainen, 2019), "
+            "the last by shape-preserving cubic interpolation. A beat was early enough to be ectopic if its "
+            f"interval was over {settings.min_change_percent:g}% shorter than both neighbours. Runs of such "
+            f"beats{', and of large changes with no pattern,' * settings.exclude_fibrillation} were "
+            "excluded. A slowing that built or recovered over several beats was kept."
         )
         if has_ecg:
             yield (
                 "In the ECG, a beat also counted as ectopic if its shape differed from the participant's own "
-                "template, and a pacemaker's rhythm was excluded."
+                "template, and rhythms of wide complexes with no P wave were excluded."
             )
         if overall.most_corrected_percent == 0:
             yield "No beat needed such a correction."
@@ -145,9 +152,9 @@ def _breaths(settings: BreathSettings) -> str:
             "deep as the breaths around it."
         )
     return (
-        f"{inverted}{sensor}{detection} Gaps, noise and stretches with no breath for over "
-        f"{quantity(settings.max_cycle_s, 's')} were excluded. The breathing rate is the number of complete "
-        "cycles per minute that they fill."
+        f"{inverted}{sensor}{detection} Gaps, flat signal, noise, jolts and stretches with no breath for "
+        f"over {quantity(settings.max_cycle_s, 's')} were excluded. The breathing rate is the number of "
+        "complete cycles per minute that they fill."
     )
 
 

@@ -190,6 +190,9 @@ class PixelRenderer(_OwnText, RendererAgg):
         along = 0.0
         for piece in self._fonts.pieces(line):
             font = FontProperties(fname=piece.file, size=size * piece.size)
-            left, baseline = place.transform((along, piece.rise))
-            RendererAgg.draw_text(self, gc, left, baseline, piece.text, font, angle)
+            # Agg would drop a leading space.
+            text = piece.text.lstrip(" ")
+            indent = self._fonts.width(piece.text.removesuffix(text), piece.size)
+            left, baseline = place.transform((along + indent, piece.rise))
+            RendererAgg.draw_text(self, gc, left, baseline, text or " ", font, angle)
             along += piece.width

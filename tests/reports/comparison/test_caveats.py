@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import pairwise
+from math import nan
 
 import pytest
 from pypdf import PdfReader
@@ -50,6 +51,18 @@ def test_a_claim_that_the_pooled_test_misses_is_named():
     assert "No effect was significant for SDNN." in report.text
     assert report.rows("claims")[0][-1] == "doubtful"
     assert "call the group effect on SDNN doubtful: it hangs on the choice of test." in report.text
+
+
+def test_nothing_is_said_of_tests_between_cells_that_are_all_withheld():
+    cells = {("a", "S1"): [1, 2], ("a", "S2"): [nan, nan], ("b", "S1"): [3, 5], ("b", "S2"): [4, nan]}
+    report = Report(dataset_of({"sdnn": cells}))
+    assert "No effect was significant" not in report.text
+    assert "left-out" not in report.keys
+
+
+def test_a_plot_says_when_it_draws_people_whom_its_means_leave_out():
+    cells = {("a", "S1"): [1, 2, 3, 9], ("a", "S2"): [2, 4, 3, nan]}
+    assert "leave out those who miss" in Report(dataset_of({"sdnn": cells})).block("hrv-time-people").caption
 
 
 def test_notes_of_a_kind_give_their_range_and_hide_no_flag():

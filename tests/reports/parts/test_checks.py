@@ -96,6 +96,13 @@ def test_graph_asks_why_a_recording_is_missing_only_if_one_is(paced):
     assert "(3c)" in Report(paced, "planned").text and "(3c)" not in Report(whole, "planned").text
 
 
+def test_beats_that_came_cleaned_are_not_said_to_be_corrected(paced):
+    recorded = tuple(replace(each, corrected=True) for each in paced.recorded)
+    text = Report(replace(paced, recorded=recorded), "planned").text
+    assert "not corrected again" in text
+    assert "Lipponen" not in text and "No beat needed" not in text
+
+
 def test_windows_of_unequal_length_are_pointed_out(paced):
     assert not find_unequal_windows(paced)
     first, second, *_ = paced.recorded
