@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy import fft, ndimage
 
 from analysis.beats.frames import Frame, Wave
+from analysis.ranks import percentile
 
 MAINS_HZ = (50.0, 60.0)
 
@@ -74,7 +75,7 @@ def _swing(frame: Frame) -> float:
     """Return the range of the samples in a quiet second."""
     firsts = np.arange(0, len(frame.samples), round(frame.rate_hz))
     ranges = np.maximum.reduceat(frame.samples, firsts) - np.minimum.reduceat(frame.samples, firsts)
-    return float(np.percentile(ranges, 25))
+    return percentile(ranges, 25)
 
 
 def _closed_loop(samples: Wave, size: int, rate_hz: float) -> Wave:

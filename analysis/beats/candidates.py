@@ -15,10 +15,10 @@ from analysis.beats.shape import (
     SAME_SHAPE,
     cut_windows,
     match_usual_beat,
-    pitch_hz,
-    qrs_slopes,
+    qrs_pitch_hz,
     recurrence,
 )
+from analysis.ranks import median, percentile
 from analysis.signals import FloatArray
 
 _Index = NDArray[np.intp]
@@ -96,9 +96,9 @@ def find_candidates(bands: Bands, readable: _Flags) -> Candidates | None:
     prominent = (size > _SMALL_SIZE) & (after_sharper < _T_WAVE_BLUNTNESS) & (before_taller < _EQUAL)
     prominent &= height >= _greatest(envelope, index, -2 * HALF_QRS_S, 2 * HALF_QRS_S, rate_hz)
     contrast = height / _background(envelope, readable, index[prominent | sharpest], rate_hz)[index]
-    models = sharpest & (contrast >= min(_FULL_CONTRAST, float(np.percentile(contrast[sharpest], 70))))
+    models = sharpest & (contrast >= min(_FULL_CONTRAST, percentile(contrast[sharpest], 70)))
     aligned, likeness = match_usual_beat(bands, index, models)
-    usual = likeness >= min(SAME_SHAPE, float(np.median(likeness[models])))
+    usual = likeness >= min(SAME_SHAPE, median(likeness[models]))
     t_wave = ~usual & (after_narrower > _EQUAL) & _is_usual_t_wave(bands, index, aligned[usual])
     t_wave |= ~usual & _ends_a_beat(bands, index, after_narrower)
     before_taller[usual & sharpest] = 1  # that taller wave is its T wave
@@ -115,9 +115,8 @@ def find_candidates(bands: Bands, readable: _Flags) -> Candidates | None:
     )
     likely = evidence > 0
     large = likely & ~usual & (swing > _LARGE_SWING)
-    large[large] = pitch_hz(qrs_slopes(bands, index[large]), rate_hz) > _T_WAVE_PITCH_HZ
-    if large.any():
-        evidence[large] += _REPEAT_BONUS * (recurrence(bands, index[likely], large[likely]) >= RECURS)
+    large[large] = qrs_pitch_hz(bands, index[large]) > _T_WAVE_PITCH_HZ
+    evidence[large] += _REPEAT_BONUS * (recurrence(bands, index[likely], large[likely]) >= RECURS)
     prominent = (prominent | (usual & sharpest)) & ~t_wave
     return Candidates(aligned, index, size, contrast, likeness, prominent, evidence.astype(np.float64))
 
@@ -143,7 +142,7 @@ def _breadth(bands: Bands, index: _Index, is_model: _Flags) -> Wave:
     """
     reach = round(HALF_QRS_S * bands.rate_hz)
     breadth = (np.ptp(cut_windows(bands.shape, index, reach, reach), axis=1) + _TINY) / bands.envelope[index]
-    return breadth / np.median(breadth[is_model])
+    return breadth / median(breadth[is_model])
 
 
 def _level(envelope: Wave, readable: _Flags, index: _Index, rate_hz: float) -> Wave:
@@ -152,7 +151,7 @@ def _level(envelope: Wave, readable: _Flags, index: _Index, rate_hz: float) -> W
     kept = envelope[readable]
     tallest = ndimage.maximum_filter1d(np.maximum.reduceat(kept, np.arange(0, len(kept), block)), 3)
     level = running_median(tallest, _LEVEL_BLOCKS)
-    level = np.maximum(level, _LEAST_LEVEL * np.percentile(level, 25))
+    level = np.maximum(level, _LEAST_LEVEL * percentile(level, 25))
     return level[(index - np.searchsorted(np.flatnonzero(~readable), index)) // block]
 
 
@@ -173,7 +172,7 @@ def _is_usual_t_wave(bands: Bands, index: _Index, beats: _Index) -> _Flags:
     if len(beats) < 3:
         return np.zeros(len(index), dtype=bool)
     # Stop short of the next beat, which in a fast, even rhythm also comes at a fixed delay.
-    reach = round(min(_T_WAVE_S[1] * bands.rate_hz, 0.7 * np.percentile(np.diff(beats), 25)))
+    reach = round(min(_T_WAVE_S[1] * bands.rate_hz, 0.7 * percentile(np.diff(beats), 25)))
     expected = np.sort(cut_windows(bands.envelope, beats, 0, reach), axis=0)[len(beats) // 5]
     delay = index - beats[np.maximum(np.searchsorted(beats, index) - 1, 0)]
     return (delay > 0) & (delay <= reach) & (bands.envelope[index] < 2 * expected[np.clip(delay, 0, reach)])
@@ -218,8 +217,9 @@ def _sharper_neighbours(bands: Bands, index: _Index) -> tuple[Wave, Wave, Wave]:
 def _greatest(values: Wave, index: _Index, from_s: float, to_s: float, rate_hz: float) -> Wave:
     """Return the greatest value between two offsets from each index."""
     first, last = round(from_s * rate_hz), round(to_s * rate_hz)
-    padded = np.concatenate([np.zeros(1, values.dtype), values, np.zeros(1, values.dtype)])
-    return padded.take(np.arange(first, last + 1)[:, None] + index + 1, mode="clip").max(axis=0)
+    before, after = (np.zeros(max(reach, 0), values.dtype) for reach in (-first, last))
+    padded = np.concatenate([before, values, after])
+    return padded.take(np.arange(first, last + 1)[:, None] + (index + len(before))).max(axis=0)
 
 
 def _odd(samples: float) -> int:

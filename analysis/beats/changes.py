@@ -11,7 +11,6 @@ from analysis.signals import TIME_TOLERANCE_S, Beats, Cause, FloatArray, Interva
 from analysis.spans import Mask
 
 LONG = "long interval"
-_CORRECTED = (Status.ECTOPIC, Status.INSERTED, Status.REJECTED)
 
 
 @dataclass(frozen=True)
@@ -86,7 +85,7 @@ def corrected_count(judged: Intervals, beats: Beats) -> int:
     An interval that was changed or dropped between two normal beats counts as one.
     """
     changed = judged[judged.corrected]
-    flagged = np.isin(beats.status, _CORRECTED)
+    flagged = (beats.status != Status.NORMAL) & (beats.status != Status.MANUAL)
     first, last = np.searchsorted(beats.time_s, [changed.start_s, changed.end_s])
     so_far = np.cumsum(flagged)
     inside = so_far[last] - so_far[first]

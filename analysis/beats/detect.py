@@ -9,6 +9,7 @@ from analysis.beats.neurokit import detect_neurokit
 from analysis.beats.published import detect_published
 from analysis.beats.reasons import FLAT, MISSING
 from analysis.beats.robust import detect_robust
+from analysis.ranks import median
 from analysis.settings import BeatSettings
 from analysis.signals import Detection, FloatArray, Intervals, NoSignalError, Signal
 from analysis.spans import inside_spans, merge_spans, spans_from
@@ -77,10 +78,10 @@ def _has_rhythm(detection: Detection) -> bool:
     gaps_s = _covered_s(detection, MISSING) + _covered_s(detection, FLAT)
     if length_ms.sum() / 1000 < min(_ENOUGH_S, (detection.duration_s - gaps_s) / 2):
         return False
-    if len(length_ms) < _FEWEST_INTERVALS or np.median(length_ms) > _LONGEST_INTERVAL_MS:
+    if len(length_ms) < _FEWEST_INTERVALS or median(length_ms) > _LONGEST_INTERVAL_MS:
         return False
     logs = np.log(length_ms)
-    return any(np.median(np.abs(logs[lag:] - logs[:-lag])) < _RANDOM_CHANGE for lag in _PATTERN_BEATS)
+    return any(median(np.abs(logs[lag:] - logs[:-lag])) < _RANDOM_CHANGE for lag in _PATTERN_BEATS)
 
 
 def _what_it_holds(detection: Detection) -> str:

@@ -42,8 +42,7 @@ def distorted_beats(
     on_time = np.append(True, interval_s > _ON_TIME * running_median(interval_s, _NEIGHBOURS))
     fit = qrs_fit(bands, index, found.likeness[beats])
     bent = on_time & (fit < _BENT) & (timing.fit < _WHOLE)
-    if bent.any():
-        bent[bent] = recurrence(bands, index, bent) < RECURS
+    bent[bent] = recurrence(bands, index, bent) < RECURS
     size = found.size[beats]
     swollen = size > _SWOLLEN * np.maximum(shifted(size, -1), shifted(size, 1))
     swollen &= fit < _SCALED
@@ -58,7 +57,7 @@ def _displaced(misfit: NDArray, interval_s: FloatArray) -> Mask:
         return np.zeros(len(misfit), dtype=bool)
     # Six times each beat's distance from the cubic through its four neighbours. A distance that is more than
     # half of the complex's width cannot come from its shape.
-    off_s = np.pad(np.abs(np.diff(interval_s, 3)), 2)
+    off_s = np.concatenate([[0, 0], np.abs(np.diff(interval_s, 3)), [0, 0]])
     limit = np.maximum(_NICKED_MEDIANS * running_median(misfit, _SPREAD_BEATS), _LEAST_MISFIT)
     return (
         (misfit > limit)

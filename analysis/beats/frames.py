@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.beats.reasons import FLAT, MISSING
+from analysis.ranks import median
 from analysis.signals import Exclusion, Signal
 from analysis.spans import spans_from, true_runs
 
@@ -65,7 +66,7 @@ def read_frames(ecg: Signal, unit_s: float = 0.0) -> Iterator[Frame]:
 
 def _prepare(raw: NDArray[np.floating], rate_hz: float) -> tuple[Wave, list[Exclusion]]:
     unread = ~np.isfinite(raw)
-    first, stop = true_runs(unread)
+    first, stop = true_runs(unread if unread.any() else unread[:0])
     long = stop - first > max(1, _BRIDGED_S * rate_hz)
     gaps = spans_from(first[long] / rate_hz, stop[long] / rate_hz, MISSING)
     first, stop = _flat_runs(raw, round(_FLAT_S * rate_hz))
@@ -77,7 +78,7 @@ def _prepare(raw: NDArray[np.floating], rate_hz: float) -> tuple[Wave, list[Excl
     if unread.any():
         known = np.flatnonzero(~unread)
         raw = np.interp(np.arange(len(raw)), known, raw[known])
-    centred = raw - np.median(raw[:: max(1, len(raw) // 1000)])
+    centred = raw - median(raw[:: max(1, len(raw) // 1000)])
     centred /= max(centred.max(), -centred.min()) or 1
     return centred.astype(np.float32, copy=False), gaps
 

@@ -7,6 +7,7 @@ from scipy import fft
 
 from analysis.beats.bands import MAINS_HZ
 from analysis.beats.frames import Frame
+from analysis.ranks import percentile
 
 _HARMONICS = (2, 3)
 _BAND_HZ = (3.0, 48.0)
@@ -38,6 +39,6 @@ def without_folded_hum(frame: Frame) -> Frame:
     for line, (at_hz, drift_hz) in zip(lines, folded, strict=True):
         beside = np.abs(spectrum[free & (np.abs(frequency_hz - at_hz) <= drift_hz + _FLANK_HZ)])
         if len(beside) and np.abs(spectrum[line]).max(initial=0) > _LINE * beside.max():
-            level, found = np.percentile(beside, 99), True
+            level, found = percentile(beside, 99), True
             spectrum[line & (np.abs(spectrum) > level)] = 0
     return replace(frame, samples=fft.idct(spectrum)) if found else frame

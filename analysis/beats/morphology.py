@@ -13,6 +13,7 @@ from analysis.beats.frames import Wave
 from analysis.beats.running import running_median, shifted
 from analysis.beats.shape import RECURS, SAME_SHAPE, is_usual, lengths, recurrence, slide
 from analysis.beats.waves import LATE_T, P_WAVE, QRS, T_WAVE, has_p_wave, is_paced, level
+from analysis.ranks import median
 from analysis.signals import Detection, FloatArray
 from analysis.spans import Mask, keep_long_runs, true_runs
 
@@ -97,7 +98,7 @@ def judge_shapes(
     if is_model.sum() < _FEWEST_MODELS:
         return looks
     off = lengths(waves[:, QRS] - waves[is_model, QRS].mean(axis=0))
-    is_model &= off <= _MODEL_MEDIANS * np.median(off[is_model])
+    is_model &= off <= _MODEL_MEDIANS * median(off[is_model])
     template = _local_mean(waves, is_model)
     odd = _odd_complexes(waves[:, QRS], template[:, QRS], is_model)
     t_medians = _times_usual(lengths(waves[:, T_WAVE] - template[:, T_WAVE]), is_model)
@@ -187,14 +188,12 @@ def _junctional(waves: Wave, time_s: FloatArray, is_model: Mask) -> Mask:
     """Flag the long, fast runs that lack the frame's P wave. They would be their own neighbours' template."""
     usual = level(waves[is_model, P_WAVE].mean(axis=0))
     flagged = np.zeros(len(waves), dtype=bool)
-    if lengths(usual) > _PLAIN_P * np.median(lengths(level(waves[is_model, P_WAVE]) - usual)):
+    if lengths(usual) > _PLAIN_P * median(lengths(level(waves[is_model, P_WAVE]) - usual)):
         share = slide(waves[:, P_WAVE.start - 3 : P_WAVE.stop + 3], usual).max(axis=1) / (usual @ usual)
         absent = running_median(share, _LASTING_BEATS + 1) < 0.5
         for run in map(slice, *true_runs(keep_long_runs(absent, _JUNCTIONAL_BEATS))):
             before = np.diff(time_s[max(run.start - _JUNCTIONAL_BEATS, 0) : run.start])
-            flagged[run] = len(before) and np.median(np.diff(time_s[run])) < _JUNCTIONAL_FASTER * np.median(
-                before
-            )
+            flagged[run] = median(np.diff(time_s[run])) < _JUNCTIONAL_FASTER * median(before)
     return flagged
 
 
@@ -203,10 +202,10 @@ def _out_of_step(time_s: FloatArray) -> tuple[Mask, Mask, Mask, Mask]:
     interval_s = np.maximum(np.diff(time_s), 1e-3)
     steps = np.diff(np.log(interval_s))
     paused = np.append(interval_s > _PAUSE * running_median(interval_s, _TEMPLATE_BEATS), False)
-    dip = np.pad(np.minimum(-steps[:-1], steps[1:]), (2, 1))
-    usual = np.pad(running_median(np.abs(steps), _SPREAD_BEATS), 1, mode="edge")
+    dip = np.concatenate([[0, 0], np.minimum(-steps[:-1], steps[1:]), [0]])
+    usual = running_median(np.abs(steps), _SPREAD_BEATS).take(np.arange(-1, len(steps) + 1), mode="clip")
     # A deep breath in speeds the heart over several beats.
-    sudden = np.pad(-steps[:-2], (3, 1))[: len(dip)] < dip / 3
+    sudden = np.concatenate([[0, 0, 0], -steps[:-2], [0]])[: len(dip)] < dip / 3
     stands_out = sudden & (dip > np.maximum(_EARLY, _EARLY_MEDIANS * usual))
     return dip > _EARLY, dip > 2 * _EARLY, stands_out, paused
 
@@ -215,15 +214,15 @@ def _is_faster(time_s: FloatArray, run: slice, is_model: Mask) -> bool:
     """Whether a run's beats come faster than the usual ones on both sides of it."""
     interval_s, usual = np.diff(time_s), is_model[:-1] & is_model[1:]
     before, after = interval_s[: run.start][usual[: run.start]], interval_s[run.stop :][usual[run.stop :]]
-    sides_s = [np.median(side) for side in (before[-_LASTING_BEATS:], after[:_LASTING_BEATS]) if len(side)]
-    return bool(sides_s and np.median(np.diff(time_s[run])) < _FASTER * min(sides_s))
+    sides_s = [median(side) for side in (before[-_LASTING_BEATS:], after[:_LASTING_BEATS]) if len(side)]
+    return bool(sides_s and median(np.diff(time_s[run])) < _FASTER * min(sides_s))
 
 
 def _commonest_kind(waves: Wave, among: Mask) -> Mask:
     """Flag those among the beats that resemble their median."""
-    median = np.median(waves[among], axis=0)[QRS.start :]
     rows = waves[:, QRS.start :]
-    return among & (rows @ median > SAME_SHAPE * lengths(rows) * np.linalg.norm(median))
+    usual = np.median(rows[among], axis=0)
+    return among & (rows @ usual > SAME_SHAPE * lengths(rows) * np.linalg.norm(usual))
 
 
 def _hides_hump(bands: Bands, found: Candidates, time_s: FloatArray) -> Mask:

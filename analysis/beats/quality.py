@@ -8,9 +8,10 @@ from scipy import fft
 from analysis.beats.bands import Bands
 from analysis.beats.candidates import Candidates
 from analysis.beats.reasons import NOISY, SILENT
-from analysis.beats.running import running_median, running_share
+from analysis.beats.running import every_window, running_median, running_share
 from analysis.beats.sequence import choose_beats
-from analysis.beats.shape import RECURS, SAME_SHAPE, cut_windows, pitch_hz, qrs_fit, qrs_slopes, recurrence
+from analysis.beats.shape import RECURS, SAME_SHAPE, cut_windows, qrs_fit, qrs_pitch_hz, recurrence
+from analysis.ranks import median, percentile
 from analysis.signals import Exclusion, FloatArray
 from analysis.spans import inside_spans, merge_spans, spans_from, true_runs, without
 
@@ -70,11 +71,9 @@ def judge_beats(
     if not _holds_ecg(time_s[chosen], np.where(no_ecg, 0, found.evidence[chosen])):
         return chosen[:0], []
     strange = _strange(bands, found, chosen)
-    whole_qrs = qrs_fit(bands, found.index[chosen], found.likeness[chosen]) >= _ALIKE
-    whole_qrs &= found.contrast[chosen] > _WHOLE_CONTRAST
-    no_ecg |= (
-        _swamped(bands, found.index[chosen], strange) & (found.likeness[chosen] < SAME_SHAPE) & ~whole_qrs
-    )
+    swamped = _swamped(bands, found.index[chosen], strange) & (found.likeness[chosen] < SAME_SHAPE)
+    if swamped.any():
+        no_ecg |= swamped & ~_has_whole_qrs(bands, found, chosen)
     crowded = running_share(strange, _NEIGHBOURS) > _STRANGE_SHARE
     beatless = _beatless(bands, found.index[chosen[~strange & ~no_ecg]], gaps)
     noisy = _around(time_s[chosen[no_ecg | (strange & crowded)]], _BRIDGE_S)
@@ -82,6 +81,7 @@ def judge_beats(
     silent = [part for span in beatless if span.reason == SILENT for part in without(span, noisy)]
     if not noisy:
         return chosen, silent
+    whole_qrs = _has_whole_qrs(bands, found, chosen)
     doubted = inside_spans(time_s, noisy) & (found.likeness < SAME_SHAPE)
     doubted[chosen[~strange | whole_qrs]] = False
     evidence = np.where(doubted, np.minimum(found.evidence, _STRANGE_EVIDENCE), found.evidence)
@@ -95,15 +95,19 @@ def judge_beats(
     return choose_beats(time_s, evidence, time_s[chosen]), [*noisy, *silent]
 
 
+def _has_whole_qrs(bands: Bands, found: Candidates, chosen: NDArray[np.intp]) -> NDArray[np.bool_]:
+    fit = qrs_fit(bands, found.index[chosen], found.likeness[chosen])
+    return (fit >= _ALIKE) & (found.contrast[chosen] > _WHOLE_CONTRAST)
+
+
 def _holds_ecg(time_s: FloatArray, evidence: FloatArray) -> bool:
     """Whether somewhere in the frame a run of beats is better supported than noise ever is."""
     count = min(_PROOF_BEATS, len(time_s))
     if count < 2:
         return False
     unbroken = time_s[count - 1 :] - time_s[: 1 - count] < (count - 1) * _SLOWEST_INTERVAL_S
-    return bool(
-        np.any(unbroken & (np.median(sliding_window_view(evidence, count), axis=1) >= _PROOF_EVIDENCE))
-    )
+    ranked = np.sort(every_window(evidence, count)[unbroken])
+    return bool(np.any(ranked[:, (count - 1) // 2] + ranked[:, count // 2] >= 2 * _PROOF_EVIDENCE))
 
 
 def _beatless(bands: Bands, beats: NDArray[np.intp], gaps: list[Exclusion]) -> list[Exclusion]:
@@ -115,8 +119,8 @@ def _beatless(bands: Bands, beats: NDArray[np.intp], gaps: list[Exclusion]) -> l
     for whole in spans_from(bounds_s[:-1][long] + _MARGIN_S, bounds_s[1:][long] - _MARGIN_S, SILENT):
         for part in without(whole, sorted(gaps)):
             if part.end_s - part.start_s > _BEATLESS_S - 2 * _MARGIN_S:
-                unrest = np.median(envelope[int(part.start_s * rate_hz) : int(part.end_s * rate_hz)])
-                quiet = len(beats) > 0 and unrest < np.median(envelope[beats]) / _CLEAR_CONTRAST
+                unrest = median(envelope[int(part.start_s * rate_hz) : int(part.end_s * rate_hz)])
+                quiet = len(beats) > 0 and unrest < median(envelope[beats]) / _CLEAR_CONTRAST
                 spans.append(part if quiet else Exclusion(part.start_s, part.end_s, NOISY))
     return spans
 
@@ -128,8 +132,8 @@ def _swamped(bands: Bands, index: NDArray[np.intp], strange: NDArray[np.bool_]) 
         return frequent
     step = round(_SWAMP_STEP_S * bands.rate_hz)
     unrest = running_median(np.abs(bands.shape[::step]), round(_SWAMP_S / _SWAMP_STEP_S) | 1)[index // step]
-    qrs = np.median(np.ptp(cut_windows(bands.shape, index, 2 * step, 2 * step), axis=1))
-    return frequent & (unrest > max(_SWAMP_UNREST * qrs, _SWAMP_RISE * np.percentile(unrest, 10)))
+    qrs = median(np.ptp(cut_windows(bands.shape, index, 2 * step, 2 * step), axis=1))
+    return frequent & (unrest > max(_SWAMP_UNREST * qrs, _SWAMP_RISE * percentile(unrest, 10)))
 
 
 def _is_artefact(bands: Bands, found: Candidates) -> NDArray[np.bool_]:
@@ -137,7 +141,7 @@ def _is_artefact(bands: Bands, found: Candidates) -> NDArray[np.bool_]:
     flutter = inside_spans(found.index / bands.rate_hz, _flutter_spans(bands)) & (
         found.contrast < _FLUTTER_CONTRAST
     )
-    flutter[flutter] = pitch_hz(qrs_slopes(bands, found.index[flutter]), bands.rate_hz) < _FLUTTER_PITCH_HZ
+    flutter[flutter] = qrs_pitch_hz(bands, found.index[flutter]) < _FLUTTER_PITCH_HZ
     return (flutter & (found.likeness < _ALIKE)) | (found.size > _SPIKE_SIZE)
 
 
@@ -152,8 +156,7 @@ def _is_level(found: Candidates, chosen: NDArray[np.intp]) -> NDArray[np.bool_]:
 def _strange(bands: Bands, found: Candidates, chosen: NDArray[np.intp]) -> NDArray[np.bool_]:
     """Flag beats that do not stand clear, and have neither the usual shape nor one that recurs."""
     strange = (found.contrast[chosen] < _CLEAR_CONTRAST) & (found.likeness[chosen] < SAME_SHAPE)
-    if strange.any():
-        strange[strange] = recurrence(bands, found.index[chosen], strange) < RECURS
+    strange[strange] = recurrence(bands, found.index[chosen], strange) < RECURS
     return strange
 
 

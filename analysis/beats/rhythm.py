@@ -13,6 +13,7 @@ from scipy import ndimage
 from analysis.beats.lipponen import MEDIAN_BEATS, THRESHOLD_BEATS, Kind, classify_intervals
 from analysis.beats.morphology import Looks
 from analysis.beats.running import mirrored, running_median, running_quantile, running_share, shifted
+from analysis.ranks import median
 from analysis.settings import BeatSettings
 from analysis.signals import FloatArray
 from analysis.spans import true_runs
@@ -219,8 +220,9 @@ def _ends_off_the_curve(length_ms: FloatArray, min_change: float) -> Flags:
 
 
 def _suspects(length_ms: FloatArray) -> Flags:
-    ends_ms = tuple(running_median(length_ms, MEDIAN_BEATS)[[0, -1]])
-    return classify_intervals(np.pad(length_ms, _PAD, constant_values=ends_ms))[_PAD:-_PAD] != Kind.NORMAL
+    around = mirrored(length_ms, MEDIAN_BEATS // 2)
+    before, after = ([median(end)] * _PAD for end in (around[:MEDIAN_BEATS], around[-MEDIAN_BEATS:]))
+    return classify_intervals(np.concatenate([before, length_ms, after]))[_PAD:-_PAD] != Kind.NORMAL
 
 
 def _neighbour(length_ms: FloatArray, step: int) -> FloatArray:

@@ -18,6 +18,7 @@ from analysis.beats.sequence import REFRACTORY_S
 from analysis.beats.shape import HALF_QRS_S, is_pulse_wave, is_usual
 from analysis.beats.timing import time_beats
 from analysis.beats.waves import cut_beats
+from analysis.ranks import median
 from analysis.signals import Exclusion, FloatArray, NoSignalError, Signal
 from analysis.spans import Mask, inside_spans, merge_spans, spans_from, without
 
@@ -133,4 +134,4 @@ def _timed_apart(earlier_s: FloatArray, later_s: FloatArray) -> bool:
     """Whether two frames give different times to the last beats before their seam."""
     apart_s = np.abs(earlier_s[-3:, None] - later_s).min(axis=1)
     apart_s = apart_s[apart_s < _SEAM_S]
-    return len(apart_s) > 0 and bool(np.median(apart_s) > _OTHER_DEFLECTION_S)
+    return len(apart_s) > 0 and bool(median(apart_s) > _OTHER_DEFLECTION_S)

@@ -1,8 +1,13 @@
 """Centred running statistics of a series, mirrored at its ends."""
 
+from math import ceil
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
+
+_FEW_TO_SORT = 15_000
+"""Up to this many numbers in all the windows, sorting them is quicker than calling a rank filter."""
 
 
 def running_quantile(values: NDArray[np.floating], width: int, share: float) -> NDArray:
@@ -12,10 +17,20 @@ def running_quantile(values: NDArray[np.floating], width: int, share: float) -> 
     half = width // 2
     padded = mirrored(values, half)
     rank, beyond = divmod(share * (width - 1), 1)
-    result = ndimage.rank_filter(padded, int(rank), width)
-    if beyond:
-        result += beyond * (ndimage.rank_filter(padded, int(rank) + 1, width) - result)
-    return result[half : half + len(values)]
+    if len(values) * width <= _FEW_TO_SORT:
+        ranked = every_window(padded, width).copy()
+        ranked.sort()
+        result, above = ranked[:, int(rank)], ranked[:, ceil(rank + beyond)]
+    else:
+        result = above = ndimage.rank_filter(padded, int(rank), width)[half : half + len(values)]
+        if beyond:
+            above = ndimage.rank_filter(padded, int(rank) + 1, width)[half : half + len(values)]
+    return result + beyond * (above - result) if beyond else result
+
+
+def every_window(values: NDArray, width: int) -> NDArray:
+    """Return a row per window of a contiguous series: `sliding_window_view` without its checks."""
+    return np.ndarray((len(values) - width + 1, width), values.dtype, values, 0, values.strides * 2)
 
 
 def mirrored(values: NDArray, reach: int) -> NDArray:

@@ -1,11 +1,12 @@
 """Learn a frame's usual beat, and compare each candidate with it."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from analysis.beats.bands import Bands
 from analysis.beats.frames import Wave
+from analysis.beats.running import every_window
+from analysis.ranks import median
 from analysis.signals import FloatArray
 
 _BEFORE_S, _AFTER_S = 0.12, 0.32
@@ -33,8 +34,7 @@ def match_usual_beat(
     """Return where each candidate best fits the commonest shape among the models, and its correlation."""
     before, after, slack = (round(span_s * bands.rate_hz) for span_s in (_BEFORE_S, _AFTER_S, _SLACK_S))
     wide = cut_windows(bands.shape, index, before + slack, after + slack)
-    shifted = sliding_window_view(wide, before + after + 1, axis=1)
-    models = shifted[is_model, slack]
+    models = wide[is_model, slack : slack + before + after + 1]
     usual = _commonest(_unit(models[:: -(-len(models) // _MOST_MODELS)]))
     length = np.sqrt(slide(wide**2, np.ones_like(usual)))
     correlation = slide(wide, usual) / np.maximum(length, np.finfo(np.float32).tiny)
@@ -75,7 +75,7 @@ def row_peaks(rows: Wave) -> FloatArray:
 
 def qrs_fit(bands: Bands, index: NDArray[np.intp], likeness: Wave) -> Wave:
     """Return how well the slopes of each QRS complex alone correlate with the usual ones."""
-    return fit_to_usual(qrs_slopes(bands, index), likeness)
+    return fit_to_usual(_qrs_slopes(bands, index), likeness)
 
 
 def fit_to_usual(rows: Wave, likeness: Wave) -> Wave:
@@ -84,13 +84,18 @@ def fit_to_usual(rows: Wave, likeness: Wave) -> Wave:
     return rows @ _unit(rows[is_usual(likeness)].mean(axis=0))
 
 
-def qrs_slopes(bands: Bands, index: NDArray[np.intp]) -> Wave:
+def _qrs_slopes(bands: Bands, index: NDArray[np.intp]) -> Wave:
     """Return one row of slopes for each QRS complex, scaled so that their products are correlations."""
     reach = round(HALF_QRS_S * bands.rate_hz)
     return _unit(np.diff(cut_windows(bands.shape, index, reach, reach), axis=1))
 
 
-def pitch_hz(slopes: Wave, rate_hz: float) -> Wave:
+def qrs_pitch_hz(bands: Bands, index: NDArray[np.intp]) -> Wave:
+    """Return the pitch of each QRS complex."""
+    return _pitch_hz(_qrs_slopes(bands, index), bands.rate_hz) if len(index) else np.empty(0, np.float32)
+
+
+def _pitch_hz(slopes: Wave, rate_hz: float) -> Wave:
     """Return the mean frequency in each row of slopes, which tells narrowness whatever the height."""
     return lengths(np.diff(_unit(slopes))) * (rate_hz / (2 * np.pi))
 
@@ -101,13 +106,13 @@ def is_pulse_wave(bands: Bands, index: NDArray[np.intp]) -> bool:
     slopes = np.diff(cut_windows(bands.shape, index, reach, reach).mean(axis=0))
     gentler, steeper = sorted((slopes.max(), -slopes.min()))
     return bool(
-        gentler < np.interp(pitch_hz(slopes, bands.rate_hz), _PULSE_PITCH_HZ, _PULSE_FALL, right=0) * steeper
+        gentler < np.interp(_pitch_hz(slopes, bands.rate_hz), _PULSE_PITCH_HZ, _PULSE_FALL, right=0) * steeper
     )
 
 
 def is_usual(likeness: Wave) -> NDArray[np.bool_]:
     """Flag the beats of the usual shape, or the better half if few have it."""
-    return likeness >= min(SAME_SHAPE, float(np.median(likeness)))
+    return likeness >= min(SAME_SHAPE, median(likeness))
 
 
 def recurrence(bands: Bands, index: NDArray[np.intp], asked: NDArray[np.bool_]) -> Wave:
@@ -115,10 +120,10 @@ def recurrence(bands: Bands, index: NDArray[np.intp], asked: NDArray[np.bool_]) 
 
     Ectopic beats from one focus repeat their shape, and artefacts do not.
     """
+    if len(index) <= _REPEATS or not asked.any():
+        return np.zeros(asked.sum(), dtype=np.float32)
     before, after = round(_BEFORE_S * bands.rate_hz), round(_AFTER_S * bands.rate_hz)
     shapes = _unit(cut_windows(bands.shape, index, before, after))
-    if len(shapes) <= _REPEATS:
-        return np.zeros(asked.sum(), dtype=np.float32)
     return np.sort(shapes[asked] @ shapes.T, axis=1)[:, -1 - _REPEATS]
 
 
@@ -128,9 +133,9 @@ def cut_windows(values: Wave, index: NDArray[np.intp], before: int, after: int) 
     if len(values) < width or not values.flags.c_contiguous:
         return values.take(first[:, None] + np.arange(width), mode="clip")
     # Copying whole rows is several times as quick as picking each sample.
-    every = np.ndarray((len(values) - width + 1, width), values.dtype, values, 0, values.strides * 2)
-    inside = np.minimum(np.maximum(first, 0), len(every) - 1)
-    rows, at_end = every[inside], inside != first
+    every = every_window(values, width)
+    at_end = (first < 0) | (first >= len(every))
+    rows = every[np.where(at_end, 0, first)]
     if at_end.any():
         rows[at_end] = values.take(first[at_end, None] + np.arange(width), mode="clip")
     return rows
@@ -155,6 +160,6 @@ def lengths(rows: Wave) -> Wave:
 
 def slide(rows: Wave, kernel: Wave) -> Wave:
     """Correlate each row with the kernel at every shift that fits, as one matrix product."""
-    place = np.arange(rows.shape[1])[:, None] - np.arange(rows.shape[1] - len(kernel) + 1)
-    zero = np.zeros(1, dtype=kernel.dtype)
-    return rows @ np.concatenate([zero, kernel, zero]).take(place + 1, mode="clip")
+    zeros = np.zeros(rows.shape[1] - len(kernel), dtype=kernel.dtype)
+    shifts = every_window(np.concatenate([zeros, kernel, zeros]), rows.shape[1])[::-1]
+    return rows @ shifts.T.copy()

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from analysis.beats.bands import Bands
 from analysis.beats.frames import Wave
 from analysis.beats.shape import cut_windows, lengths
+from analysis.ranks import median
 from analysis.signals import FloatArray
 
 # Places and widths are in samples of the bands, which are about 8 ms apart. The beat's time is in the middle.
@@ -55,7 +56,7 @@ def has_p_wave(waves: Wave) -> bool:
     onset = steep[0] - 2
     before = level(waves[:, onset - (P_WAVE.stop - P_WAVE.start) : onset], 3)
     p_wave = before.mean(axis=0)
-    error = np.median(lengths(before - p_wave)) / np.sqrt(len(waves))
+    error = median(lengths(before - p_wave)) / np.sqrt(len(waves))
     least = (_LEAST_P_WIDE if steep[-1] - steep[0] >= _WIDE else _LEAST_P) * np.ptp(waves.mean(axis=0))
     return bool(np.ptp(p_wave) >= least and np.linalg.norm(p_wave) > _STANDARD_ERRORS * error)
 

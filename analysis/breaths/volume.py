@@ -67,14 +67,16 @@ def read_volume(resp: Signal, settings: BreathSettings, rate_hz: float = WORKING
 
 def low_pass(values: FloatArray, rate_hz: float, cutoff_hz: float, order: int = 4) -> FloatArray:
     """Apply a Butterworth filter forwards and backwards, so with no delay."""
-    sections = _low_pass_sections(order, cutoff_hz, rate_hz)
     padding = min(round(3 * rate_hz / cutoff_hz), len(values) - 1)
-    return sosfiltfilt(sections, values, padtype="even", padlen=padding)
+    return sosfiltfilt(
+        butterworth(order, cutoff_hz, "lowpass", rate_hz), values, padtype="even", padlen=padding
+    )
 
 
 @lru_cache(maxsize=32)
-def _low_pass_sections(order: int, cutoff_hz: float, rate_hz: float) -> FloatArray:
-    return butter(order, cutoff_hz, fs=rate_hz, output="sos")
+def butterworth(order: int, cutoff_hz: float | tuple[float, float], kind: str, rate_hz: float) -> FloatArray:
+    """Return a filter's sections. Designing one takes longer than running it on half an hour."""
+    return butter(order, cutoff_hz, kind, fs=rate_hz, output="sos")
 
 
 def _block_means(samples: Samples, block: int) -> FloatArray:

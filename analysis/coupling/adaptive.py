@@ -13,6 +13,7 @@ from analysis.coupling.session import Paired, all_missing, join_notes
 from analysis.coupling.wavelet import peak_frequency_hz
 from analysis.hrv.spectrum import nn_spectrum
 from analysis.hrv.windows import HrvWindow, hrv_windows, why_none_counts
+from analysis.ranks import median
 from analysis.results import MethodResult, SessionSignals, Value, Windows
 from analysis.settings import Settings
 from analysis.signals import NoSignalError
@@ -77,7 +78,7 @@ def _read(window: HrvWindow, paired: Paired, settings: Settings) -> _Reading:
         "afr_breathing_rate_sd": float(np.std(60_000 / length_ms, ddof=1)),
     }
     _, (low_hz, high_hz) = adaptive_bands(breathing_hz, settings)
-    agrees = low_hz <= 1000 / np.median(length_ms) <= high_hz
+    agrees = low_hz <= 1000 / median(length_ms) <= high_hz
     return _Reading(
         powers | rates, reason, "" if agrees else "the wavelet peak is far from the counted breaths"
     )

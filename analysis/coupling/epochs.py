@@ -84,9 +84,7 @@ def _chance(observed: float, locking: Locking, settings: Settings) -> dict[str, 
 def _shifted_totals(locking: Locking, settings: EpochSettings, shift_s: FloatArray) -> FloatArray:
     """Return `sync_total` for each shift, with its own candidate pairs and its own covered time."""
     alignment = locking.align(shift_s)
-    above = np.zeros(alignment.has_window.shape, dtype=bool)
-    for _, gamma in locking.degrees(alignment, np.float32):
-        above |= gamma > settings.threshold
+    above = locking.exceeds(alignment, settings.threshold)
     time_s = locking.beat_s
     # The shifts are laid end to end, with no link from one to the next.
     linked = np.pad(alignment.linked.T, ((0, 0), (0, 1))).ravel()[:-1]

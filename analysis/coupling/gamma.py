@@ -46,18 +46,22 @@ class PhaseWindows:
         self.end_s: FloatArray = self.start_s + self._size / rate_hz
 
         # Windows overlap, so samples are summed once between neighbouring edges, and those sums combined.
-        self._edges = np.unique(np.concatenate([[0], self._first, self._first + self._size]))
-        self._first_edge = np.searchsorted(self._edges, self._first)
-        self._last_edge = np.searchsorted(self._edges, self._first + self._size)
+        edges = np.unique(np.concatenate([[0], self._first, self._first + self._size]))
+        self._first_edge, self._last_edge = np.searchsorted(edges, [self._first, self._first + self._size])
+        self._block_first, lengths = edges[:-1], np.diff(edges)
+        self._in_block = np.arange(lengths.max(initial=1)) < lengths[:, None]
 
         self._modes = rhythms.modes
         self._match_octaves = settings.phase.match_octaves
         self._heart_by_match: dict[int, NDArray[np.complex64]] = {}
-        self._has_heart = rhythms.modes[0] != 0
+        self._has_heart = self._blocks(rhythms.modes[0] != 0).astype(np.float32)
         self._mode_octave = np.log2([self._cycles_per_minute(mode) for mode in rhythms.modes])
-        # Two copies end to end hold every circular shift as a slice.
-        self._respiration = np.tile(_unit(rhythms.respiration), 2)
-        self._has_respiration = self._respiration != 0
+        # Copies end to end hold every circular shift as a slice.
+        respiration = np.resize(_unit(rhythms.respiration), 2 * count + self._size + round(step))
+        self._respiration, self._has_respiration = (
+            sliding_window_view(each, self._in_block.shape[1])
+            for each in (respiration, (respiration != 0).astype(np.float32))
+        )
         has_rate = np.tile(np.isfinite(rhythms.breathing_rate), 2)
         self._running_rate = np.append(0, np.cumsum(np.tile(np.nan_to_num(rhythms.breathing_rate), 2)))
         self._running_has_rate = np.append(0, np.cumsum(has_rate))
@@ -65,20 +69,25 @@ class PhaseWindows:
     def gammas(self, shift_s: FloatArray) -> Gammas:
         """Delay the breathing circularly by each shift. A shift of 0 is the session as recorded."""
         shift = np.rint(shift_s * self._rate_hz).astype(np.intp)[:, None] % self._count
-        origin = self._count - shift[:, 0]
-        respiration = sliding_window_view(self._respiration, self._count)[origin]
-        has_respiration = sliding_window_view(self._has_respiration, self._count)[origin]
-        usable = self._sums((has_respiration & self._has_heart).astype(np.float32))
+        origin = self._count - shift
+        blocks = origin.T + self._block_first[:, None]
+        usable = self._sums(np.matvec(self._has_respiration[blocks], self._has_heart)).T
         holds_seam = (self._first < shift) & (shift < self._first + self._size)
         usable[(usable < self._needed) | holds_seam] = 0
 
-        breathing_rate = self._breathing_rate(origin[:, None] + self._first)
+        breathing_rate = self._breathing_rate(origin + self._first)
         nearest, match = self._match(breathing_rate)
         match[usable == 0] = 0
-        first = self._gamma(respiration, _FIRST_MODE, usable)
-        matched = np.where(match == _FIRST_MODE, first, np.nan)
-        for modes in np.unique(match[match > _FIRST_MODE]):
-            matched = np.where(match == modes, self._gamma(respiration, int(modes), usable), matched)
+        # Each set of modes is a column, the first mode alone before all others.
+        sets = np.union1d(_FIRST_MODE, match[match > _FIRST_MODE])
+        heart = np.stack([self._heart(modes) for modes in sets.tolist()], axis=-1)
+        sums = self._sums(self._respiration[blocks] @ heart).swapaxes(0, 1)
+        own = np.take_along_axis(sums, np.searchsorted(sets, match)[..., None], axis=-1)
+        first, matched = (
+            np.minimum(divide(each.real**2 + each.imag**2, usable**2), 1)
+            for each in (sums[..., 0], own[..., 0])
+        )
+        matched[match == 0] = np.nan
         return Gammas(first, matched, np.where(match > 0, nearest + 1, np.nan), breathing_rate)
 
     def _match(self, breathing_rate: FloatArray) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
@@ -89,12 +98,12 @@ class PhaseWindows:
         matches = np.isfinite(octaves) & ((index == nearest) | (octaves < self._match_octaves))
         return nearest, (matches << index).sum(axis=0)
 
-    def _gamma(self, respiration: NDArray[np.complex64], modes: int, usable: FloatArray) -> FloatArray:
+    def _heart(self, modes: int) -> NDArray[np.complex64]:
+        """Return exp(−iφ) of the sum of a set of modes, in blocks."""
         if modes not in self._heart_by_match:
             rows = [index for index in range(len(self._modes)) if modes >> index & 1]
-            self._heart_by_match[modes] = _unit(self._modes[rows].sum(axis=0)).conj()
-        sums = self._sums(respiration * self._heart_by_match[modes])
-        return np.minimum(divide(sums.real**2 + sums.imag**2, usable**2), 1)
+            self._heart_by_match[modes] = self._blocks(_unit(self._modes[rows].sum(axis=0)).conj())
+        return self._heart_by_match[modes]
 
     def _breathing_rate(self, first: NDArray[np.intp]) -> FloatArray:
         """Average the rate series. Half a window is enough, since part-breaths at its ends have no rate."""
@@ -105,17 +114,22 @@ class PhaseWindows:
 
     def _cycles_per_minute(self, mode: NDArray[np.complex64]) -> FloatArray:
         """Return a mode's mean frequency in each window, weighted by its power; NaN where it has none."""
-        turn = np.append(mode[1:] * mode[:-1].conj(), np.complex64(0))
-        radians = np.angle(self._sums(turn))
-        exists = (2 * self._sums((turn != 0).astype(np.float32)) >= self._needed) & (radians > 0)
+        turn = self._blocks(np.append(mode[1:] * mode[:-1].conj(), np.complex64(0)))
+        radians = np.angle(self._sums(turn.sum(axis=1)))
+        exists = (2 * self._sums(np.count_nonzero(turn, axis=1)) >= self._needed) & (radians > 0)
         return np.where(exists, radians, np.nan) * self._rate_hz * 60 / (2 * np.pi)
 
-    def _sums(self, samples: np.ndarray) -> np.ndarray:
-        """Sum each window along the last axis."""
-        between_edges = np.add.reduceat(samples[..., : self._edges[-1]], self._edges[:-1], axis=-1)
-        running = np.zeros((*samples.shape[:-1], len(self._edges)), np.result_type(samples, np.float64))
-        np.cumsum(between_edges, axis=-1, dtype=running.dtype, out=running[..., 1:])
-        return running[..., self._last_edge] - running[..., self._first_edge]
+    def _blocks(self, samples: np.ndarray) -> np.ndarray:
+        """Return a row for the samples between each two neighbouring edges, filled up with zeros."""
+        blocks = np.zeros(self._in_block.shape, dtype=samples.dtype)
+        blocks[self._in_block] = samples[: np.count_nonzero(self._in_block)]
+        return blocks
+
+    def _sums(self, by_block: np.ndarray) -> np.ndarray:
+        """Turn a row of sums for each block into one for each window."""
+        running = np.zeros((len(by_block) + 1, *by_block.shape[1:]), np.result_type(by_block, np.float64))
+        np.cumsum(by_block, axis=0, dtype=running.dtype, out=running[1:])
+        return running[self._last_edge] - running[self._first_edge]
 
 
 def _unit(analytic: NDArray[np.complex64]) -> NDArray[np.complex64]:

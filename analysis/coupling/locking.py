@@ -9,11 +9,10 @@ from the instantaneous ratio, which one missed or doubled breath would widen.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from math import ceil, floor, gcd
+from math import ceil, floor, gcd, sqrt
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import median_filter
 
 from analysis.coupling.cycles import NO_RUN, CycleCount
 from analysis.coupling.session import Paired
@@ -28,6 +27,8 @@ _MEDIAN_BREATHS = 5
 """A false breath makes two short cycles, and five is the shortest median that outvotes two."""
 _RATIO_MARGIN = 0.05
 """Beats per breath. Locked rhythms sit on their ratio, so rounding or jitter must not leave it outside."""
+_GROUP_BEATS = 7
+"""Surrogates are first tried at the middle of so many beats. Most lie too far below the threshold there."""
 
 
 @dataclass(frozen=True)
@@ -55,8 +56,9 @@ class Locking:
         self._breathing = CycleCount(paired.cycles)
         self._max_m = settings.synchrogram.max_breaths
         self._half_s = half_s = settings.synchrogram.window_s / 2
-        first, stop = np.searchsorted(self.beat_s, [self.beat_s - half_s, self.beat_s + half_s])
-        self._windows = WindowSums(len(self.beat_s), first, stop)
+        edges_s = np.array([self.beat_s - half_s, self.beat_s + half_s])
+        self._windows = WindowSums(*np.searchsorted(self.beat_s, edges_s))
+        self._edge_beats = np.interp(edges_s, self.beat_s, np.arange(len(self.beat_s)))
         self._whole = (self.beat_s - half_s >= paired.start_s - TIME_TOLERANCE_S) & (
             self.beat_s + half_s <= paired.end_s + TIME_TOLERANCE_S
         )
@@ -78,53 +80,78 @@ class Locking:
             count, has_phase, has_window, unbroken & has_window[1:] & has_window[:-1], ratio_range
         )
 
-    def degrees(self, alignment: Alignment, real: type[np.floating]) -> Iterator[tuple[Pair, np.ndarray]]:
-        """Yield each candidate pair, by rising ratio, with its γ at each beat and shift.
+    def degrees(self, alignment: Alignment) -> Iterator[tuple[Pair, FloatArray]]:
+        """Yield each candidate pair, by rising ratio, with its γ at each beat of an alignment of one shift.
 
-        γ is 0 for a shift of which the pair is no candidate, and means nothing for a beat with no window.
+        γ means nothing for a beat with no window.
         """
+        weight = 1 / np.maximum(self._beats_with_phase(alignment), 1, dtype=np.float64)
+        for pair, running in self._running_sums(alignment, np.float64):
+            yield pair, (np.abs(self._windows.sums(running)) * weight)[:, 0] ** 2
+
+    def exceeds(self, alignment: Alignment, threshold: float) -> NDArray[np.bool_]:
+        """Whether γ_max is above the threshold, at each beat and shift.
+
+        A beat that enters or leaves a window moves its sum by 1 at most. So the sum at the middle of a group
+        of beats tells whether any of them can reach the threshold, and only such groups are worked out.
+        """
+        windows, count = self._windows, len(self.beat_s)
+        groups = np.minimum(np.arange(_GROUP_BEATS)[:, None] + np.arange(0, count, _GROUP_BEATS), count - 1)
+        middles = groups[_GROUP_BEATS // 2]
+        limit = np.where(alignment.has_window, sqrt(threshold) * self._beats_with_phase(alignment), np.inf)
+        slack = windows.differing_rows(groups, middles)[..., None].astype(np.float32)
+        least = (limit.take(groups, axis=0) - slack).min(axis=0)
+        low, high = alignment.ratio_range
+        above = np.zeros(limit.shape, dtype=bool)
+        for (n, m), running in self._running_sums(alignment, np.float32):
+            near = (np.abs(windows.sums(running, middles)) > least) & (low <= n / m) & (n / m <= high)
+            group, shift = np.divmod(np.flatnonzero(near), len(low))
+            beats = groups.take(group, axis=1)
+            place = beats * len(low) + shift
+            above.put(place[np.abs(windows.sums_at(running, beats, shift)) > limit.take(place)], True)
+        return above
+
+    def _beats_with_phase(self, alignment: Alignment) -> NDArray[np.float32]:
+        windows = self._windows
+        return windows.sums(windows.running(windows.deal(alignment.has_phase.astype(np.float32))))
+
+    def _running_sums(
+        self, alignment: Alignment, real: type[np.floating]
+    ) -> Iterator[tuple[Pair, np.ndarray]]:
+        """Yield each pair that is a candidate at any shift, with the running sum of its exp(iΨ)."""
         low, high = alignment.ratio_range
         if np.isnan(low).all():
             return
-        windows = self._windows
-        has_phase, count = (
-            windows.deal(alignment.has_phase.astype(real)),
-            windows.deal(alignment.breath_count),
-        )
-        weight = 1 / np.maximum(windows.sums(has_phase), 1)
-        one_turn = _phasors(count, real)
+        has_phase, count = map(self._windows.deal, (alignment.has_phase, alignment.breath_count))
+        # exp(2πi·c·n/m) is the n-th power of one root for each m, and a product is far quicker than a sine.
+        roots = {m: _phasors(count / m, real) for m in range(2, max(self._max_m, 2) + 1)}
+        one_turn = roots[2] * roots[2]
         # Pairs whose ratios differ by a whole number differ by whole turns per breath.
         latest: dict[Pair, np.ndarray] = {}
         for n, m in candidate_pairs(np.nanmin(low), np.nanmax(high), self._max_m):
-            if (n % m, m) in latest:
-                latest[n % m, m] *= one_turn
-            else:
-                latest[n % m, m] = _phasors(count * (n / m), real) * has_phase
-            degree = np.abs(windows.sums(latest[n % m, m]))
-            degree *= weight
-            degree *= degree
-            degree[:, (n / m < low) | (n / m > high)] = 0
-            yield (n, m), degree
+            factors = [one_turn]
+            if (n % m, m) not in latest:
+                latest[n % m, m] = has_phase.astype(one_turn.dtype)
+                factors = [one_turn] * (n // m) + [roots[m] for _ in range(n % m)]
+            for factor in factors:
+                latest[n % m, m] *= factor
+            yield (n, m), self._windows.running(latest[n % m, m])
 
     def _usable(self, unbroken: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """Whether enough of each beat's window lies in intervals that are usable in both signals."""
+        step_s, needed_s = np.diff(self.beat_s), self._usable_share * 2 * self._half_s - TIME_TOLERANCE_S
         usable_s = np.zeros((len(self.beat_s), unbroken.shape[1]))
-        np.cumsum(unbroken * np.diff(self.beat_s)[:, None], axis=0, out=usable_s[1:])
-        edges_s = (self.beat_s - self._half_s, self.beat_s + self._half_s)
-        before, after = (self._interpolate(usable_s, edge_s) for edge_s in edges_s)
-        return after - before >= self._usable_share * 2 * self._half_s - TIME_TOLERANCE_S
-
-    def _interpolate(self, at_beats: FloatArray, time_s: FloatArray) -> FloatArray:
-        position = np.interp(time_s, self.beat_s, np.arange(len(self.beat_s)))
-        below = np.minimum(position.astype(np.intp), len(self.beat_s) - 2)
-        lower = at_beats.take(below, axis=0)
-        return lower + (at_beats.take(below + 1, axis=0) - lower) * (position - below)[:, None]
+        np.cumsum(unbroken * step_s[:, None], axis=0, out=usable_s[1:])
+        below = np.minimum(self._edge_beats.astype(np.intp), len(step_s) - 1)
+        part_s = (self._edge_beats - below) * step_s[below]
+        before_s, after_s = usable_s.take(below, axis=0) + unbroken.take(below, axis=0) * part_s[..., None]
+        return after_s - before_s >= needed_s
 
     def _wrap(self, time_s: FloatArray) -> FloatArray:
-        """Bring times that lie less than one session outside it back in from the other end."""
-        start_s, end_s = self.paired.start_s - TIME_TOLERANCE_S, self.paired.end_s + TIME_TOLERANCE_S
-        wrapped_s = np.where(time_s < start_s, time_s + self.paired.duration_s, time_s)
-        return np.where(time_s > end_s, time_s - self.paired.duration_s, wrapped_s)
+        """Bring times that lie less than one session outside it back in from the other end, in place."""
+        time_s[time_s < self.paired.start_s - TIME_TOLERANCE_S] += self.paired.duration_s
+        time_s[time_s > self.paired.end_s + TIME_TOLERANCE_S] -= self.paired.duration_s
+        return time_s
 
     def _beats_per_breath(self, shift_s: FloatArray) -> FloatArray:
         cycles = self.paired.cycles
@@ -135,11 +162,11 @@ class Locking:
         """Return each row's range of candidate ratios. If it would hold no pair, it is the nearest alone."""
         known = np.isfinite(beats_per_breath)
         ratio, counts = beats_per_breath[known], known.sum(axis=1)
-        medians, edge = median_filter(ratio, _MEDIAN_BREATHS), _MEDIAN_BREATHS // 2
+        medians = _medians_of_five(ratio)
         low, high = np.full((2, len(counts)), np.nan)
         for row, (count, stop) in enumerate(zip(counts.tolist(), np.cumsum(counts).tolist(), strict=True)):
             if count >= _MEDIAN_BREATHS:
-                typical = medians[stop - count + edge : stop - edge]
+                typical = medians[stop - count : stop - _MEDIAN_BREATHS + 1]
                 low[row], high[row] = typical.min(), typical.max()
             elif count:
                 low[row] = high[row] = np.median(ratio[stop - count : stop])
@@ -161,9 +188,20 @@ def candidate_pairs(low: float, high: float, max_m: int) -> list[Pair]:
     return sorted(pairs, key=lambda pair: pair[0] / pair[1])
 
 
+def _medians_of_five(values: FloatArray) -> FloatArray:
+    """Return the median of every five values in a row, ten times as quickly as a rank filter."""
+    low, high = np.minimum(values[:-1], values[1:]), np.maximum(values[:-1], values[1:])
+    # The least and the greatest of the first four cannot be the median.
+    one, other = np.maximum(low[:-3], low[2:-1]), np.minimum(high[:-3], high[2:-1])
+    return np.clip(values[4:], np.minimum(one, other), np.maximum(one, other))
+
+
 def _phasors(turns: FloatArray, real: type[np.floating]) -> np.ndarray:
     """Return exp(2πi·turns). Whole turns are dropped first, so that single precision is enough."""
-    angle = (2 * np.pi * (turns - np.rint(turns))).astype(real)
+    angle = np.rint(turns)
+    angle = np.subtract(turns, angle, out=angle).astype(real, copy=False)
+    angle *= 2 * np.pi
     phasors = np.empty(angle.shape, dtype=np.result_type(real, np.complex64))
-    phasors.real, phasors.imag = np.cos(angle), np.sin(angle)
+    np.cos(angle, out=phasors.real)
+    np.sin(angle, out=phasors.imag)
     return phasors

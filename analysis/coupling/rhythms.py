@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 from scipy.interpolate import CubicSpline
-from scipy.signal import butter, hilbert, sosfiltfilt
+from scipy.signal import hilbert, sosfiltfilt
 
+from analysis.breaths.volume import butterworth
 from analysis.coupling.emd import decompose
 from analysis.coupling.session import Paired
 from analysis.settings.coupling import PhaseSettings
@@ -98,9 +99,7 @@ def _fill_modes(analytic: NDArray[np.complex64], heart_rate: FloatArray, setting
 def _respiration(paired: Paired, time_s: FloatArray, settings: PhaseSettings) -> NDArray[np.complex64]:
     trace_s, volume = usable_respiration(paired, paired.start_s, paired.end_s)
     rate_hz = paired.trace.rate_hz
-    band = butter(
-        _FILTER_ORDER, [settings.resp_low_hz, settings.resp_high_hz], "bandpass", fs=rate_hz, output="sos"
-    )
+    band = butterworth(_FILTER_ORDER, (settings.resp_low_hz, settings.resp_high_hz), "bandpass", rate_hz)
     analytic = np.zeros(len(time_s), dtype=np.complex64)
     for first, stop in zip(*true_runs(np.isfinite(volume)), strict=True):
         stretch, stretch_s = volume[first:stop], trace_s[first:stop]

@@ -5,6 +5,7 @@ steady stretch is never cut in two by a shorter one that began during the approa
 """
 
 import heapq
+import math
 from collections import deque
 
 import numpy as np
@@ -68,7 +69,7 @@ def _earliest_starts(rates: list[float], greatest_range: float) -> list[int]:
     highs: deque[int] = deque()
     lows: deque[int] = deque()
     for step, rate in enumerate(rates):
-        if np.isnan(rate):
+        if math.isnan(rate):
             first = step + 1
         else:
             for extremes, sign in ((highs, 1), (lows, -1)):

@@ -21,7 +21,7 @@ from analysis.signals import TIME_TOLERANCE_S, FloatArray
 
 _TIE_TOLERANCE = 1e-5
 """Values this close, relative to their size, are equal: surrogates are summed in single precision."""
-_BATCH_SIZE = 2**15
+_BATCH_SIZE = 2**17
 """Numbers per array in one batch of shifts. It fits the processor's cache, and bounds the memory."""
 _REGULAR_VARIATION = 0.05
 """Breath lengths that vary by less than this share are as regular as paced breathing; free ones vary more."""

@@ -81,7 +81,7 @@ def trace_synchrogram(session: SessionSignals, settings: Settings) -> Synchrogra
     # The count is 1 at the first end of inspiration, where the phase starts from 0.
     count = np.where(alignment.has_phase, alignment.breath_count - 1, np.nan)[:, 0]
     psi = np.array([count % m for m in range(1, settings.synchrogram.max_breaths + 1)])
-    rows = {pair: _known(gamma, alignment) for pair, gamma in locking.degrees(alignment, np.float64)}
+    rows = {pair: _known(gamma, alignment) for pair, gamma in locking.degrees(alignment)}
     gamma = np.array(list(rows.values())).reshape(len(rows), len(count))
     return Synchrogram(locking.beat_s, psi, tuple(rows), gamma, np.fmax.reduce(gamma, initial=np.nan))
 
@@ -89,14 +89,14 @@ def trace_synchrogram(session: SessionSignals, settings: Settings) -> Synchrogra
 def find_degree(locking: Locking) -> Degree:
     """Return γ_max and the leading pair at each beat of the session as recorded."""
     alignment = locking.align(_AS_RECORDED)
-    best = np.zeros((len(locking.beat_s), 1))
+    best = np.zeros(len(locking.beat_s))
     leader = np.zeros(best.shape, dtype=np.intp)
     pairs: list[Pair] = []
-    for pair, gamma in locking.degrees(alignment, np.float64):
+    for pair, gamma in locking.degrees(alignment):
         leader[gamma > best + _LEAD_MARGIN] = len(pairs)
         np.maximum(best, gamma, out=best)
         pairs.append(pair)
-    return Degree(locking.beat_s, _known(best, alignment), tuple(pairs), leader[:, 0], alignment.linked[:, 0])
+    return Degree(locking.beat_s, _known(best, alignment), tuple(pairs), leader, alignment.linked[:, 0])
 
 
 def why_no_degree(paired: Paired, settings: Settings) -> str:
@@ -111,7 +111,7 @@ def why_no_degree(paired: Paired, settings: Settings) -> str:
 
 
 def _known(gamma: FloatArray, alignment: Alignment) -> FloatArray:
-    return np.where(alignment.has_window, np.minimum(gamma, 1), np.nan)[:, 0]
+    return np.where(alignment.has_window[:, 0], np.minimum(gamma, 1), np.nan)
 
 
 def _minute_means(degree: Degree, paired: Paired, settings: Settings) -> dict[str, Windows]:

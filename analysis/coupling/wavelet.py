@@ -56,5 +56,6 @@ def _highest_peak_hz(height: FloatArray) -> float:
         return np.nan
     peak = peaks[height[peaks].argmax()]
     # In period, the logarithm of a sine's peak is exactly a parabola.
-    curvature, slope, _ = np.polyfit(1 / _FREQUENCY_HZ[peak - 1 : peak + 2], height[peak - 1 : peak + 2], 2)
-    return float(-2 * curvature / slope)
+    period_s = 1 / _FREQUENCY_HZ[peak - 1 : peak + 2]
+    rise, fall = np.diff(height[peak - 1 : peak + 2]) / np.diff(period_s)
+    return float(2 / (period_s[0] + period_s[1] + (period_s[2] - period_s[0]) * rise / (rise - fall)))

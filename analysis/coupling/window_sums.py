@@ -13,26 +13,38 @@ class WindowSums:
     which is three times as quick.
     """
 
-    def __init__(self, count: int, first: NDArray[np.intp], stop: NDArray[np.intp]) -> None:
-        self._rounds = rounds = count // _HANDS + 1
-        self._first, self._stop = (row % _HANDS * rounds + row // _HANDS for row in (first, stop))
+    def __init__(self, first: NDArray[np.intp], stop: NDArray[np.intp]) -> None:
+        self._first, self._stop = first, stop
+        self._rounds = rounds = len(first) // _HANDS + 1
+        self._dealt_edges = np.array([row % _HANDS * rounds + row // _HANDS for row in (first, stop)])
 
     def deal(self, values: np.ndarray) -> np.ndarray:
-        """Return the rows as `sums` takes them, with rows of zeros before and after."""
+        """Return the rows as `running` takes them, with rows of zeros before and after."""
         padded = np.zeros((self._rounds * _HANDS, values.shape[1]), dtype=values.dtype)
         padded[1 : len(values) + 1] = values
         return padded.reshape(self._rounds, _HANDS, -1).swapaxes(0, 1).copy()
 
-    def sums(self, dealt: np.ndarray) -> np.ndarray:
-        """Return a row for each window."""
+    def running(self, dealt: np.ndarray) -> np.ndarray:
+        """Return the running sum as `sums` takes it."""
         running = np.empty_like(dealt)
         running[0] = dealt[0]
         for hand in range(1, _HANDS):
             np.add(running[hand - 1], dealt[hand], out=running[hand])
-        earlier = np.zeros_like(running[0])
-        np.cumsum(running[-1, :-1], axis=0, out=earlier[1:])
-        running += earlier
-        rows = running.reshape(-1, dealt.shape[-1])
-        sums = rows.take(self._stop, axis=0)
-        sums -= rows.take(self._first, axis=0)
-        return sums
+        running[:, 1:] += running[-1, :-1].cumsum(axis=0)
+        return running.reshape(-1, dealt.shape[-1])
+
+    def sums(self, running: np.ndarray, windows: NDArray[np.intp] | slice = slice(None)) -> np.ndarray:
+        """Return a row for each of the windows."""
+        before, after = running.take(self._dealt_edges[:, windows], axis=0)
+        return np.subtract(after, before, out=after)
+
+    def sums_at(
+        self, running: np.ndarray, windows: NDArray[np.intp], columns: NDArray[np.intp]
+    ) -> np.ndarray:
+        """Return the sum of each window in its own column alone."""
+        before, after = running.take(self._dealt_edges.take(windows, axis=1) * running.shape[1] + columns)
+        return after - before
+
+    def differing_rows(self, one: NDArray[np.intp], other: NDArray[np.intp]) -> NDArray[np.intp]:
+        """Return by how many rows, at most, each of one set of windows differs from each of another."""
+        return abs(self._first[one] - self._first[other]) + abs(self._stop[one] - self._stop[other])

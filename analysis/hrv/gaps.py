@@ -55,6 +55,8 @@ def unknown_power(gaps: list[Gap], taper: FloatArray, first: int) -> FloatArray:
 
     The segment begins at sample `first`.
     """
+    if not gaps:
+        return np.zeros(len(taper) // 2 + 1)
     by_lag = np.zeros(len(taper))
     for gap in gaps:
         inside = (gap.index >= first) & (gap.index < first + len(taper))

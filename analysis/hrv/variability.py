@@ -5,6 +5,8 @@ called, because it cannot skip gaps, and importing it costs each worker as much 
 """
 
 import math
+from functools import cache
+from statistics import linear_regression
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -95,7 +97,7 @@ def _profiles(nn: Intervals) -> list[FloatArray]:
 def _exponent(sizes: range, fluctuation_ms: list[float]) -> float:
     if not all(each > ROUNDING_MS for each in fluctuation_ms):
         return math.nan
-    return float(np.polyfit(np.log(sizes), np.log(fluctuation_ms), 1)[0])
+    return linear_regression(np.log(sizes).tolist(), np.log(fluctuation_ms).tolist()).slope
 
 
 def _matches(templates: FloatArray, tolerance_ms: float) -> int:
@@ -115,11 +117,16 @@ def _fluctuation_ms(profiles: list[FloatArray], size: int, step: int, fewest: in
     if sum(map(len, rows)) < fewest:
         return math.nan
     boxes = np.concatenate(rows)
-    boxes -= boxes.mean(axis=1, keepdims=True)
-    ramp = np.arange(size) - (size - 1) / 2
-    variance = np.mean((boxes - np.outer(boxes @ ramp / (ramp @ ramp), ramp)) ** 2, axis=1)
+    residuals = (boxes - boxes[:, :1]) @ _without_line(size)
+    variance = np.vecdot(residuals, residuals) / size
     kept = variance[variance > _FLAT_BOX_SHARE * variance.max()]
-    return math.sqrt(kept.mean()) if len(kept) else 0.0
+    return math.sqrt(kept.sum() / len(kept)) if len(kept) else 0.0
+
+
+@cache
+def _without_line(size: int) -> FloatArray:
+    ramp = np.arange(size) - (size - 1) / 2
+    return np.eye(size) - 1 / size - np.outer(ramp, ramp) / (ramp @ ramp)
 
 
 def _sd(values_ms: FloatArray) -> float:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -39,7 +38,8 @@ _DELETE = delete(Result).where(
     col(Result.span_id).is_(bindparam("span_id")),
     col(Result.step) == bindparam("step"),
 )
-_FIND_RECIPE = select(Recipe.id).where(Recipe.digest == bindparam("digest"))
+_INSERT = insert(Result)
+_FIND_RECIPES = select(Recipe.digest, Recipe.id).where(col(Recipe.digest).in_(bindparam("digests")))
 
 
 class ResultsChangedError(StudyError):
@@ -85,8 +85,7 @@ def store_outcome(db: Db, steps: Sequence[Step], outcome: Outcome, flat: Mapping
         return
     spans = {None, *db.exec(select(Span.id).where(Span.recording_id == recording_id))}
     software = dict(outcome.software or recipes.software())
-    recipe_ids: dict[str, int] = {}
-    rows: dict[type, list[dict[str, Any]]] = {}
+    heads, results = [], []
     for step in steps:
         result = (
             Failure(outcome.error, retry=True) if outcome.error else outcome.results[step.key, step.span_id]
@@ -94,28 +93,37 @@ def store_outcome(db: Db, steps: Sequence[Step], outcome: Outcome, flat: Mapping
         passing = isinstance(result, Failure) and result.retry
         if step.span_id not in spans or (passing and not step.stale and not step.failure):
             continue  # The span is gone, or a passing fault would replace a good result.
-        if step.key not in recipe_ids:
-            recipe_ids[step.key] = _recipe_id(db, recipes.settings_of(step.key, flat), software)
         place = {"recording_id": recording_id, "span_id": step.span_id, "step": step.key}
-        db.connection().execute(_DELETE, place)
-        head = place | {"recipe_id": recipe_ids[step.key], "inputs": step.inputs, "retry": passing}
-        head["failure"] = result.cause if isinstance(result, Failure) else ""
-        result_id = db.connection().execute(insert(Result), head).lastrowid
-        for table, row in _rows(step.key, result):
+        failure = result.cause if isinstance(result, Failure) else ""
+        heads.append(place | {"inputs": step.inputs, "retry": passing, "failure": failure})
+        results.append(_rows(step.key, result))
+    if not heads:
+        return
+    connection = db.connection()
+    recipe_ids = _recipe_ids(db, [head["step"] for head in heads], flat, software)
+    connection.execute(_DELETE, heads)
+    rows: dict[type, list[dict[str, Any]]] = {}
+    for head, own_rows in zip(heads, results, strict=True):
+        result_id = connection.execute(_INSERT, head | {"recipe_id": recipe_ids[head["step"]]}).lastrowid
+        for table, row in own_rows:
             rows.setdefault(table, []).append(row | {"result_id": result_id})
     for table, batch in rows.items():
-        db.connection().execute(insert(table), batch)
+        connection.execute(insert(table), batch)
 
 
-def _recipe_id(db: Db, settings: dict[str, Any], software: dict[str, str]) -> int:
-    key = digest([settings, software])
-    found = db.connection().execute(_FIND_RECIPE, {"digest": key}).scalar()
-    if found is None:
-        recipe = Recipe(digest=key, settings=settings, software=software)
-        db.add(recipe)
-        db.flush()
-        found = recipe.id
-    return found
+def _recipe_ids(db: Db, keys: list[str], flat: Mapping[str, Any], software: dict[str, str]) -> dict[str, int]:
+    """Return the recipe of each step, and store those that are new."""
+    settings = {key: recipes.settings_of(key, flat) for key in dict.fromkeys(keys)}
+    digests = {key: digest([own, software]) for key, own in settings.items()}
+    found = db.connection().execute(_FIND_RECIPES, {"digests": list(digests.values())})
+    ids = {row.digest: row.id for row in found}
+    for key, own in digests.items():
+        if own not in ids:
+            recipe = Recipe(digest=own, settings=settings[key], software=software)
+            db.add(recipe)
+            db.flush()
+            ids[own] = recipe.id
+    return {key: ids[own] for key, own in digests.items()}
 
 
 def _rows(key: str, result: Beats | Breaths | MethodResult | Failure) -> list[tuple[type, dict[str, Any]]]:
@@ -132,7 +140,7 @@ def _rows(key: str, result: Beats | Breaths | MethodResult | Failure) -> list[tu
         (ResultWindows, {"measure": k, "arrays": arrays.pack_windows(w)}) for k, w in result.windows.items()
     ]
     return rows + [
-        (ResultEpoch, asdict(epoch) | {"n": int(epoch.n), "m": int(epoch.m)}) for epoch in result.epochs
+        (ResultEpoch, vars(epoch) | {"n": int(epoch.n), "m": int(epoch.m)}) for epoch in result.epochs
     ]
 
 

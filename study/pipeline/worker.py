@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, cast
 
+import numpy as np
+
 from analysis.beats.clean import clean_beats
 from analysis.breaths.clean import clean_breaths
 from analysis.methods import METHODS, Method
@@ -17,6 +19,8 @@ from study.store.sources import load_intervals, load_signal
 
 _ABSENT = {"beats": "the recording has no ECG channel", "breaths": "the recording has no respiration channel"}
 _RR_LIST = "an RR list holds no respiration"
+_REUSED_BYTES = 2**24
+"""Once a block this large is freed, glibc reuses the memory of smaller ones instead of mapping it anew."""
 
 
 def find_beats(task: Task) -> Detection:
@@ -41,6 +45,7 @@ def _detect(step: str, task: Task) -> Any:
 def run_task(task: Task) -> Outcome:
     """Never raises: one bad recording must not stop the batch."""
     try:
+        np.empty(_REUSED_BYTES, dtype=np.uint8)
         return Outcome(task.recording_id, _run_steps(task), recipes.software())
     except Exception as error:
         return Outcome(task.recording_id, error=_cause(error))

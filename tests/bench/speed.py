@@ -1,6 +1,5 @@
 """The cost of 30 minutes of ECG and respiration at 1000 Hz, and the gain from a second core."""
 
-import time
 from pathlib import Path
 from statistics import median
 
@@ -13,6 +12,7 @@ from tests.bench.measuring import HALF_HOUR_S, RATE_HZ, cost_of, print_table, st
 from tests.conftest import SHARED
 
 REPEATS = 3
+FEW, MANY = 2, 12
 PEERS = {
     "Lean NeuroKit2": ("lean_neurokit", 6),
     "physio": ("physio_toolbox", 6),
@@ -32,8 +32,8 @@ def _recordings(scratch, count):
 
 
 def _marsh(scratch):
-    """Every other 15-minute recording is played twice, at 1000 Hz."""
-    files = sorted((SHARED / "data" / "marsh").glob("*.edf"))[::2]
+    """Each 15-minute recording is played twice, at 1000 Hz."""
+    files = sorted((SHARED / "data" / "marsh").glob("*.edf"))
     if not files:
         raise SystemExit(f"This part needs the public recordings in {SHARED}.")
     for file in files:
@@ -53,16 +53,18 @@ def _peer(function, scratch, files):
 
 
 def speed(scratch):
-    """Ours runs from disk to database. The peer is timed on arrays that are already in memory."""
+    """Ours is the whole command's CPU on many recordings less that on few, so from disk to database.
+
+    The peer is timed on the same further recordings, as arrays that are already in memory.
+    """
     rows = []
-    for name, files in (("Simulated", _recordings(scratch, 6)), ("MARSH", list(_marsh(scratch)))):
-        study, runs = _study(scratch / name, files), []
-        study.analyze(jobs=1)
+    for name, files in (("Simulated", _recordings(scratch, MANY)), ("MARSH", list(_marsh(scratch)))):
+        studies = [_study(scratch / f"{name}{count}", files[:count]) for count in (FEW, MANY)]
+        runs = []
         for _ in range(REPEATS):
-            started = time.process_time()
-            study.analyze(jobs=1, force=True)
-            ours_s = (time.process_time() - started) / len(files)
-            lean_s = _peer("lean_neurokit", scratch, [files[0], *files])[0]
+            few, many = (study_cost(each, "analyze", "--jobs", "1", "--force") for each in studies)
+            ours_s = (many.cpu_s - few.cpu_s) / (MANY - FEW)
+            lean_s = _peer("lean_neurokit", scratch, files[FEW - 1 : MANY])[0]
             runs.append((ours_s, lean_s, ours_s / lean_s))
         rows.append([name, *(f"{each:.2f}" for each in np.median(runs, axis=0))])
     print_table(["Per further recording", "cardio-study, CPU s", "Lean NeuroKit2", "Ratio"], rows)

@@ -56,7 +56,7 @@ def test_a_shift_equals_breathing_that_was_recorded_later():
     breath, beat_s = breathing(600), free_beats(600)
     locking = Locking(Paired.of(session(beat_s, breath, breath_gaps=gap(200, 240))), Settings())
     alignment = locking.align(np.array([100.0]))
-    shifted = dict(locking.degrees(alignment, np.float32))
+    shifted = dict(locking.degrees(alignment))
     later = session(beat_s, breath, breath_s=breath.times_of(1) + 100, breath_gaps=gap(300, 340))
     expected = trace_synchrogram(later, Settings())
     has_window, past_seam = alignment.has_window[:, 0], beat_s > 130
@@ -65,7 +65,20 @@ def test_a_shift_equals_breathing_that_was_recorded_later():
     # The later recording loses its last breath to the session's end, and the shifted one does not.
     compared = has_window & past_seam & (beat_s < 560)
     gamma = expected.gamma[expected.pairs.index((9, 2))]
-    assert shifted[9, 2][compared, 0] == pytest.approx(gamma[compared], abs=1e-5)
+    assert shifted[9, 2][compared] == pytest.approx(gamma[compared], abs=1e-5)
+
+
+@pytest.mark.parametrize("threshold", [0.02, 0.2, 0.6])
+def test_passing_over_groups_of_beats_loses_no_beat_above_the_threshold(threshold):
+    breath = breathing(600)
+    signals = session(free_beats(600, rhythm=breath), breath, breath_gaps=gap(200, 208))
+    locking, shift_s = Locking(Paired.of(signals), Settings()), np.array([0, 47.0, 333.3, 590])
+    found = locking.exceeds(locking.align(shift_s), threshold)
+    for own, above in zip(shift_s[:, None], found.T, strict=True):
+        alignment = locking.align(own)
+        best = np.max([gamma for _, gamma in locking.degrees(alignment)], axis=0) * alignment.has_window[:, 0]
+        assert (above == (best > threshold))[np.abs(best - threshold) > 1e-4].all()
+    assert found.any() or threshold > 0.5
 
 
 def test_under_a_metronome_the_chance_level_is_high_and_noted():

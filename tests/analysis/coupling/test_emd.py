@@ -6,7 +6,7 @@ from PyEMD import EMD
 from scipy.interpolate import CubicSpline
 
 from analysis.coupling import rhythms
-from analysis.coupling.emd import _natural_spline, decompose
+from analysis.coupling.emd import _splines, decompose
 from analysis.coupling.phase import trace_phase
 from analysis.settings import Settings
 from tests.analysis.coupling.constructed import breathing, free_beats, session
@@ -41,13 +41,12 @@ def test_what_does_not_oscillate_has_no_mode(signal):
     assert len(decompose(signal, sifts=10, max_modes=6)[0]) == 0
 
 
-@given(st.sets(st.integers(0, 49), min_size=1), st.integers(0, 100))
-def test_the_envelope_is_scipys_natural_spline(inner, seed):
-    knots = np.array([-3, *sorted(inner), 55])
-    values = np.random.default_rng(seed).normal(size=len(knots))
-    position = np.arange(50.0)
-    expected = CubicSpline(knots, values, bc_type="natural")(position)
-    assert _natural_spline(knots, values, position) == pytest.approx(expected, abs=1e-9)
+@given(st.lists(st.sets(st.integers(0, 49), min_size=1), min_size=2, max_size=2), st.integers(0, 100))
+def test_the_envelopes_are_scipys_natural_splines(inners, seed):
+    rng, position = np.random.default_rng(seed), np.arange(50.0)
+    both = [(np.array([-3, *sorted(inner), 55]), rng.normal(size=len(inner) + 2)) for inner in inners]
+    expected = np.array([CubicSpline(*each, bc_type="natural")(position) for each in both])
+    assert _splines(*both, np.tile(position, 2)) == pytest.approx(expected, abs=1e-9)
 
 
 def test_pieces_give_the_modes_of_the_whole(monkeypatch):
