@@ -61,10 +61,7 @@ def variants_figure(context: Context, found: Robustness, key: str) -> Figure:
         f"{wording.title(claim)} ({wording.comparison(context, claim)}) under other choices: estimates with "
         f"{context.notation.interval_name}. An open red marker is a variant that changes the conclusion."
     )
-    if any(each.words.endswith(wording.OTHER_DIFFERENCE) for each in found.choices):
-        caption += f" {wording.OTHER_DIFFERENCE_NOTE}"
-    if any(each.words.endswith(wording.OTHER_DIFFERENCE) for each in people):
-        caption += " Where leaving a person out makes another difference the clearest, nothing is drawn."
+    caption += f" {wording.OTHER_DIFFERENCE_NOTE}" * _has_other(found.variants)
     caption += "" if people else f" {wording.SCORES_WITHHELD}"
     height_in = (len(rows) + bool(people) + len(other_scale)) * _ROW_IN + _AXIS_IN * (1 + bool(other_scale))
     return Figure(key, caption, partial(_draw_variants, found, rows, other_scale), height_in)
@@ -84,16 +81,21 @@ def _draw_variants(
         if own is rows:
             axes.axvline(found.planned.estimate or 0.0, color=style.GREY, lw=0.6, ls=":")
         if own is rows and found.people:
-            labels.append("Each person left out")
+            labels.append(
+                "Each person left out" + f" ({wording.OTHER_DIFFERENCE} for some)" * _has_other(found.people)
+            )
             for each in sorted(found.people, key=lambda each: not each.agrees):
-                if not each.words.endswith(wording.OTHER_DIFFERENCE):
-                    _mark(axes, each, len(rows), with_interval=False)
+                _mark(axes, each, len(rows), with_interval=False)
         axes.set_yticks(range(height), labels)
         axes.set_ylim(height - 0.4, -0.6)
         axes.tick_params(axis="y", length=0)
         axes.spines["left"].set_visible(False)
         unit = own[0].transform or claim.measure.unit
         axes.set_xlabel(f"Difference in {wording.subject(claim)}{f' ({unit})' if unit else ''}")
+
+
+def _has_other(repeats: Sequence[Repeat]) -> bool:
+    return any(each.words.endswith(wording.OTHER_DIFFERENCE) for each in repeats)
 
 
 def _mark(axes: Axes, repeat: Repeat, y: int, *, with_interval: bool) -> None:

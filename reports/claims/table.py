@@ -73,7 +73,7 @@ def claims_table(
             name = wording.title(claim) + (f" ({wording.unit(claim)})" if wording.unit(claim) else "")
             verdict = bold(claim.verdict) if claim.role == "primary" else claim.verdict
             p_values = map(notation.exact_p, (claim.test.p, claim.p_adjusted))
-            picked = wording.picked(claim)
+            picked = wording.picked(claim, with_count=False)
             name += footnotes.mark(
                 picked and _PICKED.replace("{}", picked), _MISLEADS * claim.interval_misleads
             )

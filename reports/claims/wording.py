@@ -17,7 +17,7 @@ from reports.section import Context
 
 SCORES_WITHHELD = "Estimates without one person are withheld, since that person's score would follow."
 OTHER_DIFFERENCE = "†"
-OTHER_DIFFERENCE_NOTE = f"{OTHER_DIFFERENCE} The clearest difference is another one there."
+OTHER_DIFFERENCE_NOTE = f"{OTHER_DIFFERENCE} Not the same difference: each variant gives its own clearest."
 _MOST_CELLS = 8
 _MOST_LEVELS = 6
 _P_VALUE = re.compile(r"\bp ([=<]) 0(\.\d+)")
@@ -63,16 +63,12 @@ def printed_repeat(claim: Claim, repeat: Repeat) -> Repeat:
     return replace(repeat, estimate=-repeat.estimate, low=-repeat.high, high=-repeat.low)
 
 
-def picked(claim: Claim) -> str:
+def picked(claim: Claim, *, with_count: bool = True) -> str:
     """Return "the clearest of 3 differences from pre", or "" where the effect has but one."""
-    if claim.difference is None or claim.difference.picked_from < 2:
+    if (found := claim.difference) is None or found.picked_from < 2:
         return ""
-    pairs = claim.difference.pairs
-    start = next((unbroken(pair.first) for pair in pairs if pair.factor == SESSION), "")
-    kind = (
-        "differences" if not start else f"{'differences in change' if pairs[1:] else 'changes'} from {start}"
-    )
-    return f"the clearest of {claim.difference.picked_from:,} {kind}"
+    start = "".join(f" from {unbroken(pair.first)}" for pair in found.pairs if pair.factor == SESSION)
+    return f"the clearest {f'of {found.picked_from:,} differences' if with_count else 'difference'}{start}"
 
 
 def question_sentence(context: Context, question: Question, outcomes: str) -> str:

@@ -2,17 +2,25 @@
 
 import numpy as np
 
+from analysis.claims.find import find_claims
+from analysis.claims.other_tests import pooled_test
+from analysis.claims.trial import Trial
+from analysis.claims.values import read_values
+from analysis.stats.plan import read_plan
 from tests.analysis.claims.studies import Scenario, share_supported, verdicts
 from tests.bench.measuring import print_table
 
-NULL_STUDIES, STUDIES = 400, 200
+STUDIES = 200
 DROPOUTS = {"sessions": 6, "growth": 0.3, "dropout": 0.08}
 NULLS = {
-    "No plan, 15 + 15, 26 measures": Scenario(measures=26, primary=False),
-    "No plan, 15 + 15, six sessions with dropouts": Scenario(primary=False, **DROPOUTS),
-    "One primary of 5 measures, 8 + 24, SD 3 : 1": Scenario((8, 24), (3, 1), measures=5),
-    "One primary of 3 measures, 15 + 15, six sessions with dropouts": Scenario(measures=3, **DROPOUTS),
-    "One primary, 8 + 24, SD 3 : 1, six sessions with dropouts": Scenario((8, 24), (3, 1), **DROPOUTS),
+    "No plan, 15 + 15, 26 measures": (Scenario(measures=26, primary=False), 400),
+    "No plan, 15 + 15, six sessions with dropouts": (Scenario(primary=False, **DROPOUTS), 400),
+    "One primary of 5 measures, 8 + 24, SD 3 : 1": (Scenario((8, 24), (3, 1), measures=5), 400),
+    "One primary of 3 measures, 15 + 15, six sessions with dropouts": (
+        Scenario(measures=3, **DROPOUTS),
+        2000,
+    ),
+    "One primary, 8 + 24, SD 3 : 1, six sessions with dropouts": (Scenario((8, 24), (3, 1), **DROPOUTS), 400),
 }
 EFFECTS = {
     "15 + 15": (Scenario(), 1.735),
@@ -26,28 +34,34 @@ EFFECTS = {
 
 
 def claims(_scratch):
-    print_table(["No effect", "Any test survives its adjustment", "Any claim is supported"], _null_rows())
-    print_table(["A true effect", "Significant", "Supported"], _effect_rows())
+    print_table(
+        ["No effect", "Studies", "Any test survives its adjustment", "Any claim is supported"], _null_rows()
+    )
+    print_table(["A true effect", "Significant", "By the pooled test", "Supported"], _effect_rows())
 
 
 def _null_rows():
-    for name, scenario in NULLS.items():
-        studies = verdicts(scenario, NULL_STUDIES)
+    for name, (scenario, count) in NULLS.items():
+        studies = verdicts(scenario, count)
         significant = np.mean(
             [any(claim.conclusion == "differs" for claim in each.every) for each in studies]
         )
-        yield name, _percent(significant), _percent(share_supported(studies))
+        yield name, count, _percent(significant), _percent(share_supported(studies))
 
 
 def _effect_rows():
     for name, (scenario, effect) in EFFECTS.items():
-        found = [each.primary[0] for each in verdicts(scenario, STUDIES, effect)]
-        significant = np.mean([claim.conclusion == "differs" for claim in found])
-        yield (
-            name,
-            _percent(significant),
-            _percent(np.mean([claim.verdict == "supported" for claim in found])),
-        )
+        rng = np.random.default_rng(0)
+        outcomes = [_outcomes(scenario.draw(rng, effect)) for _ in range(STUDIES)]
+        yield name, *map(_percent, np.mean(outcomes, axis=0))
+
+
+def _outcomes(dataset):
+    """A claim that the pooled test does not share is doubtful, so that test's power is a ceiling."""
+    claim = find_claims(dataset, ["m0"]).primary[0]
+    trial = Trial(read_values(dataset, "m0"), claim.question, read_plan(dataset), dataset.settings.stats)
+    pooled = trial.planned.model is not None and pooled_test(trial, trial.planned.model).significant(0.05)
+    return claim.conclusion == "differs", pooled, claim.verdict == "supported"
 
 
 def _percent(share):

@@ -1,11 +1,14 @@
 """What `study stats` costs beside `study status`, and as the sessions grow."""
 
+import io
 import os
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pandas as pd
+from rich.console import Console
 
 from study import Study
 from tests.bench.measuring import print_table, study_cost
@@ -39,17 +42,25 @@ def _cost_and_lines(folder, count):
     study = Study.create(folder)
     pd.DataFrame(rows, columns=["participant", "group", "session", "x"]).to_csv(folder / "x.csv", index=False)
     study.import_measures(folder / "x.csv")
-    for command in (["stats"], ["stats", "x"]):
-        whole = [sys.executable, "-m", "study", "-C", folder, *command]
+    for names in ([], ["x"]):
+        whole = [sys.executable, "-m", "study", "-C", folder, "stats", *names]
         before_s = sum(os.times()[2:4])
         lines = subprocess.run(whole, capture_output=True, check=True).stdout.count(b"\n")
-        yield " ".join(command), sum(os.times()[2:4]) - before_s, lines
+        whole_s = sum(os.times()[2:4]) - before_s
+        yield " ".join(["stats", *names]), whole_s, min(_loaded_s(study, names) for _ in range(3)), lines
+
+
+def _loaded_s(study, names):
+    before_s = time.process_time()
+    Console(file=io.StringIO()).print(study.stats(*names))
+    return time.process_time() - before_s
 
 
 def sessions(scratch):
     few, many = (list(_cost_and_lines(scratch / f"{count}", count)) for count in (12, 100))
     rows = [
-        [f"`study {name}`", f"{a_s:.1f}", f"{b_s:.1f}", f"{b_s / a_s:.1f}", f"{b_lines / a_lines:.1f}"]
-        for (name, a_s, a_lines), (_, b_s, b_lines) in zip(few, many, strict=True)
+        [f"`study {name}`", *(f"{each:.1f}" for each in (a[0], b[0], *np.divide(b, a)))]
+        for (name, *a), (_, *b) in zip(few, many, strict=True)
     ]
-    print_table(["Command", "12 sessions, CPU s", "100 sessions", "Ratio", "Ratio of lines printed"], rows)
+    heads = ["12 sessions, CPU s", "100 sessions", "Ratio", "Without start-up", "Ratio of lines printed"]
+    print_table(["Command", *heads], rows)
