@@ -149,7 +149,7 @@ def test_methods_follow_the_settings(dataset):
         hrv=HrvSettings(window_s=120, hf_high_hz=0.5, detrend=True),
         stats=StatsSettings(alpha=0.01, simple_effects="pooled"),
     )
-    dataset = with_only(dataset, "heart_rate")
+    dataset = with_only(dataset, "heart_rate", "usable_time", "corrected_beats")
     changed, default = (
         Report(each, "planned").text for each in (replace(dataset, settings=settings), dataset)
     )
