@@ -81,8 +81,7 @@ class Threshold:
 class EpochLengths:
     count: int
     median_s: float
-    longest: Epoch
-    longest_in: CellKey
+    longest_s: float
 
 
 @dataclass(frozen=True)
@@ -92,20 +91,28 @@ class SynchrogramFindings:
     threshold: Threshold | None
     degree_histograms: Mapping[CellKey, Histogram]
     ratios: Mapping[CellKey, tuple[RatioMean, ...]]
-    """Without the cells of too few people, whose total length is withheld."""
+    """Without the cells of too few people, or of too few with an epoch."""
     length_histograms: Mapping[CellKey, Histogram]
     lengths: EpochLengths | None
     example: tuple[Typical, SessionSynchrogram] | None
 
 
 def find_synchrogram(dataset: Dataset) -> SynchrogramFindings:
-    minutes, epochs = dataset.windows(DEGREE), epochs_by_session(dataset)
+    minutes, epochs = dataset.windows(DEGREE), _epochs_by_session(dataset)
     degrees = {
         pool.cell: pool_windows(minutes, sessions=pool.everyone)[0] for pool in cell_pools(dataset, minutes)
     }
     measured = _measured(dataset, epochs)
-    of_cell = {cell: [each for own, _ in sessions for each in own] for cell, sessions in measured.items()}
-    lengths_s = {cell: np.array([each.end_s - each.start_s for each in own]) for cell, own in of_cell.items()}
+    lengths_s = {
+        cell: np.array([each.end_s - each.start_s for own, _ in sessions for each in own])
+        for cell, sessions in measured.items()
+    }
+    every_s = np.concatenate([np.empty(0), *lengths_s.values()])
+    described = {
+        cell: own
+        for cell, own in measured.items()
+        if len(own) >= FEWEST_SHOWN and not 0 < sum(bool(each) for each, _ in own) < FEWEST_SHOWN
+    }
     typical = pick_example(dataset, ("sync_total", DEGREE))
     shown = (
         _trace(dataset, typical.participant, (typical.group, typical.session), epochs) if typical else None
@@ -114,23 +121,23 @@ def find_synchrogram(dataset: Dataset) -> SynchrogramFindings:
         correlations=_correlations(dataset, minutes) if degrees else {},
         threshold=_threshold(dataset, pool_windows(minutes)[0]),
         degree_histograms=shared_histograms(degrees, _DEGREE_BIN),
-        ratios={
-            cell: mean_length_per_ratio(own) for cell, own in measured.items() if len(own) >= FEWEST_SHOWN
-        },
+        ratios={cell: mean_length_per_ratio(own) for cell, own in described.items()},
         length_histograms=shared_histograms(lengths_s, _LENGTH_BIN_S, 24),
-        lengths=_lengths(of_cell),
+        lengths=EpochLengths(every_s.size, float(np.median(every_s)), every_s.max())
+        if every_s.size
+        else None,
         example=(typical, shown) if typical and shown else None,
     )
 
 
 def find_sessions(dataset: Dataset, participant: str) -> tuple[SessionSynchrogram, ...]:
     """Return each of the person's sessions that has beats during breaths."""
-    epochs = epochs_by_session(dataset)
+    epochs = _epochs_by_session(dataset)
     sessions = sessions_of(dataset, participant)
     return tuple(filter(None, (_trace(dataset, participant, (s.group, s.session), epochs) for s in sessions)))
 
 
-def epochs_by_session(dataset: Dataset) -> dict[SessionKey, list[Epoch]]:
+def _epochs_by_session(dataset: Dataset) -> dict[SessionKey, list[Epoch]]:
     found: dict[SessionKey, list[Epoch]] = {}
     names = ("participant", "session", "start_s", "end_s", "n", "m")
     for participant, session, *epoch in zip(*(dataset.epochs[name].tolist() for name in names), strict=True):
@@ -189,12 +196,3 @@ def _threshold(dataset: Dataset, means: FloatArray) -> Threshold | None:
     if own is None or published is None:
         return None
     return Threshold(len(means), own, published, percentile_threshold(means, settings))
-
-
-def _lengths(of_cell: Mapping[CellKey, list[Epoch]]) -> EpochLengths | None:
-    every = [(cell, epoch) for cell, epochs in of_cell.items() for epoch in epochs]
-    if not every:
-        return None
-    lengths_s = [epoch.end_s - epoch.start_s for _, epoch in every]
-    cell, longest = every[int(np.argmax(lengths_s))]
-    return EpochLengths(len(every), float(np.median(lengths_s)), longest, cell)

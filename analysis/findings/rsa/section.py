@@ -31,6 +31,9 @@ from analysis.stats.samples import compare_independent
 
 RSA = ("rsa", "rsa_ms")
 
+_LEAST_APART = 2.0
+"""In breaths/min. Free sessions that lie closer are no contrast of faster with slower breathing."""
+
 
 @dataclass(frozen=True)
 class RsaCourse:
@@ -179,12 +182,12 @@ def _contrasts(
     chosen = [(pool, own) for pool, own in zip(groups, paces, strict=True) if len(set(own.values())) > 1]
     rsa = [each for each in compared if each.has_sessions]
     measured = cell_values(dataset, "respiration_rate")
-    chosen = chosen or [
-        (pool, _measured_rates(pool, measured) | own) for pool, own in zip(groups, paces, strict=True)
-    ]
-    return tuple(
-        _contrast(dataset, pool, rates, windows.rsa, rsa[0]) for pool, rates in chosen if len(rates) > 1
-    )
+    if not chosen:
+        free = (
+            (pool, _measured_rates(pool, measured) | own) for pool, own in zip(groups, paces, strict=True)
+        )
+        chosen = [(pool, own) for pool, own in free if own and np.ptp(list(own.values())) >= _LEAST_APART]
+    return tuple(_contrast(dataset, pool, rates, windows.rsa, rsa[0]) for pool, rates in chosen)
 
 
 def _measured_rates(pool: Pool, rates: Mapping[CellKey, Mapping[str, float]]) -> dict[str, float]:

@@ -67,21 +67,16 @@ def window_correlations(
 
 def _table(context: Context, found: _Found, key: str, caption: str) -> Table:
     footnotes, r = Footnotes(), italic("r")
-    heads = {
-        "Windows pooled" + footnotes.mark(NOT_INDEPENDENT): r,
-        "Within participants": r + sub("rm"),
-        "Between participants": r,
-    }
-    columns = [Column("", align="left")]
-    columns += [Column(head, (over,)) for over, symbol in heads.items() for head in (symbol, italic("df"), P)]
+    pooled = "Windows pooled" + footnotes.mark(NOT_INDEPENDENT)
+    columns = [Column("", align="left"), *(Column(head, (pooled,)) for head in (r, italic("df"), P))]
+    for over, symbol in (("Within participants", r + sub("rm")), ("Between participants", r)):
+        columns += [Column(head, (over,)) for head in (symbol, italic("df"), P, "On ranks")]
     rows = [
         [
             capital(name),
-            *(
-                cell
-                for one in (each.pooled, each.within, each.between)
-                for cell in _cells(context, one, footnotes)
-            ),
+            *_cells(context, footnotes, each.pooled),
+            *_cells(context, footnotes, each.within, each.within_ranks),
+            *_cells(context, footnotes, each.between, each.between_ranks),
         ]
         for name, each in found.items()
     ]
@@ -95,35 +90,34 @@ def _table(context: Context, found: _Found, key: str, caption: str) -> Table:
     return Table(key, caption, columns, rows, notes)
 
 
-def _cells(context: Context, found: Correlation, footnotes: Footnotes) -> list[str]:
-    if not found.ran:
-        return [MISSING, MISSING, MISSING + footnotes.mark(not_tested(found))]
-    return [context.notation.bounded(found.r, 3), str(found.df), context.notation.starred_p(found.p)]
+def _cells(context: Context, footnotes: Footnotes, found: Correlation, *ranks: Correlation) -> list[str]:
+    notation = context.notation
+    p = notation.starred_p(found.p) + footnotes.mark(not_tested(found))
+    on_ranks = (notation.bounded(each.r, 2) + notation.star(each.p) for each in ranks)
+    return [notation.bounded(found.r, 3), str(found.df) if found.ran else MISSING, p, *on_ranks]
+
+
+def _level(found: Correlation) -> str:
+    return "higher" if (found.r or 0.0) > 0 else "lower"
 
 
 def _predicates(context: Context, name: str, found: WindowCorrelation) -> list[str]:
-    """Tell of each significant test by person, on values or on ranks, and failing those of the pooled one."""
-    notation = context.notation
-
-    def told(where: str, values: Correlation, ranks: Correlation) -> str:
+    """Tell of each significant test by person, on values or on ranks, and of a pooled one that differs."""
+    notation, told, levels = context.notation, [], set()
+    sound = {"within": (found.within, found.within_ranks), "between": (found.between, found.between_ranks)}
+    for where, (values, ranks) in sound.items():
         on_values, on_ranks = (each.significant(notation.alpha) for each in (values, ranks))
-        if not on_values and not on_ranks:
-            return ""
-        shown = values if on_values else ranks
-        check = f"{notation.bounded(ranks.r, 2)} on ranks" if on_values else "on ranks only"
-        if on_values and not (on_ranks and (values.r or 0.0) * (ranks.r or 0.0) > 0):
-            check = _UNCONFIRMED
-        level = "higher" if (shown.r or 0.0) > 0 else "lower"
-        return f"was {level} at a higher {name} {where}, {notation.correlation(shown)} ({check})"
-
-    sound = [
-        told("within participants", found.within, found.within_ranks),
-        told("between participants", found.between, found.between_ranks),
-    ]
-    if any(sound):
-        return list(filter(None, sound))
-    if not found.pooled.significant(notation.alpha):
-        return []
-    only = "only " if found.within.ran or found.between.ran else ""
-    pooled = told(f"{only}when the windows were pooled", found.pooled, found.pooled_ranks)
-    return [f"{pooled}, which is weak evidence"]
+        if on_values or on_ranks:
+            shown, check = (values, f" ({_UNCONFIRMED})") if on_values else (ranks, " (on ranks only)")
+            check = "" if on_values and on_ranks and _level(values) == _level(ranks) else check
+            levels.add(level := _level(shown))
+            told.append(
+                f"was {level} at a higher {name} {where} participants, {notation.correlation(shown)}{check}"
+            )
+    if found.pooled.significant(notation.alpha) and _level(found.pooled) not in levels:
+        only = "only " if found.within.ran or found.between.ran else ""
+        told.append(
+            f"was {_level(found.pooled)} at a higher {name} {only}when the windows were pooled, "
+            f"{notation.correlation(found.pooled)}, which is weak evidence"
+        )
+    return told

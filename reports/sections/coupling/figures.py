@@ -19,7 +19,7 @@ from reports.section import Context
 
 TIME = "Time (min)"
 DASHED: dict[str, Any] = {"color": style.INK, "lw": 0.6, "ls": (0, (4, 2))}
-LINE_STYLES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1, 1, 1)))
+_LINE_STYLES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1, 1, 1)))
 """Series differ in these too, for grey print."""
 
 _MOST_VECTOR_POINTS = 6000
@@ -42,6 +42,11 @@ def panel_columns(count: int) -> int:
 def panel_rows_in(count: int) -> float:
     """Return the height of a figure with so many panels, in rows of `panel_columns`."""
     return min(1.65 * -(-count // panel_columns(count)) + 0.35, 8)
+
+
+def in_parts(key: str, rows: Sequence[_Value], most: int) -> dict[str, Sequence[_Value]]:
+    """Divide rows of panels among as many figures as they need, each with its own key."""
+    return {f"{key}-{i}" if i else key: rows[i : i + most] for i in range(0, len(rows), most)}
 
 
 def few_ticks(axes: Axes, x: int = 0, y: int = 4, *, whole_y: bool = False) -> None:
@@ -92,14 +97,22 @@ def cell_look(context: Context, cell: CellKey) -> dict[str, Any]:
     layout = context.dataset.layout
     sessions = [each.session for each in layout.cells_of(cell[0])]
     index = sessions.index(cell[1]) if cell[1] in sessions else layout.groups.index(cell[0])
-    return {"color": style.cell_colour(layout, cell), "ls": LINE_STYLES[index % len(LINE_STYLES)], "lw": 0.9}
+    return {
+        "color": style.cell_colour(layout, cell),
+        "ls": _LINE_STYLES[index % len(_LINE_STYLES)],
+        "lw": 0.9,
+    }
 
 
-def outline(axes: Axes, found: Histogram, look: Mapping[str, Any]) -> Line2D:
-    """Draw a histogram's shares as a stepped line, which lets several overlap."""
-    x, y = np.repeat(found.edges, 2), np.pad(np.repeat(found.percent, 2), 1)
-    axes.fill(x, y, color=look["color"], alpha=0.12, lw=0)
-    return axes.plot(x, y, **look)[0]
+def outlines(context: Context, axes: Axes, found: Mapping[CellKey, Histogram]) -> list[Line2D]:
+    """Draw each cell's shares as a stepped line, which lets several overlap. An empty one draws nothing."""
+    lines = []
+    for cell, each in found.items():
+        look = cell_look(context, cell)
+        x, y = np.repeat(each.edges, 2), np.pad(np.repeat(each.percent, 2), 1)
+        axes.fill(x, y, color=look["color"], alpha=0.12, lw=0)
+        lines += axes.plot(x, y if each.total else y * np.nan, **look)
+    return lines
 
 
 def session_label(context: Context, cell: CellKey) -> str:

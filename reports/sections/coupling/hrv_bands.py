@@ -9,6 +9,8 @@ from reports.document.numbers import MISSING, duration, people_mean_sd, quantity
 from reports.document.text import counted, glued, italic
 from reports.section import Context
 
+NARROWS = "The adaptive LF band narrows as breathing slows, which itself lowers its power and the ratio."
+
 _MOVED = (
     "moves the respiratory peak from HF into LF, so a high LF or LF/HF need not mean sympathetic activity"
 )
@@ -21,19 +23,18 @@ def unknown_rate_words(context: Context) -> str:
 
 def outside_band_words(context: Context, found: Sequence[OutsideBand]) -> str:
     """Say for how many people in which cell the fixed bands mislead."""
-    hrv, sentences = context.dataset.settings.hrv, []
+    hrv = context.dataset.settings.hrv
     slowest, fastest = (quantity(60 * edge_hz, "breaths/min") for edge_hz in (hrv.hf_low_hz, hrv.hf_high_hz))
-    if slow := {each.cell: (each.slow, each.of) for each in found if each.slow}:
-        sentences.append(
-            f"Averaged over the session, breathing was slower than {slowest} for "
-            f"{context.names.counts(slow)}. That {_MOVED}."
+    slow = {each.cell: (each.slow, each.of) for each in found if each.slow}
+    fast = {each.cell: (each.fast, each.of) for each in found if each.fast}
+    return " ".join(
+        f"Averaged over the session, breathing was {side} for {context.names.counts(counts)}. {effect}."
+        for counts, side, effect in (
+            (slow, f"slower than {slowest}", f"That {_MOVED}"),
+            (fast, f"faster than {fastest}", "HF then misses the respiratory peak"),
         )
-    if fast := {each.cell: (each.fast, each.of) for each in found if each.fast}:
-        sentences.append(
-            f"Averaged over the session, breathing was faster than {fastest} for "
-            f"{context.names.counts(fast)}. HF then misses the respiratory peak."
-        )
-    return " ".join(sentences)
+        if counts
+    )
 
 
 def describe_adaptive(settings: Settings) -> list[str]:
@@ -45,7 +46,7 @@ def describe_adaptive(settings: Settings) -> list[str]:
     return [
         "Slow or fast breathing lies outside the fixed HF band, "
         f"{band_range(hrv.hf_low_hz, hrv.hf_high_hz)}, so the spectrum of the NN intervals in each window of "
-        f"{duration(hrv.window_s)} was also divided into adaptive bands (Chang and Lo, 2013). The breathing "
+        f"{duration(hrv.window_s)} was divided into adaptive bands (Chang and Lo, 2013). The breathing "
         f"frequency {frequency} was the highest peak of the respiration's Morlet wavelet transform, averaged "
         "over the window. Adaptive HF ran from "
         f"{low} to {high}, and adaptive LF from {quantity(hrv.lf_low_hz, 'Hz')} to the lesser of "

@@ -11,14 +11,14 @@ from reports.sections.coupling.figures import DASHED, line
 
 SECONDS = "Time in session (s)"
 PSI_TICKS = ((0, np.pi, 2 * np.pi), ("0", "π", "2π"))
-MATCHED = "#BDBDBD"
+_MATCHED = "#BDBDBD"
 """A wide, pale grey, so that γ still shows where the two coincide."""
 
 
 def draw_gamma(axes: Axes, course: PhaseCourse) -> None:
     """γ and matched γ over time, each with its chance level."""
     handles = {}
-    for key, colour, width in (("gamma_matched", MATCHED, 2.2), ("gamma", style.HEART, 0.7)):
+    for key, colour, width in (("gamma_matched", _MATCHED, 2.2), ("gamma", style.HEART, 0.7)):
         line(axes, course.gamma[key], colour, width)
         handles[MEASURES[key].label] = Line2D([], [], color=colour, lw=width)
         if np.isfinite(course.chance[key][1]).any():

@@ -36,8 +36,8 @@ def thirds_piece(context: Context, every: Sequence[Thirds], key: str) -> Section
     ]
     texts = [text for own in by_measure.values() if (text := _words(context, own))]
     texts[-1:] = [f"{text} {NOT_LESS_CHANCE}" for text in texts[-1:]]
-    blocks = [_table(context, by_measure, key), *map(Paragraph, texts)]
-    return Section(blocks, appendix=in_full(context, bands, key, _CAPTION))
+    appendix = in_full(context, bands, key, _CAPTION)
+    return Section([_table(context, by_measure, key), *map(Paragraph, texts)], appendix=appendix)
 
 
 def _table(context: Context, by_measure: dict[Measure, list[Thirds]], key: str) -> Table:

@@ -21,7 +21,8 @@ from reports.document.numbers import duration
 from reports.document.text import italic, ref
 from reports.section import Context, Section, combine, headed
 from reports.sections.coupling.correlations import window_correlations
-from reports.sections.coupling.hrv_bands import describe_reading, outside_band_words
+from reports.sections.coupling.figures import in_parts
+from reports.sections.coupling.hrv_bands import NARROWS, describe_reading, outside_band_words
 from reports.sections.coupling.pieces import (
     GAMMA_MEANING,
     defined,
@@ -46,7 +47,6 @@ _METHODS = (
     "between the slow, medium and fast third of each session's windows by breathing rate. A session's "
     f"dominant ratio is the {N_TO_M} with the greatest total length of epochs."
 )
-_NARROWS = "The adaptive LF band narrows as breathing slows, which itself lowers the ratio."
 _MOST_ROWS = 6
 """Of panels in one figure."""
 
@@ -86,7 +86,7 @@ def build_participant(context: Context, participant: str) -> Section:
         pieces.append(own_session(context, participant, cell, ["gamma"], figure))
     return combine(
         stretches_table(context, sessions),
-        *(_adaptive_figures(context, adaptive) if adaptive else ()),
+        _adaptive_figures(context, adaptive),
         *pieces,
     )
 
@@ -127,13 +127,10 @@ def _gamma(context: Context, found: LongTermFindings, *, in_phase: bool) -> Sect
         gamma = gamma_piece(context, find_gamma(context.dataset), "long-gamma")
         return combine(gamma, headed("γ by breathing rate", thirds))
     pointer = f"{ref('phase')} gives γ and matched γ in each session, with their tests."
-    if not thirds.blocks:
-        return combine(Paragraph(pointer))
-    if found.thirds_as_in_phase:
-        return combine(Paragraph(f"{pointer} {ref('phase-third-means')} divides them by breathing rate."))
-    return combine(
-        Paragraph(f"{pointer} {ref('long-thirds')} divides each session by breathing rate."), thirds
-    )
+    if thirds.blocks:
+        table = ref("phase-third-means" if found.thirds_as_in_phase else "long-thirds")
+        pointer += f" {table} divides each session by breathing rate."
+    return combine(Paragraph(pointer), None if found.thirds_as_in_phase else thirds)
 
 
 def _steady(context: Context) -> Section | None:
@@ -167,45 +164,33 @@ def _adaptive(context: Context, found: LongTermFindings) -> Section | None:
     dataset = context.dataset
     if not has_values(dataset, ADAPTIVE):
         return unmeasured(context, "adaptive LF/HF", ADAPTIVE)
-    note = (
-        f"The adaptive bands follow each window's breathing frequency. {_NARROWS} Plain LF/HF has fixed "
-        "bands."
-    )
+    notes = ["The adaptive bands follow each window's breathing frequency.", NARROWS]
     caption = "LF/HF in adaptive and in fixed bands."
     in_hrv = ["lf_hf"] if context.prints("hrv", "lf_hf") else []
-    piece = comparison(context, found.adaptive, "long-adaptive", caption, notes=[note], told_elsewhere=in_hrv)
+    piece = comparison(context, found.adaptive, "long-adaptive", caption, notes=notes, told_elsewhere=in_hrv)
     windows = f"windows of up to {duration(dataset.settings.hrv.window_s)}"
+    outside = "" if in_hrv else outside_band_words(context, found.outside_band)
     return combine(
         piece,
-        Paragraph(outside_band_words(context, found.outside_band))
-        if found.outside_band and not in_hrv
-        else None,
-        Paragraph(
-            f"{ref('long-adaptive-windows')} sorts the windows by breathing rate and by how much it varied."
-        )
-        if found.adaptive_windows
-        else None,
-        *(_adaptive_figures(context, found.adaptive_windows) if found.adaptive_windows else ()),
+        Paragraph(outside) if outside else None,
+        _adaptive_figures(context, found.adaptive_windows),
         window_correlations(
-            context, found.adaptive_correlations, "long-correlations", "adaptive LF/HF", windows, _NARROWS
+            context, found.adaptive_correlations, "long-correlations", "adaptive LF/HF", windows, NARROWS
         ),
     )
 
 
-def _adaptive_figures(context: Context, found: AdaptiveWindows) -> list[Figure]:
+def _adaptive_figures(context: Context, found: AdaptiveWindows | None) -> Section | None:
+    if found is None:
+        return None
     caption = (
         "Adaptive LF/HF, on a logarithmic scale, by breathing rate and its SD. Each column is a range of the "
         "breathing rate, and within it the SD rises from left to right. A dot is one window of up to "
         f"{duration(context.dataset.settings.hrv.window_s)}."
     )
-    cells = list(found.cells)
-    return [
-        Figure(
-            f"long-adaptive-windows{f'-{first}' if first else ''}",
-            caption,
-            partial(drawings.draw_adaptive, context, found, some),
-            1.15 * len(some) + 0.7,
-        )
-        for first in range(0, len(cells), _MOST_ROWS)
-        for some in [cells[first : first + _MOST_ROWS]]
+    figures = [
+        Figure(key, caption, partial(drawings.draw_adaptive, context, found, cells), 1.15 * len(cells) + 0.7)
+        for key, cells in in_parts("long-adaptive-windows", list(found.cells), _MOST_ROWS).items()
     ]
+    words = f"{ref(figures[0].key)} sorts the windows by breathing rate and by how much it varied."
+    return combine(Paragraph(words), *figures)

@@ -24,7 +24,7 @@ from reports.sections.coupling.figures import (
     cell_look,
     few_ticks,
     mark_stages,
-    outline,
+    outlines,
     session_label,
     strokes,
 )
@@ -120,7 +120,7 @@ def draw_distributions(context: Context, found: Distributions, figure: Figure) -
     shown = {label: histograms for label, histograms in every.items() if histograms}
     panels = style.panels(figure, len(shown), len(shown))
     for index, (axes, (label, histograms)) in enumerate(zip(panels, shown.items(), strict=True)):
-        _outlines(context, axes, histograms)
+        outlines(context, axes, histograms)
         axes.set(xlabel=label, ylabel="" if index else _SHARE, ylim=(0, None))
         style.panel_title(axes, index)
         few_ticks(axes, x=5)
@@ -128,19 +128,18 @@ def draw_distributions(context: Context, found: Distributions, figure: Figure) -
     _pool_legend(context, figure, list(found.gamma))
 
 
-def draw_gamma_histograms(
-    context: Context, titles: Sequence[str], found: Sequence[_Histograms], figure: Figure
-) -> None:
-    panels = style.panels(figure, len(titles), MOST_ACROSS, sharey=True)
-    for index, (axes, title, histograms) in enumerate(zip(panels, titles, found, strict=True)):
-        _outlines(context, axes, histograms)
+def draw_gamma_histograms(context: Context, found: Mapping[str, _Histograms], figure: Figure) -> None:
+    """A panel under each title."""
+    panels = style.panels(figure, len(found), MOST_ACROSS, sharey=True)
+    for index, (axes, (title, histograms)) in enumerate(zip(panels, found.items(), strict=True)):
+        outlines(context, axes, histograms)
         axes.set(xlabel="γ", ylabel="" if index % MOST_ACROSS else _SHARE, xlim=(0, 1), xticks=(0, 0.5, 1))
         style.panel_title(axes, index, title)
         if not any(each.total for each in histograms.values()):
             axes.text(0.5, 0.5, "No window", ha="center", color=style.GREY, transform=axes.transAxes)
     panels[0].set_ylim(bottom=0)
     few_ticks(panels[0])
-    _pool_legend(context, figure, list(found[0]))
+    _pool_legend(context, figure, list(next(iter(found.values()))))
 
 
 def draw_bands(context: Context, groups: Sequence[GroupRates], figure: Figure) -> None:
@@ -185,12 +184,6 @@ def _brackets(
         stars = "**" if alpha > TWO_STARS and spans[left, right].significant(TWO_STARS) else "*"
         axes.text((left + right) / 2, y - 0.01, stars, ha="center", va="baseline")
     return above + _BRACKET_STEP * (len(levels) + 0.7)
-
-
-def _outlines(context: Context, axes: Axes, histograms: _Histograms) -> None:
-    for cell, histogram in histograms.items():
-        if histogram.total:
-            outline(axes, histogram, cell_look(context, cell))
 
 
 def _pool_legend(context: Context, figure: Figure, pools: Sequence[CellKey]) -> None:

@@ -43,10 +43,7 @@ def build(context: Context) -> Section:
     if context.brief:
         return combine(defined(context, GAMMAS), GAMMA_MEANING, gamma_piece(context, gamma, "phase"))
     found = find_phase(dataset)
-    sessions = combine(
-        gamma_piece(context, gamma, "phase"),
-        _paired_tests(context, [each for each in gamma.compared if each.count and each.has_sessions]),
-    )
+    sessions = combine(gamma_piece(context, gamma, "phase"), _paired_tests(context, gamma.compared))
     if not found.groups:
         return combine(needs_recordings(context, GAMMAS, "Time courses and γ by breathing rate"), sessions)
     return combine(
@@ -70,7 +67,9 @@ def build_participant(context: Context, participant: str) -> Section:
     thirds = Figure(
         "phase-own-thirds",
         "Histograms of γ in the slow, medium and fast third of the breathing rate.",
-        partial(drawings.draw_gamma_histograms, context, _THIRDS, found.third_histograms),
+        partial(
+            drawings.draw_gamma_histograms, context, dict(zip(_THIRDS, found.third_histograms, strict=True))
+        ),
         2.0,
     )
     return combine(
@@ -121,6 +120,7 @@ def _course_figure(context: Context, course: PhaseCourse, whose: str) -> Figure:
 
 
 def _paired_tests(context: Context, found: Sequence[Compared]) -> Section | None:
+    found = [each for each in found if each.count and each.has_sessions]
     rows = [each for each in found if each.tested and len(each.comparison.sessions) > 1]
     chances = {each.measure.key.removesuffix("_chance"): each for each in found if not each.tested}
     if not rows:
@@ -131,8 +131,8 @@ def _paired_tests(context: Context, found: Sequence[Compared]) -> Section | None
         marks += f", {glued('** ')}{notation.level(drawings.TWO_STARS)}"
     caption = (
         f"Mean ± SD of {listed(in_sentence(each.measure) for each in rows)} in each session. Black lines "
-        "mark any chance levels. Brackets join any sessions whose observed values differ by the paired "
-        f"{italic('t')}-test, at most {drawings.MOST_BRACKETS} per group: {marks}."
+        "mark any chance levels. Brackets join any sessions whose observed values differ by an unadjusted "
+        f"paired {italic('t')}-test, at most {drawings.MOST_BRACKETS} per group: {marks}."
     )
     draw = partial(drawings.draw_sessions, context, rows, chances)
     return combine(
@@ -204,10 +204,13 @@ def _by_group(context: Context, found: PhaseFindings) -> Section | None:
         return None
     table = groups_table(context, found.groups, "phase-groups", ref("phase-band-means"))
     groups = [each for each in found.groups if each.pool.is_described]
-    if not groups:
+    histograms = {
+        f"{band.label} breaths/min": {(each.pool.group, ""): each.histograms[index] for each in groups}
+        for index, band in enumerate(found.groups[0].bands["gamma"])
+        if any(each.histograms[index].total for each in groups)
+    }
+    if not histograms:
         return combine(table, _band_tests(context, found.bands))
-    titles = [f"{band.label} breaths/min" for band in groups[0].bands["gamma"]]
-    histograms = [{(g.pool.group, ""): g.histograms[index] for g in groups} for index in range(len(titles))]
     words = (
         f"{ref('phase-groups')} pools each group's windows in bands of breathing rate. "
         f"{ref('phase-by-band')} draws the means, and {ref('phase-band-histograms')} the distributions. The "
@@ -224,9 +227,9 @@ def _by_group(context: Context, found: PhaseFindings) -> Section | None:
         ),
         Figure(
             "phase-band-histograms",
-            "Histograms of γ in each band of breathing rate.",
-            partial(drawings.draw_gamma_histograms, context, titles, histograms),
-            1.5 * -(-len(titles) // drawings.MOST_ACROSS) + 0.35,
+            "Histograms of γ in each band of breathing rate that has a window.",
+            partial(drawings.draw_gamma_histograms, context, histograms),
+            1.5 * -(-len(histograms) // drawings.MOST_ACROSS) + 0.35,
         ),
         _band_tests(context, found.bands),
     )

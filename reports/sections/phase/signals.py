@@ -9,11 +9,10 @@ from reports.document import style
 from reports.section import Context
 from reports.sections.coupling.figures import (
     TIME,
-    cell_look,
     few_ticks,
     line,
     mark_stages,
-    outline,
+    outlines,
     session_label,
     stack,
 )
@@ -52,7 +51,7 @@ def draw_course(context: Context, course: PhaseCourse, figure: Figure) -> None:
     rate.set(ylabel="Breathing rate\n(breaths/min)", xlabel=TIME)
     mark_stages(context, over_time, course.stages, style.LINE_CHARACTERS - 25)
 
-    lines = [outline(histograms, found, cell_look(context, cell)) for cell, found in course.psi.items()]
+    lines = outlines(context, histograms, course.psi)
     histograms.set(xlim=(0, 2 * np.pi), ylim=(0, None), xlabel="ψ mod 2π (rad)", ylabel="Share of\ntime (%)")
     histograms.set_xticks(*PSI_TICKS)
     if len(lines) > 1:

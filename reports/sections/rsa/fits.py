@@ -199,5 +199,5 @@ def _words(context: Context, fit: GroupFit) -> str:
         "was not significantly related to the breathing rate",
         "in every class of heart rate that was tested",
     )
-    whose = group_phrase(context, fit.pool.group)
-    return predicate and f"With one value per participant of {whose}, RSA {predicate}."
+    whose = f" of {context.names.group(fit.pool.group)}" if len(context.dataset.layout.groups) > 1 else ""
+    return predicate and f"With one value per participant{whose}, RSA {predicate}."

@@ -9,7 +9,11 @@ _T = italic("t")
 
 def describe_fits(settings: Settings) -> str:
     breakpoints = listed(f"{rate:g}" for rate in settings.by_rate.rsa_breakpoints)
-    pieces = f" The pooled fit was also made in segments, divided at {breakpoints} breaths/min."
+    pieces = (
+        f" The pooled fit was repeated apart in segments, divided at {breakpoints} breaths/min. A segment "
+        f"was called positive or negative if its {italic('r')} had the sign of its line, and was significant "
+        f"when only one window in {settings.rsa.window_breaths} was counted."
+    )
     return (
         "To relate RSA to breathing rate, the windows were sorted by heart rate into three classes of equal "
         f"count. In each, Pearson's {italic('r')} was computed, and a line was fitted to the mean RSA at "

@@ -11,6 +11,7 @@ from reports.document.blocks import Figure, Paragraph
 from reports.document.text import italic, listed, ref
 from reports.section import Context, Section, combine, headed
 from reports.sections.coupling.bars import bars_figure, session_labels
+from reports.sections.coupling.figures import in_parts
 from reports.sections.coupling.pieces import defined, lacking, lacking_own, needs_recordings
 from reports.sections.coupling.tables import pool_head
 from reports.sections.rsa import figures as drawings
@@ -161,11 +162,10 @@ def _fit_figures(
     rows: Sequence[tuple[str, Classes]], key: str, whose: str, *, piecewise: bool
 ) -> list[Figure]:
     figures = []
-    for first in range(0, len(rows), _MOST_ROWS):
-        some = rows[first : first + _MOST_ROWS]
+    for own_key, some in in_parts(key, rows, _MOST_ROWS).items():
         thinned = any(len(each.rsa) > drawings.MOST_DOTS for _, classes in some for each in classes)
         caption = f"RSA against breathing rate in each class of heart rate. {whose}".rstrip()
         caption += f" At most {drawings.MOST_DOTS} windows are drawn in a panel." if thinned else ""
         draw = partial(drawings.draw_fits, some, piecewise)
-        figures.append(Figure(f"{key}-{first}" if first else key, caption, draw, 1.6 * len(some) + 0.6))
+        figures.append(Figure(own_key, caption, draw, 1.6 * len(some) + 0.6))
     return figures

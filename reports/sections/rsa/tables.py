@@ -12,7 +12,7 @@ from reports.document.numbers import mean_sd, number, quantity
 from reports.document.text import counted, italic, ref
 from reports.section import Context, Section, combine
 from reports.sections.coupling.paired import D_Z, describable, in_full, tested_cells
-from reports.sections.coupling.tables import NOT_INDEPENDENT, PARTICIPANT, group_phrase, listing
+from reports.sections.coupling.tables import NOT_INDEPENDENT, PARTICIPANT, listing
 
 _DECIMALS = 2
 _T = italic("t")
@@ -21,7 +21,8 @@ _T = italic("t")
 def contrast_piece(context: Context, found: RateContrast, key: str) -> Section:
     """Return the table, its sentences and each person's test in full."""
     first, second = (_when(context, found, index) for index in (0, 1))
-    caption = f"RSA (%) of each participant of {group_phrase(context, found.group)}, {first} and {second}."
+    whose = f" of {context.names.group(found.group)}" if len(context.dataset.layout.groups) > 1 else ""
+    caption = f"RSA (%) of each participant{whose}, {first} and {second}."
     tests = [
         replace(each.preferred, effect=person)
         for person, each in found.people.items()

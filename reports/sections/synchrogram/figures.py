@@ -18,11 +18,10 @@ from reports.sections.coupling.figures import (
     boxes,
     by_group,
     cell_legend,
-    cell_look,
     dots,
     few_ticks,
     line,
-    outline,
+    outlines,
     panel_columns,
     stack,
 )
@@ -75,8 +74,7 @@ def draw_degrees(
 ) -> None:
     panels = _group_panels(context, found, figure, f"Mean {GAMMA_MAX}", "Share of the means (%)")
     for axes, cells in panels:
-        for cell, histogram in cells.items():
-            outline(axes, histogram, cell_look(context, cell))
+        outlines(context, axes, cells)
         axes.axvline(threshold, **DASHED)
         axes.set_xlim(left=0)
     panels[0][0].set_ylim(bottom=0)

@@ -156,7 +156,7 @@ def _session_figures(context: Context, session: SessionSynchrogram, suffix: str,
 def _ratios_and_lengths(context: Context, found: SynchrogramFindings) -> Section | None:
     if found.lengths is None:
         return combine(Paragraph("No session had a synchronized epoch.")) if found.degree_histograms else None
-    words = f"{ref('sync-lengths')} counts the epochs by length. {length_words(context, found.lengths)}"
+    words = f"{ref('sync-lengths')} counts the epochs by length. {length_words(found.lengths)}"
     lengths = Figure(
         "sync-lengths",
         "Histograms of the length of the epochs. Longer sessions and larger groups hold more epochs.",

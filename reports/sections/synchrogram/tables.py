@@ -41,14 +41,11 @@ def ratio_words(context: Context, ratios: Mapping[CellKey, Sequence[RatioMean]])
     return f"The ratio with the greatest total length was {listed(named)}."
 
 
-def length_words(context: Context, found: EpochLengths) -> str:
-    longest = found.longest
-    length = quantity(longest.end_s - longest.start_s, "s", 0)
-    where = f"{length} at {longest.n}:{longest.m}, in {context.names.cell(found.longest_in)}"
+def length_words(found: EpochLengths) -> str:
+    median, longest = (quantity(each, "s", 0) for each in (found.median_s, found.longest_s))
     if found.count == 1:
-        return f"The only epoch lasted {where}."
-    median = quantity(found.median_s, "s", 0)
-    return f"The median length of the {found.count:,} epochs was {median}. The longest lasted {where}."
+        return f"The only epoch lasted {longest}."
+    return f"The median length of the {found.count:,} epochs was {median}, and the longest lasted {longest}."
 
 
 def epoch_tables(context: Context, sessions: Sequence[SessionSynchrogram]) -> list[Table]:

@@ -41,6 +41,7 @@ def study(tmp_path_factory):
     study = Study.create(folder / "study", "paced-breathing", simulated=True)
     study.import_recordings(folder / "m.csv")
     study.configure("report.sections", list(COUPLING))
+    study.configure("surrogates.count", 39)
     study.analyze(jobs=1)
     return study
 

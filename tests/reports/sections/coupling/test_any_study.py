@@ -176,6 +176,7 @@ def test_a_section_without_data_is_one_line(sessions, lose, reason):
 def test_marsh_with_its_one_minute_session(shared, tmp_path):
     study = Study.create(tmp_path / "marsh")
     study.import_recordings(shared / "data" / "marsh" / "recordings.csv")
+    study.configure("surrogates.count", 19)
     study.analyze(jobs=1)
     report = Sections(load_snapshot(Store(study.path), needs_signals=True, for_tests=True).dataset, *COUPLING)
     check(report)

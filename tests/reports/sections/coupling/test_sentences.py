@@ -97,6 +97,23 @@ def test_free_sessions_are_contrasted_by_name_in_the_studys_order(dataset, order
     )
 
 
+def test_sessions_of_nearly_one_rate_are_no_contrast(dataset):
+    values = dataset.values.copy()
+    rates = values["measure"] == "respiration_rate"
+    values.loc[rates, "value"] = np.where(values.loc[rates, "session"] == "Fast", 12.6, 12.0)
+    assert "rsa-contrast-1" not in Sections(replace(dataset, values=values), "rsa").keys
+
+
+def test_a_pooled_correlation_against_that_within_people_is_told(dataset):
+    """Slow and fast sessions lie apart in one direction, and within each the windows run in the other."""
+    made = with_windows(dataset, "sync_degree", "sync_breathing_rate", lambda r: (3 * r.mean() - r) / 30)
+    text = Sections(made, "synchrogram").text
+    assert "was lower at a higher breathing rate within participants" in text
+    assert re.search(
+        "was higher at a higher breathing rate (only when the windows were pooled|between)", text
+    )
+
+
 def test_a_correlation_that_one_window_carries_is_not_found_within_people(dataset):
     rng = np.random.default_rng(1)
     noise = {
@@ -131,7 +148,8 @@ def test_a_correlation_on_ranks_alone_is_not_called_absent(dataset):
     report = Sections(
         replace(dataset, windows=lambda key: made.get(key) or dataset.windows(key)), "synchrogram"
     )
-    assert "*" not in report.rows("sync-correlations")[0][-1]
+    *_, p, on_ranks = report.rows("sync-correlations")[0]
+    assert "*" not in p and on_ranks == "1.00*"
     assert re.search(
         r"higher heart rate between participants, rs\(3\) = 1.000, [^(]*\(on ranks only\)", report.text
     )
