@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping
 from analysis.sensors import CHANNEL_SENSORS, SENSORS, Sensor, sensor_for
 from study.entry.recordings.rows import channel_names, find_recording, public_name
 from study.errors import StudyError
-from study.readers.recordings.channels import choose_channel, says_otherwise
+from study.readers.recordings.channels import NO_HRV_FROM_RATES, choose_channel, says_otherwise
 from study.readers.recordings.contents import Block, Channel
+from study.readers.recordings.labels import Label
 from study.store import audit
 from study.store.database import Db
 from study.store.folder import Store, stored_paths
@@ -60,6 +61,8 @@ def choose_channels(block: Block, names: Mapping[str, str], file_name: str) -> d
             f"{file_name} has no channel with a usual name for {_either(labels)}. Its channels are: "
             f"{listed}. If one is such a signal, name it with the {_either([repr(key) for key in keys])} "
             f"column, or {_either([f'--{key}' for key in keys])}."
+            + f" {NO_HRV_FROM_RATES}"
+            * any(Label(each.name).is_heart_rate for each in block.channels)
         )
     return chosen
 

@@ -24,6 +24,8 @@ from study.importers.recordings.withdrawn import without_erased
 from study.importers.run import UPDATE_HINT, Import, ImportFlags, ImportSummary, blaming, importing
 from study.readers.options import TableOptions
 from study.readers.recordings.channels import lone_unnamed_signal
+from study.readers.recordings.contents import Block
+from study.readers.recordings.inspection import shape_note
 from study.store import audit
 from study.store.folder import Store, stored_paths
 from study.store.model import Participant, Recording, Session, Span
@@ -59,7 +61,7 @@ def import_recordings(
                     if isinstance(item, Prepared):
                         writer.add(replace(item, request=request), person, session)
             problems.raise_if_any()
-            run.notes += span_notes(writer.spans)
+            run.notes += [*shape_note(writer.blocks), *span_notes(writer.spans)]
             writer.check_other_sessions()
             problems.raise_if_any()
             if not flags.dry_run:
@@ -92,6 +94,8 @@ class _Writer:
         self._run, self._names_sessions = run, names_sessions
         self.touched: dict[int, Recording] = {}
         self.spans: list[tuple[str, str, Piece]] = []
+        self.blocks: list[tuple[str, Block]] = []
+        """Those that are new or were read anew, by the name of their file."""
         self._given: dict[tuple[int, int], Request] = {}
         self._reread_ids: list[int] = []
         self._retimed: set[int] = set()
@@ -258,11 +262,10 @@ class _Writer:
 
     def _tell(self, item: Prepared, recording: Recording) -> None:
         """Say what was made of a file that is new, or was read anew."""
-        run = self._run
+        run, block = self._run, item.contents.blocks[recording.block - 1]
+        self.blocks.append((item.request.file.name, block))
         run.notes.append(channels_used(recording))
-        run.warnings += contradictions(
-            item.contents.blocks[recording.block - 1], item.sources[recording.block]
-        )
+        run.warnings += contradictions(block, item.sources[recording.block])
         if joined := item.joined.get(recording.block):
             run.notes.append(joined.note)
             run.warnings += joined.warnings

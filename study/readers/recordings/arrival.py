@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 from analysis.signals import FloatArray, Samples
 from study.readers.recordings.samples import Indices, Runs, Values, pieces, place_runs
 
-_BEHIND, _AHEAD = 30, 60
+_BEHIND, AHEAD = 30, 60
 """How many stamps on each side a loss is judged by."""
-_CATCHING_UP_S = 10.0
+CATCHING_UP_S = 10.0
 _FEWEST_PACKETS = 5
 LONGEST_PACKET_S = 5.0
 _BURST = 0.25
@@ -49,7 +49,7 @@ def lost_time(
     for at, following in zip(suspects.tolist(), [*suspects[1:].tolist(), len(delay_s)], strict=False):
         before = delay_s[max(found[-1], at - _BEHIND) : at]
         if delay_s[at : min(following, at + _BEHIND)].max() - before.min() > max(spread_s, least_s):
-            stop = max(at + _AHEAD, int(np.searchsorted(ordered, ordered[at] + _CATCHING_UP_S)))
+            stop = max(at + AHEAD, int(np.searchsorted(ordered, ordered[at] + CATCHING_UP_S)))
             if delay_s[at:stop].min() - np.sort(before)[int(0.3 * len(before))] > least_s / 2:
                 found.append(at)
     runs = np.split(delay_s, found[1:])
@@ -118,7 +118,7 @@ def fit_line(
         lost = np.where(np.abs(lost - whole) < max(stray_s * rate_hz, 1), whole, lost)
     stored_at = np.concatenate([[0], resumes[after - 1]])
     runs = place_runs(stored_at, stored_at + np.concatenate([[0], np.cumsum(lost)]))
-    first_s = origin_s + np.quantile((times_s - rows / rate_hz)[run == 0][:_AHEAD], 0.1)
+    first_s = origin_s + np.quantile((times_s - rows / rate_hz)[run == 0][:AHEAD], 0.1)
     allowed_s = _LEAST_LOSS_S + min(_WANDER * recorded_s, _MOST_WANDER_S) + in_packets * packet * period_s
     return Line(rate_hz, runs, float(first_s), stray_s, stray_s <= allowed_s and len(after) < len(rows) / 3)
 

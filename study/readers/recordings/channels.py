@@ -9,6 +9,7 @@ from study.errors import StudyError, offer_nearest
 from study.readers.recordings.contents import Block, Channel
 
 _NAMES = {key: re.compile(sensor.names) for key, sensor in CHANNEL_SENSORS.items()}
+NO_HRV_FROM_RATES = "A heart rate is an average, and gives no HRV. Export the RR intervals or the ECG."
 _DERIVED = re.compile(
     r"\b(rate|hr|bpm|brpm|rpm|rr|r r|ibi|nn|hrv|rsa|intervals?|period|freq\w*|amplitude|peaks?|onsets?|"
     r"offsets?|troughs?|quality|phase|markers?|events?|trigger|status|rvt|st|lead ?off|\w+(rate|frequenz))\b"
@@ -107,6 +108,11 @@ def _by_name(block: Block, name: str) -> Channel:
             if spelling(name) and spelling(channel.name) == spelling(name):
                 return channel
     described = [each for each in block.channels if _words(name) and _words(each.sensor) == _words(name)]
+    # Release 0.1.0 named some text files' columns by their units, as `mV` and `mV (8)`. But V is a lead.
+    for number, each in block.numbered:
+        by_unit = _words(each.unit), _words(f"{each.unit} {number}")
+        if each.number and by_unit[0] not in ("", "v") and _words(name) in by_unit:
+            described.append(each)
     if described:
         return described[0]
     # Columns without a header are named by their place in the file, which a second numbering would muddle.

@@ -81,6 +81,8 @@ class Block:
     """Whether the intervals lie between pulses, which an optical sensor timed, and not between R waves."""
     flagged: int = 0
     """How many intervals the device marked as unsound. Their time lies in the gaps."""
+    by_shape: bool = False
+    """Whether only their size and shape make the numbers heartbeats, with no name or stamps to say so."""
     stream_clock: StreamClock | None = None
 
     @property
@@ -100,6 +102,12 @@ class Block:
     def interval_count(self) -> int:
         """How many intervals the file lists."""
         return 0 if self.intervals_ms is None else int((self.intervals_ms > 0).sum()) + self.flagged
+
+    @property
+    def heart_rate(self) -> float | None:
+        """A list's beats a minute, by its median interval."""
+        known_ms = np.zeros(0) if self.intervals_ms is None else self.intervals_ms[self.intervals_ms > 0]
+        return 60_000 / float(np.median(known_ms)) if len(known_ms) else None
 
     @property
     def duration_s(self) -> float:

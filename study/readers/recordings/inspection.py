@@ -1,10 +1,13 @@
 """What a recording holds, as plain data for `study inspect`."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from analysis.sensors import CHANNEL_SENSORS
 from study.readers.recordings.channels import choose_channel
 from study.readers.recordings.contents import Block, Channel, Contents
+
+_LISTED = 5
 
 
 def describe(contents: Contents) -> dict[str, Any]:
@@ -44,6 +47,8 @@ def _describe_list(block: Block) -> dict[str, Any]:
         "gaps": len(block.gaps_s),
         "missing_s": float(block.gaps_s.sum()),
         "optical": block.optical,
+        "heart_rate": block.heart_rate,
+        "by_shape": block.by_shape,
     }
 
 
@@ -55,6 +60,26 @@ def list_summary(block: Block) -> str:
     if count := len(block.gaps_s):
         text += f"; {count:,} gap{'s' * (count > 1)}, {block.gaps_s.sum():,.1f} s in all"
     return text
+
+
+def shape_note(files: Iterable[tuple[str, Block]]) -> list[str]:
+    """Say what the lists come to that nothing but their shape vouches for, since a slow signal can pass."""
+    found = sorted(
+        {(block.heart_rate or 0, block.duration_s, name) for name, block in files if block.by_shape}
+    )
+    if not found:
+        return []
+    shown = found
+    if len(found) > _LISTED:
+        by_length = sorted(found, key=lambda each: each[1])
+        shown = list(dict.fromkeys([found[0], found[-1], by_length[0], by_length[-1]]))
+    facts = "; ".join(f"{name}, {length_s:,.0f} s at {rate:.0f} a minute" for rate, length_s, name in shown)
+    if shown is not found:
+        facts = f"{len(found):,} files, of which the slowest, fastest, shortest and longest are {facts}"
+    return [
+        f"Read as heartbeats by shape alone, with no header that names them: {facts}. If that is wrong, give "
+        "`kind` as signal, and `rate`. A resampled tachogram gives wrong HRV: import its intervals instead."
+    ]
 
 
 def _describe_channel(channel: Channel) -> dict[str, Any]:

@@ -107,9 +107,14 @@ class Label:
         return bool(_RATE.search(self.words))
 
     @property
+    def is_heart_rate(self) -> bool:
+        return bool(re.search(r"^(hr|bpm|heart ?rate|pulse rate)\b", self.words))
+
+    @property
     def is_other(self) -> bool:
         """Whether it says that it is something other than heartbeats."""
-        if _OTHER_UNIT.fullmatch(self.unit) or _SUMMARY.search(self.words):
+        is_unit = len(self.name) > 1 and _OTHER_UNIT.fullmatch(self.name)
+        if is_unit or _OTHER_UNIT.fullmatch(self.unit) or _SUMMARY.search(self.words):
             return True
         # In `RR slow breathing` the other word only names the session.
         return self.is_wave or (bool(_OTHER.search(self.words)) and not _HEART_INTERVAL.search(self.words))

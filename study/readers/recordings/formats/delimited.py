@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from study.errors import StudyError
+from study.readers.recordings.channels import NO_HRV_FROM_RATES
 from study.readers.recordings.contents import Contents
 from study.readers.recordings.lists.evidence import Doubt
 from study.readers.recordings.lists.stamps import refuse_events
@@ -108,13 +109,21 @@ def _no_rate(source: Source) -> str:
     return f"{source.name} has no time column and does not give its sampling rate. {ASK_FOR_RATE}"
 
 
+def _why_no_list(plan: Plan) -> str:
+    label = plan.labels[plan.signals[0]]
+    if len(plan.signals) > 1 or label.is_wave or not (label.is_other or label.is_heart_rate):
+        return "If it lists heartbeats, give `kind` instead."
+    cause = NO_HRV_FROM_RATES if label.is_heart_rate else "If it does, give `kind` instead."
+    return f"By its name, '{label.name}' lists no intervals between heartbeats. {cause}"
+
+
 def _timing(source: Source, plan: Plan, columns: Columns) -> Timing:
     stated_hz = stated_rate_hz(plan.layout)
     rate_hz = stated_hz or source.rate_hz
     counts = plan.time is not None and plan.labels[plan.time].name and plan.labels[plan.time].is_counter
     if plan.time is None or counts or columns.rows == 1:
         if rate_hz is None:
-            raise StudyError(f"{_no_rate(source)} If it lists heartbeats, give `kind` instead.")
+            raise StudyError(f"{_no_rate(source)} {_why_no_list(plan)}")
         if plan.time is None or columns.rows == 1:
             return Timing(rate_hz, UNBROKEN)
     if len(plan.signals) == 1 and source.kind is None:

@@ -45,7 +45,8 @@ def read_beat_times(source: Source, series: Series) -> Listed:
         notes.append(f"The first beat of {name} is at {first_s:g} s. Its times count from that beat.")
     intervals_ms = np.concatenate([[-1000 * lead_s] if lead_s else [], steps * (unit_s * 1000)])
     events = [Event(float(series.values[at] * unit_s) - first_s + lead_s, text) for at, text in series.marks]
-    block = Block(events=tuple(events), intervals_ms=intervals_ms, optical=label.is_optical)
+    by_shape = source.kind is None and not label.is_beats
+    block = Block((), tuple(events), intervals_ms, optical=label.is_optical, by_shape=by_shape)
     return Listed(block, first_s - lead_s, notes)
 
 

@@ -11,7 +11,7 @@ from study.errors import StudyError
 from study.readers.limits import MAX_INTERVALS, check_limit
 from study.readers.recordings.contents import Block, Event
 from study.readers.recordings.labels import TICK_S, Label
-from study.readers.recordings.lists.shape import Shape, shape_of
+from study.readers.recordings.lists.shape import Shape, are_whole_rates, shape_of
 from study.readers.recordings.lists.stamps import Stamped, compare, gaps_warning, stamp_unit_s, with_gaps
 from study.readers.recordings.source import Source
 
@@ -125,7 +125,8 @@ def read_intervals(source: Source, series: Series) -> Listed:
         times_s = stamps_s - stamps_s[known[0]] + intervals_ms[0] / 1000
     events = tuple(Event(max(float(times_s[at]), 0.0), text) for at, text in series.marks)
     optical = label.is_optical or series.flagged is not None
-    block = Block(events=events, intervals_ms=listed, optical=optical, flagged=int(flagged.sum()))
+    by_shape = not (is_told or label.is_heart_interval or stamps_s is not None)
+    block = Block((), events, listed, optical=optical, flagged=int(flagged.sum()), by_shape=by_shape)
     first_s = None if series.stamps is None else stamped.first_s
     return Listed(block, first_s, notes + gaps_warning(name, stamped.gaps_s))
 
@@ -145,8 +146,9 @@ def _interval_unit(source: Source, series: Series) -> tuple[float, list[str]]:
         raise Doubt(source.name, "its values are neither near 800 (ms) nor near 0.8 (s)")
     if unit_s is None:
         raise StudyError(
-            f"{source.name}: the intervals are neither near 800 (ms) nor near 0.8 (s). "
-            "Check the column, and give --decimal if the decimal mark was misread."
+            f"{source.name}: the intervals are neither near 800 (ms) nor near 0.8 (s). Breath intervals and "
+            "rates per minute cannot be imported. Check the column, and give --decimal if the decimal mark "
+            "was misread."
         )
     if stated_s is None or stated_s == unit_s:
         return unit_s, []
@@ -165,7 +167,13 @@ def _weigh_stamps(
         facts = "its rows come at fixed steps, and not one for each beat"
     if stamped.agrees:
         is_worth_saying = abs(stamped.unexplained_s) > 0.01 * span_s + 2
-        return [f"{source.name}: {facts}. The intervals were trusted."] if is_worth_saying else []
+        doubt = (
+            f"In {stamped.doubts:,} place{'s' * (stamped.doubts > 1)}, the times in {source.name} do not "
+            "show whether a packet was lost or had no beat. The likelier was taken, so a gap may be missed "
+            "or misplaced, and later beats may be a second off."
+        )
+        trusted = f"{source.name}: {facts}. The intervals were trusted."
+        return [trusted] * bool(is_worth_saying) + [doubt] * bool(stamped.doubts)
     if source.kind is None:
         raise Doubt(source.name, facts)
     return [f"{source.name}: {facts}. The stamps were not used, so any lost beats go unnoticed."]
@@ -175,17 +183,19 @@ def weigh_shape(
     name: str, intervals: FloatArray, unit_s: float, is_named: bool, is_timed: bool = False
 ) -> list[str]:
     """A name outweighs a shape that some hearts have. Only exact stamps outweigh one that none has."""
-    intervals_s = intervals * unit_s
-    shape = Shape.BEATS if is_timed else shape_of(intervals_s)
-    # Skin conductance in µS has the size of intervals in s, but not of those in ms.
-    is_signal = shape is Shape.SLOW or (shape is Shape.STILL and unit_s == 1)
-    if shape is Shape.SAMPLED or (is_signal and not is_named):
+    shape, intervals_s = Shape.BEATS if is_timed else shape_of(intervals), intervals * unit_s
+    if shape >= (Shape.SAMPLED if is_named else Shape.SIGNAL):
         raise Doubt(name, "its values glide like those of a signal, or of a resampled tachogram")
     median_s = np.median(intervals_s)
     is_uneven = median_s > _SLOW_S and np.median(np.abs(np.diff(intervals_s, prepend=0))) > _UNEVEN * median_s
     if not is_named and (median_s > _SLOWEST_UNNAMED_S or is_uneven):
         raise Doubt(name, f"at {60 / median_s:.0f} a minute they could be breaths")
-    if shape is not Shape.BEATS:
+    if not is_timed and are_whole_rates(intervals_s * 1000):
+        return [
+            f"The values of {name} were computed from heart rates in whole beats a minute. Its HRV and its "
+            "length will be wrong if these were averages: import the intervals themselves."
+        ]
+    if shape >= (Shape.SMOOTH if is_named else Shape.WAVY):
         return [
             f"{name} was read as one value for each heartbeat, but it is smoother than most hearts. "
             "If it was resampled, or is a signal, its HRV will be wrong: import the intervals themselves."

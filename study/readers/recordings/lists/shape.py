@@ -1,35 +1,36 @@
-"""What the shape of a series says: a heart's intervals jump from one to the next, and a signal glides."""
+"""What the shape of a series says: a heart's intervals jump from one to the next, and a signal glides.
 
-from enum import Enum, auto
+A signal is sampled faster than it changes, so it has next to no power near half its sampling rate. A list of
+beats has, since each beat brings a change of its own. `python -m tests.bench lists` tries the limits.
+"""
+
+import math
+from enum import IntEnum, auto
 
 import numpy as np
 
 from analysis.signals import FloatArray
 from study.readers.recordings.samples import Values
 
-_JUDGED = 20_000
-_FEWEST = 100
-_WINDOW = 300
-_SURE_LENGTH = 2500
-_SMOOTH_STEP = 0.035
-"""The mean step as a share of the range of 300 values: mostly over 0.05 in a pulse, and less in a wave."""
-_SMALL_STEP = 0.012
-_TINY_STEP = 0.002
-"""The mean step as a share of the median value. A resting pulse has 0.02 or more."""
-_LEAST_JITTER, _LITTLE_JITTER, _NO_JITTER = 0.11, 0.07, 0.01
-"""The steps' power above 0.3 cycles per value, as a share of their mean power. Hearts pass the first."""
-_DRIFTS = (0.015, 0.045, 0.06)
-"""Tiny steps as a share of the range: in skin conductance, in that or a failing heart, and in few hearts."""
-_SPIKY = 4.5
-"""How many interquartile ranges the tallest values lie from the median."""
+_FEWEST, _WINDOW, _LONG, _JUDGED = 100, 300, 2500, 20_000
+_ORDER = 8
+"""Differences of this order keep only what alternates within three values."""
+_NONE, _INTERPOLATED, _GLIDING, _SMOOTH = 0.002, 0.01, 0.012, 0.017
+"""The jitter as a share of the swing. Hearts under deep, slow breathing come down to the last."""
+_SLIDING, _DRIFTING = 0.006, 0.07
+"""The jitter as a share of the whole range. Below the second, a series is more than noise about a level."""
+_STILL, _STEADY, _RACING, _RESTING = 0.0011, 0.0014, 0.002, 0.004
+"""The jitter as a share of the median: in skin conductance, and at the least in hearts of each kind."""
+_SURGING, _SKEWED, _SPIKY = 0.7, 1.6, 8.5
+"""The steps' persistence times their skew, their skew, and their kurtosis. Few hearts reach any."""
+_BY_CHANCE = 150
+"""In so few values, a sigh or two can double these."""
+_SINE_KURTOSIS, _LONGEST_SINE = 2.4, 50
+"""The steps of up to three sines have no more tails than this, and no breath takes more beats."""
 _WIDE_SWING, _MANY = 0.3, 1000
-"""No smooth list swings by this share of its median all through so many values."""
-_STRAIGHT = 0.32
-"""The share of values in line with their neighbours: under 0.2 in a pulse, and more if interpolated."""
-_SURGING = 0.55
-"""The steps' persistence times their skew."""
-_SKEWED = 0.6
-_TONAL = 0.9
+"""No heart swings like a sine by this share of its median, all through so many beats."""
+_SLOW_CYCLES, _SLOW_SHARE = 0.035, 0.025
+"""A heart has this share of its variance or more below so many cycles per beat. Breathing has less."""
 _SHORTEST_CYCLE = 50
 """A heartbeat takes more samples than this, and a pulse has no regular peaks so far apart."""
 _FEWEST_CYCLES = 8
@@ -39,133 +40,130 @@ _CYCLE_SCATTER = 0.2
 """The interquartile range of the cycles' lengths, as a share of their median."""
 
 
-class Shape(Enum):
+class Shape(IntEnum):
     BEATS = auto()
     """Nothing speaks against one value per heartbeat."""
+    WAVY = auto()
+    """It may be breathing or skin conductance. A heart that looks so is rare."""
     SMOOTH = auto()
     """It may have been resampled, or be simulated, or come from very deep and even breathing."""
-    STILL = auto()
-    """It drifts with next to no change, as skin conductance does, and a heart with no variability."""
-    SLOW = auto()
-    """It moves like a sampled signal, as a paced or a racing heart also may."""
+    SIGNAL = auto()
+    """It moves like a sampled signal, as a paced or a failing heart also may."""
     SAMPLED = auto()
     """It has none of the change from value to value that every heart has."""
 
 
 def shape_of(values: FloatArray) -> Shape:
+    """Judge values in s or ms. Figures are medians of windows, so that odd beats do not speak for all."""
     values = values[np.isfinite(values)][:_JUDGED]
-    steps = np.diff(values)
-    if len(values) < _FEWEST or not steps.any():
+    if len(values) < _FEWEST or len(np.unique(values)) < 3:
         return Shape.BEATS
-    moves = steps != 0
-    if moves.mean() > 0.08 and np.mean(moves[1:] & moves[:-1]) < 0.01:
-        return Shape.SAMPLED  # Each value is held for several rows.
-    is_slow, drift = _is_slow(values, steps), _step_in_drift(values)
-    is_still = drift < _DRIFTS[1]
-    # A few odd beats must not speak for the rest.
-    limit = np.quantile(np.abs(steps), 0.98)
-    if not limit:
-        return Shape.SLOW if is_slow or is_still else Shape.BEATS
-    usual = np.clip(steps, -limit, limit)
-    persistence, jitter, skew = _persistence(usual), _jitter(usual), _skew(usual)
-    is_straight = np.mean(np.abs(np.diff(steps)) < 0.15 * np.abs(steps[1:])) > _STRAIGHT
-    if persistence > 0.4 and (jitter < _LITTLE_JITTER or is_straight):
-        is_slow, is_wave = is_slow or is_still, skew > _SKEWED or _swings_widely(values)
-        if _is_tonal(usual):
-            return Shape.SLOW if is_wave or (is_slow and len(values) >= 2 * _WINDOW) else Shape.SMOOTH
-        if is_slow or is_straight or jitter < _NO_JITTER:
+    if _is_held(values):
+        return Shape.SAMPLED
+    jitter = _usual(np.diff(values, _ORDER)) / math.sqrt(math.comb(2 * _ORDER, _ORDER))
+    plain = np.median([values[:-2], values[1:-1], values[2:]], axis=0)
+    of_swing, of_range, of_level = (
+        (jitter + 1e-9) / (each + 1e-12)
+        for each in (_swing(plain), np.ptp(np.quantile(plain, [0.02, 0.98])), abs(np.median(values)))
+    )
+    persistence, skew, kurtosis = _moments(np.diff(values))
+    # A wave's peaks and skin conductance's responses take several steps. An odd beat is out and back.
+    peaks = (persistence > 0.08) * max(persistence * skew / _SURGING, skew / _SKEWED, kurtosis / _SPIKY)
+    slides = of_range < _SLIDING and of_level < _RESTING
+    is_wide = len(values) >= _MANY and kurtosis < 1.7 and of_level > _WIDE_SWING * of_swing
+    if is_wide or kurtosis > _SINE_KURTOSIS or not _is_sines(values, of_swing):
+        if of_swing < _INTERPOLATED and persistence > 0.5:
             return Shape.SAMPLED
-        return Shape.SLOW if is_wave else Shape.SMOOTH
-    # A pulse wave and skin conductance rise in a few large steps, and fall in many small ones.
-    if persistence * skew > _SURGING or drift < _DRIFTS[0]:
-        return Shape.SLOW
-    if is_still and (not is_slow or (len(values) < 2 * _WINDOW and persistence < 0.55)):
-        return Shape.STILL
-    if is_slow:
-        return Shape.SLOW
-    if persistence > 0 and jitter < _LEAST_JITTER:
-        return Shape.SLOW if _is_spiky(values) else Shape.SMOOTH
-    return Shape.SMOOTH if drift < _DRIFTS[2] else Shape.BEATS
+        glides = of_swing < _GLIDING and (persistence > 0 or of_level < _RACING)
+        # Skin conductance in µS has the size of intervals in s, but not of those in ms.
+        in_s = np.median(values) < 10
+        is_still = of_range < _DRIFTING and of_level < (_STEADY if len(values) >= _LONG else _STILL * in_s)
+        has_peaks = peaks > 1 + _BY_CHANCE / len(values) * (of_swing > (_GLIDING + _SMOOTH) / 2)
+        if glides or is_still or (slides and in_s) or has_peaks:
+            return Shape.SIGNAL
+    if _has_regular_peaks(values):
+        return Shape.SIGNAL
+    if of_swing < _SMOOTH:
+        return Shape.SMOOTH
+    is_faint = of_level < _STEADY or (persistence > 0.25 and _slow_share(values) < _SLOW_SHARE)
+    return Shape.WAVY if peaks > 1 or slides or (is_faint and of_range < _DRIFTING) else Shape.BEATS
 
 
-def _is_spiky(values: FloatArray) -> bool:
-    lowest, low, middle, high, highest = np.quantile(values, [0.01, 0.25, 0.5, 0.75, 0.99])
-    return bool(max(highest - middle, middle - lowest) > _SPIKY * (high - low))
+def _windows(values: FloatArray, width: int = _WINDOW) -> FloatArray:
+    return np.lib.stride_tricks.sliding_window_view(values, min(width, len(values)))[:: width // 3]
 
 
-def _range(windows: FloatArray) -> float:
-    return float(np.median(np.ptp(np.quantile(windows, [0.05, 0.95], axis=1), axis=0)))
+def _centred(rows: FloatArray) -> FloatArray:
+    return rows - rows.mean(axis=1, keepdims=True)
 
 
-def _swings_widely(values: FloatArray) -> bool:
-    swing = _range(_windows(values, _FEWEST, _FEWEST))
-    return bool(len(values) >= _MANY and swing > _WIDE_SWING * np.median(values))
+def _usual(changes: FloatArray) -> float:
+    return float(np.median(np.abs(_windows(changes)).mean(axis=1)))
 
 
-def _step_in_drift(values: FloatArray) -> float:
-    """Return the usual step as a share of the range, if the series is short and its steps are tiny."""
-    steps, windows = np.diff(values), _windows(values, _WINDOW, _WINDOW)
-    is_tiny = np.abs(steps).mean() < 2.5 * _TINY_STEP * abs(np.median(values))
-    if len(values) >= _SURE_LENGTH or not is_tiny or np.mean(steps != 0) <= 0.1 or not _range(windows):
-        return np.inf
-    return float(np.median(np.abs(np.diff(windows)).mean(axis=1))) / _range(windows)
+def _swing(values: FloatArray) -> float:
+    """Return the range about the trend, which exercise and recovery give a heart too."""
+    rows = _centred(_windows(values))
+    ramp = np.linspace(-1, 1, rows.shape[1])
+    return float(np.median(np.ptp(rows - np.outer(rows @ ramp, ramp) / (ramp @ ramp), axis=1)))
 
 
-def _persistence(steps: FloatArray) -> float:
-    """A waveform keeps its slope from one sample to the next. An odd beat is a step out and straight back."""
-    return float(np.mean(steps[1:] * steps[:-1]) / np.mean(steps**2))
+def _moments(steps: FloatArray) -> tuple[float, float, float]:
+    """Return how far each step keeps the last one's slope, their skew and kurtosis, less the largest few."""
+    limit = np.quantile(np.abs(steps), 0.98)
+    rows = _centred(_windows(np.clip(steps, -limit, limit)))
+    rows = rows / (rows.std(axis=1, keepdims=True) + 1e-12)
+    persistence, skew, kurtosis = (
+        float(np.median(each.mean(axis=1))) for each in (rows[:, 1:] * rows[:, :-1], rows**3, rows**4)
+    )
+    return persistence, abs(skew), kurtosis
 
 
-def _skew(steps: FloatArray) -> float:
-    return float(abs(np.mean(steps**3)) / np.mean(steps**2) ** 1.5)
-
-
-def _power(rows: FloatArray) -> FloatArray:
-    rows = rows - rows.mean(axis=1, keepdims=True)
-    return np.mean(np.abs(np.fft.rfft(rows * np.hanning(rows.shape[1]))) ** 2, axis=0)
-
-
-def _windows(values: FloatArray, width: int, step: int) -> FloatArray:
-    return np.lib.stride_tricks.sliding_window_view(values, min(width, len(values)))[::step]
-
-
-def _jitter(steps: FloatArray) -> float:
-    power = _power(_windows(steps, 64, 32))
-    return float(np.median(power[int(0.6 * len(power)) :]) / power.mean())
-
-
-def _is_tonal(steps: FloatArray) -> bool:
-    """Whether three narrow peaks hold the power, as in a list that was simulated for a known answer."""
-    power = _power(_windows(steps, 512, 256))
-    total = power.sum()
-    for _ in range(3):
-        peak = int(power.argmax())
-        power[max(peak - 3, 0) : peak + 4] = 0
-    return bool(power.sum() < (1 - _TONAL) * total)
-
-
-def _is_slow(values: FloatArray, steps: FloatArray) -> bool:
-    windows = _windows(values, _WINDOW, _WINDOW)
-    usual_steps = np.abs(np.diff(windows)).mean(axis=1)
-    step_in_range = np.median(usual_steps / np.maximum(np.ptp(windows, axis=1), np.finfo(float).tiny))
-    step_in_level = np.abs(steps).mean() / abs(np.median(values))
-    persistence = _persistence(steps)
-    if step_in_range < _SMOOTH_STEP and persistence > (0.05 if len(windows) > 1 else 0.45):
-        return True
-    # A coarsely sampled ECG is nearly flat between QRS complexes that are tall and several samples wide.
-    usual, steepest = np.quantile(np.abs(steps), [0.5, 0.99])
-    if (persistence > 0.25 and usual < 0.09 * steepest) or _has_regular_peaks(values):
-        return True
-    if len(values) < _SURE_LENGTH or step_in_level > _SMALL_STEP:
+def _is_sines(values: FloatArray, roughness: float) -> bool:
+    """Whether a list may have been simulated for a known answer, which leaves it little jitter too."""
+    steps = np.diff(values)
+    if 2 * np.median(np.ptp(_windows(values, _LONGEST_SINE), axis=1)) >= _LONGEST_SINE * _usual(steps):
         return False
-    # Small steps alone could be a steady pulse, unless they are tiny, or unlike a sine's in their tails.
-    has_tails = persistence > 0.05 and np.mean(steps**4) > 2.5 * np.mean(steps**2) ** 2
-    return bool(step_in_level < _TINY_STEP or step_in_range < _SMOOTH_STEP or has_tails)
+    is_straight = np.mean(np.abs(np.diff(steps)) < 0.05 * np.abs(steps[1:])) > 0.3
+    if roughness > _NONE and not is_straight:
+        return True
+    # It was interpolated, unless three narrow peaks hold the power.
+    _, power = _spectrum(steps, 512)
+    total = power.sum()
+    for _peak in range(3):
+        at = int(power.argmax())
+        power[max(at - 3, 0) : at + 4] = 0
+    return bool(power.sum() < 0.1 * total)
+
+
+def _spectrum(values: FloatArray, width: int) -> tuple[FloatArray, FloatArray]:
+    """Return cycles per value, and the power at each."""
+    rows = _centred(_windows(values, width))
+    power = np.abs(np.fft.rfft(rows * np.hanning(rows.shape[1]))) ** 2
+    return np.fft.rfftfreq(rows.shape[1]).astype(np.float64), power.mean(axis=0)
+
+
+def _slow_share(values: FloatArray) -> float:
+    cycles, power = _spectrum(values, _WINDOW)
+    return float(power[cycles < _SLOW_CYCLES].sum() / power.sum())
+
+
+def _is_held(values: FloatArray) -> bool:
+    """Whether values repeat, briefly and all along, far more often than a coarse clock makes them recur."""
+    starts = np.flatnonzero(np.diff(values)) + 1
+    new, runs = values[starts], np.diff(starts)
+    if len(runs) < 30 or np.quantile(runs, 0.75) > 1.5 * runs.mean() + 0.5:
+        return False
+    jumps = np.abs(np.diff(new))
+    if np.quantile(jumps, 0.75) < 1.5 * jumps.min():
+        return False  # It creeps by one unit at a time.
+    chance = np.mean([np.mean(new[lag:] == new[:-lag]) for lag in (2, 3, 4, 5)])
+    return bool(np.mean(runs > 1) > min(0.2 + 4 * chance, 0.95))
 
 
 def _has_regular_peaks(values: FloatArray) -> bool:
     """Noise and hum make an ECG as rough as a pulse, but its tall peaks still come regularly."""
-    if len(values) < _FEWEST_CYCLES * _SHORTEST_CYCLE * 2:
+    if len(values) < 2 * _FEWEST_CYCLES * _SHORTEST_CYCLE:
         return False
     from scipy.ndimage import median_filter, uniform_filter1d
     from scipy.signal import find_peaks
@@ -184,12 +182,21 @@ def _has_regular_peaks(values: FloatArray) -> bool:
     return bool(usual >= _SHORTEST_CYCLE and long - short < _CYCLE_SCATTER * usual and fills)
 
 
+def are_whole_rates(intervals_ms: FloatArray) -> bool:
+    """Whether each is 60,000 over a whole number, as when an app makes them up from heart rates."""
+    distinct_ms = np.unique(intervals_ms.round())
+    off_ms = np.abs(60_000 / np.rint(60_000 / distinct_ms).clip(1) - distinct_ms)
+    # Under 500 ms, too many intervals are so by chance.
+    return bool(np.sum(distinct_ms > 500) >= 10 and off_ms.max() < 1)
+
+
 def is_pulse_wave(samples: Values, rate_hz: float) -> bool:
     """Whether a signal swings at the pace of a pulse, without the spikes of an ECG."""
     values = samples[np.isfinite(samples)].astype(np.float64)
     width = int(10 * rate_hz)
     if rate_hz < 20 or len(values) < width:
         return False
-    power, hz = _power(_windows(values, width, width // 2)), np.fft.rfftfreq(width, 1 / rate_hz)
+    cycles, power = _spectrum(values, width)
+    hz = cycles * rate_hz
     pulse, spikes = power[(hz >= 0.6) & (hz < 6)].sum(), power[(hz >= 8) & (hz < 40)].sum()
     return bool(pulse > 0.5 * power[hz >= 0.15].sum() and spikes < 0.08 * pulse)

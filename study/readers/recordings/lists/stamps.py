@@ -9,10 +9,11 @@ from analysis.signals import FloatArray
 from study.errors import StudyError
 from study.readers.recordings.arrival import lost_time, scatter
 from study.readers.recordings.labels import UNITS_S
+from study.readers.recordings.lists.packets import lost_packets
 from study.readers.recordings.samples import Indices
 
 _LEAST_GAP_S = 0.25
-_LOSSY = 0.2
+_WORTH_A_DOUBT = 0.1
 _EXACT_S = 0.004
 _CLOCK_ERROR = 0.035
 """By this share the stamps and the intervals may differ overall. It covers a unit of 1/1024 s."""
@@ -33,6 +34,8 @@ class Stamped:
     agrees: bool = True
     is_exact: bool = False
     """Whether each stamp follows the last by its interval. Only a list of events does that."""
+    doubts: int = 0
+    """How many missing packets may have been lost, or may have had no beat."""
 
 
 def stamp_unit_s(stamps: FloatArray, intervals_s: FloatArray) -> float | None:
@@ -57,7 +60,9 @@ def compare(times_s: FloatArray, intervals_s: FloatArray) -> Stamped:
     # A stamp is the end of its interval in some files and the start in others.
     as_ends, as_starts = (np.median(np.abs(steps_s - each)) for each in (intervals_s[1:], intervals_s[:-1]))
     misfit_s = min(as_ends, as_starts)
-    packet_s, jitter_s = _packet_period(steps_s, misfit_s)
+    packet_s, jitter_s = _packet_period(
+        steps_s, intervals_s[1:] if as_ends <= as_starts else intervals_s[:-1]
+    )
     if as_starts < as_ends / 2 and not packet_s:
         times_s = times_s + intervals_s
     sums_s = np.cumsum(intervals_s)
@@ -65,14 +70,15 @@ def compare(times_s: FloatArray, intervals_s: FloatArray) -> Stamped:
     pace = float(np.median((times_s[lag:] - times_s[:-lag]) / (sums_s[lag:] - sums_s[:-lag])))
     # A slow clock would hide losses. A fast one cannot be told from them.
     delay_s = times_s - sums_s * (pace if 1 - _CLOCK_ERROR < pace < 1 else 1)
-    spread_s = max(scatter(delay_s), packet_s) + jitter_s
-    least_gap_s = _LEAST_GAP_S if packet_s else max(_LEAST_GAP_S, spread_s)
-    is_suspect = steps_s > 1.5 * packet_s if packet_s else np.diff(delay_s) > least_gap_s
-    suspects = np.flatnonzero(is_suspect) + 1
-    before, gaps_s = lost_time(times_s, delay_s, suspects, spread_s, least_gap_s)
-    if np.median(intervals_s) < 1.12 * packet_s and len(before) >= max(_LOSSY * len(suspects), 2):
-        # Near 60 a minute a lost packet is much like one with no beat. If many are lost, it is likelier.
-        before, gaps_s = lost_time(times_s, delay_s, suspects, 0.75 * packet_s, least_gap_s)
+    if packet_s:
+        suspects, chances, lengths_s = lost_packets(times_s, delay_s, intervals_s, packet_s, jitter_s)
+        before, gaps_s = suspects[chances > 0.5], lengths_s[chances > 0.5]
+        doubts = int(np.sum(np.minimum(chances, 1 - chances) > _WORTH_A_DOUBT))
+    else:
+        spread_s = scatter(delay_s)
+        least_gap_s = max(_LEAST_GAP_S, spread_s)
+        suspects, doubts = np.flatnonzero(np.diff(delay_s) > least_gap_s) + 1, 0
+        before, gaps_s = lost_time(times_s, delay_s, suspects, spread_s, least_gap_s)
     span_s = float(times_s[-1] - times_s[0])
     unexplained_s = span_s - float(sums_s[-1] - sums_s[0] + gaps_s.sum())
     is_exact = bool(misfit_s < _EXACT_S and not packet_s)
@@ -82,20 +88,26 @@ def compare(times_s: FloatArray, intervals_s: FloatArray) -> Stamped:
     agrees = fits and not is_sampled and (is_exact or len(before) <= max(len(steps_s) / 3, 1))
     first = delay_s[: min([30, *before[:1]])]
     first_s = origin_s + float(np.quantile(first, 0.1))
-    return Stamped(before, gaps_s, first_s, pace, unexplained_s, bool(agrees), is_exact)
+    return Stamped(before, gaps_s, first_s, pace, unexplained_s, bool(agrees), is_exact, doubts)
 
 
-def _packet_period(steps_s: FloatArray, misfit_s: float) -> tuple[float, float]:
+def _packet_period(steps_s: FloatArray, intervals_s: FloatArray) -> tuple[float, float]:
     """Return the period and its jitter if the stamps follow a beat of their own, and not the heart's."""
     rising = steps_s[steps_s > 0.1]
     if len(rising) < 3:
         return 0.0, 0.0
     period_s = float(np.median(rising[rising < 1.4 * np.quantile(rising, 0.2)]))
-    off_s = np.abs(rising - np.rint(rising / period_s) * period_s)
-    # Where the heart is near the packets' pace, both fit most steps, but only packets share a stamp.
-    is_shared = np.mean(steps_s <= 0.1) > 0.02 and np.median(off_s) < 0.1 * period_s
-    if np.median(off_s) < 0.7 * misfit_s or is_shared:
-        return period_s, 0.03 + 1.5 * float(np.quantile(off_s[rising < 2.5 * period_s], 0.9))
+    short = rising[(rising > 0.5 * period_s) & (rising < 2.5 * period_s)]
+    period_s = float(short.sum() / np.rint(short / period_s).sum())
+    off_s = short - np.rint(short / period_s) * period_s
+    # Jitter does not add up over several steps, as the misfit of a wrong beat does.
+    several = np.ones(max(min(len(short) // 8, 5), 1))
+    by_packets, by_beats = (
+        np.median(np.abs(np.convolve(each, several, "valid"))) for each in (off_s, steps_s - intervals_s)
+    )
+    is_shared = np.mean(steps_s <= 0.1) > 0.02 and np.median(np.abs(off_s)) < 0.1 * period_s
+    if (by_packets < 0.7 * by_beats and by_packets < 0.2 * period_s) or is_shared:
+        return period_s, 0.03 + 1.5 * float(np.quantile(np.abs(off_s), 0.9))
     return 0.0, 0.0
 
 

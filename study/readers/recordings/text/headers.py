@@ -29,7 +29,7 @@ def find_labels(layout: Layout) -> list[Label]:
     if rows and _lacks_row_number(rows[-1], layout):
         rows[-1].insert(0, "")
     if len(rows) == 2 and _is_units(rows[1], rows[0]) and _is_names(rows[0], layout):
-        units = [cell.strip("()[]") for cell in rows.pop()]
+        units = [re.sub(r"^[(\[](.*)[)\]]$", r"\1", cell) for cell in rows.pop()]
     # Above a single column, a line with a blank one under it is a title.
     is_title = len(layout.contents) == 1 and bool(lines) and not layout.above[-1].strip()
     names = rows[-1] if rows and _is_names(rows[-1], layout) else []

@@ -90,7 +90,7 @@ def _could_be_a_list(source: Source, plan: Plan, at: int) -> bool:
     if (label.name and source.rate_hz) or unit_by_size(values) is None:
         return False
     is_long_signal = len(values) > _LONG_HEAD and bool(source.rate_hz or plan.time is not None)
-    return not (is_long_signal and shape_of(values) in (Shape.SLOW, Shape.SAMPLED))
+    return not (is_long_signal and shape_of(values) >= Shape.SIGNAL)
 
 
 def _named_intervals(source: Source, plan: Plan, named: list[int]) -> Contents:

@@ -89,6 +89,15 @@ def test_a_number_picks_the_column_that_it_picked_in_the_first_release(recording
     assert choose_channel(block, "resp", str(int(number) + 1)).name.startswith("Volume")
 
 
+def test_a_unit_picks_the_column_that_it_named_in_the_first_release(recording):
+    header = "Stamp,Accel_X,ECG_LL,ECG_LA,Battery\nms,m/(s^2),mV,mV,V\n"
+    (block,) = recording(header + lines(np.arange(600) * 4, *[WAVE] * 4)).blocks
+    found = [choose_channel(block, "ecg", name).name for name in ("m/(s^2)", "mV", "mV (3)")]
+    assert (found, block.channels[0].unit) == (["Accel_X", "ECG_LL", "ECG_LA"], "m/(s^2)")
+    with pytest.raises(StudyError, match="no channel 'V'"):
+        choose_channel(block, "ecg", "V")
+
+
 def test_a_stream_with_no_rate_does_not_renumber_the_others(recording):
     stamps_s = 50 + np.arange(600) / 100
     (block,) = recording(

@@ -118,6 +118,14 @@ def test_every_real_rr_list_is_taken_for_one(recording, shared):
         )
 
 
+@pytest.mark.parametrize("name", ["0016", "0127"])
+def test_a_heart_with_almost_no_variability_is_a_list_in_seconds_too(recording, shared, name):
+    rows = (shared / f"data/capnobase/{name}.labels.csv").read_text().split()
+    intervals_s = np.diff([float(row.split(",")[1]) for row in rows if row.startswith("beat,")]).round(4)
+    for stretch in np.array_split(intervals_s, 3):
+        assert_allclose(recording("\n".join(map(str, stretch))).blocks[0].intervals_ms, stretch * 1000)
+
+
 def test_a_real_ecg_in_converter_counts_is_not_taken_for_a_list(recording, shared):
     counts = np.loadtxt(shared / "data/devices/SampleECG.txt")[:, 5]
     with pytest.raises(StudyError, match="`rate`"):

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy.interpolate import CubicSpline
 
 from study.errors import StudyError
-from study.readers.recordings.inspection import describe
+from study.readers.recordings.inspection import describe, shape_note
 from tests.study.readers.files import lines
 from tests.study.readers.recordings import simulated
 from tests.study.readers.recordings.simulated import START, iso, unix_ms
@@ -79,6 +79,50 @@ def test_lost_packets_are_gaps(recording):
     assert block.utc and abs(block.started - START) < timedelta(seconds=0.3)
 
 
+@pytest.mark.parametrize("mean_ms", [940, 975, 1010, 1100])
+def test_a_lost_packet_is_told_from_one_with_no_beat_or_the_doubt_is_said(recording, mean_ms):
+    rng, wrong = np.random.default_rng(mean_ms), 0
+    for _ in range(8):
+        listed = simulated.heart(rng, mean_ms=mean_ms)
+        numbers, stamps_s = simulated.packets(rng, listed)
+        kept = np.flatnonzero(~np.isin(numbers, rng.choice(numbers[9:-9], 5)))
+        contents = recording("time,rr\n" + lines(stamps_s[kept].round(3), listed[kept]))
+        (block,) = contents.blocks
+        after_gaps = np.cumsum(block.intervals_ms > 0)[block.intervals_ms < 0]
+        if np.array_equal(after_gaps, np.flatnonzero(np.diff(kept) > 1) + 1):
+            assert block.duration_s == pytest.approx(listed.sum() / 1000, abs=0.3)
+        else:
+            assert any("lost or had no beat" in each for each in contents.warnings)
+            wrong += 1
+    assert wrong <= 2
+
+
+def test_a_list_that_only_its_shape_vouches_for_says_what_it_comes_to(recording):
+    def note(text, **told):
+        return shape_note([("a.txt", recording(text, **told).blocks[0])])
+
+    assert f"a.txt, {RR.sum() / 1000:.0f} s at {60_000 / np.median(RR):.0f} a minute" in note(lines(RR))[0]
+    assert note(lines(ENDS_S)) and note("x\n" + lines(RR))
+    assert not (note("RR\n" + lines(RR)) or note(lines(ENDS_S, RR)) or note(lines(RR), kind="intervals"))
+
+
+@pytest.mark.parametrize(
+    ("values", "doubt"),
+    [
+        (np.round(60_000 / np.round(60_000 / RR)), "from heart rates"),
+        (800 + 60 * np.sin(np.arange(480) * 0.4) + RR.std() / 8 * np.resize(np.diff(RR), 480) / 25, "signal"),
+    ],
+    ids=["whole heart rates", "breathing at 4 Hz"],
+)
+def test_what_a_heart_seldom_does_is_read_with_a_warning(recording, values, doubt):
+    assert doubt in recording(lines(values)).warnings[0]
+
+
+def test_a_heart_rate_is_refused_as_one(recording):
+    with pytest.raises(StudyError, match="A heart rate is an average"):
+        recording("HR\n" + lines(60_000 // RR))
+
+
 @pytest.mark.parametrize("mean_ms", [500, 850, 1250])
 def test_packets_that_only_came_late_leave_no_gap(recording, mean_ms):
     rng = np.random.default_rng(2)
@@ -108,6 +152,9 @@ DOUBTFUL = {
     "resampled, with times": "time,RR\n" + lines(QUARTERS_S, np.interp(QUARTERS_S, ENDS_S, RR).round()),
     "the latest of each second": "time,hr,RR\n"
     + lines(iso(SECONDS), [70] * len(SECONDS), RR[np.searchsorted(ENDS_S, SECONDS) - 1]),
+    "resampled at 2 Hz": lines(CubicSpline(ENDS_S, RR)(QUARTERS_S[::2]).round(1)),
+    "held at 2 Hz": "RR\n" + lines(RR[np.searchsorted(ENDS_S, QUARTERS_S[::2])]),
+    "headed by another unit": "mV\n" + lines(RR / 1000),
     "quick breaths": lines(np.round(2000 * np.exp(np.random.default_rng(0).normal(0, 0.15, 100)))),
     "named otherwise": "Reaction time (ms)\n" + lines(RR),
 }

@@ -207,12 +207,14 @@ def test_a_physionet_challenge_header(recording, write):
     assert_allclose(block.channels[0].samples[:], COUNTS[0] / 1000)
 
 
-def test_wfdb_segments_keep_two_signals_of_one_name_apart(recording, write):
+def test_wfdb_segments_keep_two_signals_of_one_name_apart_and_the_others_keep_their_numbers(recording, write):
     for name in "bc":
-        write(np.array([200, -400] * 4, "<i2").tobytes(), f"{name}.dat")
-        write(f"{name} 2 128 4\n" + f"{name}.dat 16 200 12 0 0 0 0 ECG\n" * 2, f"{name}.hea")
-    (block,) = recording(write("a/2 2 128 8\nb 4\nc 4\n", "a.hea")).blocks
-    assert_allclose([each.samples[:] for each in block.channels], [[1] * 8, [-2] * 8])
+        write(np.array([200, -400, 600] * 4, "<i2").tobytes(), f"{name}.dat")
+        signals = (f"{name}.dat 16 200 12 0 0 0 0 {each}\n" for each in ("ECG", "ECG", "Resp"))
+        write(f"{name} 3 128 4\n" + "".join(signals), f"{name}.hea")
+    (block,) = recording(write("a/2 3 128 8\nb 4\nc 4\n", "a.hea")).blocks
+    found = [choose_channel(block, "ecg", number).samples[:] for number in "123"]
+    assert_allclose(found, [[1] * 8, [3] * 8, [-2] * 8])
 
 
 REFUSED = {

@@ -183,7 +183,8 @@ def _read_segments(source: Source, header: Header) -> tuple[list[Channel], list[
                 namesakes = sum(each.name == channel.name for each in channels[:at])
                 found.setdefault((channel.name, namesakes), []).append((frames, channel))
         frames += length
-    return [_joined(header, parts, frames) for parts in found.values()], files
+    # Namesakes come last. Release 0.1.0 merged them, and the others keep the numbers that they had.
+    return [_joined(header, found[key], frames) for key in sorted(found, key=lambda key: key[1] > 0)], files
 
 
 def _joined(header: Header, parts: list[tuple[int, Channel]], frames: int) -> Channel:
