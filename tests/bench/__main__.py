@@ -19,6 +19,7 @@ PARTS = {
     "peers": "speed",
     "cores": "speed",
     "importing": "importing",
+    "lists": "lists",
     "stats": "stats",
     "sessions": "stats",
     "long": "scale",
