@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.signals import Exclusion, FloatArray
+from analysis.signals import Edit, Exclusion, FloatArray
 
 Mask = NDArray[np.bool_]
 
@@ -37,6 +37,17 @@ def spans_from(start_s: FloatArray, end_s: FloatArray, reason: str) -> list[Excl
     return [Exclusion(*bounds, reason) for bounds in zip(start_s.tolist(), end_s.tolist(), strict=True)]
 
 
+def marked_spans(edits: Iterable[Edit]) -> list[Exclusion]:
+    """Return the spans that a person excluded."""
+    return [
+        Exclusion(
+            min(edit.time_s, edit.end_s), max(edit.time_s, edit.end_s), edit.reason or "excluded by hand"
+        )
+        for edit in edits
+        if edit.kind == "exclude" and edit.end_s is not None
+    ]
+
+
 def merge_spans(spans: Iterable[Exclusion], bridge_s: float = 0.0) -> tuple[Exclusion, ...]:
     """Sort the spans, and join those of one reason that touch or lie within `bridge_s` of each other."""
     merged: list[Exclusion] = []
@@ -58,7 +69,7 @@ def inside_spans(time_s: FloatArray, spans: Iterable[Exclusion], margin_s: float
 
 
 def without(span: Exclusion, holes: Iterable[Exclusion]) -> list[Exclusion]:
-    """Return the parts of a span that sorted, separate holes leave."""
+    """Return the parts of a span that sorted holes leave."""
     parts, start_s = [], span.start_s
     for hole in holes:
         parts.append((start_s, min(hole.start_s, span.end_s)))

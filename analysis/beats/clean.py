@@ -8,24 +8,15 @@ from numpy.typing import NDArray
 from scipy.interpolate import PchipInterpolator
 
 from analysis.beats.changes import holds, is_possible
-from analysis.beats.edits import apply_edits, marked_spans
+from analysis.beats.edits import apply_edits
 from analysis.beats.lipponen import MEDIAN_BEATS
 from analysis.beats.morphology import Looks, Shape, looks_at, unseen
 from analysis.beats.reasons import ECTOPIC, IMPOSSIBLE, IRREGULAR, NOISY, PACED, RESHAPED, SILENT
 from analysis.beats.rhythm import Flags, find_faults, find_miscounts, find_strays
 from analysis.beats.running import running_share, shifted
 from analysis.settings import BeatSettings
-from analysis.signals import (
-    Beats,
-    Cause,
-    Detection,
-    Edit,
-    Exclusion,
-    FloatArray,
-    Intervals,
-    Status,
-)
-from analysis.spans import merge_spans, spans_from, true_runs, without
+from analysis.signals import Beats, Cause, Detection, Edit, Exclusion, FloatArray, Intervals, Status
+from analysis.spans import marked_spans, merge_spans, spans_from, true_runs, without
 
 _FEWEST_INTERVALS = 5
 """Fewer give nothing to compare an interval with."""

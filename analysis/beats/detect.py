@@ -75,7 +75,7 @@ def beats_from_intervals(intervals_ms: FloatArray) -> Detection:
 def _has_rhythm(detection: Detection) -> bool:
     """Whether the events come as heartbeats do, not as a few clicks or random spikes."""
     length_ms = Intervals.from_times(detection.time_s, detection.excluded).length_ms
-    gaps_s = _covered_s(detection, MISSING) + _covered_s(detection, FLAT)
+    gaps_s = _covered_s(detection, MISSING, FLAT)
     if length_ms.sum() / 1000 < min(_ENOUGH_S, (detection.duration_s - gaps_s) / 2):
         return False
     if len(length_ms) < _FEWEST_INTERVALS or median(length_ms) > _LONGEST_INTERVAL_MS:
@@ -91,5 +91,5 @@ def _what_it_holds(detection: Detection) -> str:
     return "the channel holds only noise or hum, or is not an ECG"
 
 
-def _covered_s(detection: Detection, reason: str) -> float:
-    return sum(span.end_s - span.start_s for span in detection.excluded if span.reason == reason)
+def _covered_s(detection: Detection, *reasons: str) -> float:
+    return sum(span.end_s - span.start_s for span in detection.excluded if span.reason in reasons)

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.signals import Detection, Edit, Exclusion, FloatArray, Status
+from analysis.signals import Detection, Edit, FloatArray, Status
 
 _SAME_TIME_S = 0.005
 """A beat added this close to a removed one restores it. Farther away, the two edits move the beat."""
-_NO_REASON = "excluded by hand"
 _STATUSES = {"add_beat": Status.MANUAL, "ectopic_beat": Status.ECTOPIC, "remove_beat": Status.REJECTED}
 
 
@@ -35,12 +34,3 @@ def apply_edits(
         new = _STATUSES[edit.kind]
         time_s, status = np.insert(time_s, place, edit.time_s), np.insert(status, place, new)
     return time_s, status
-
-
-def marked_spans(edits: Sequence[Edit]) -> list[Exclusion]:
-    """Return the spans that a person excluded."""
-    return [
-        Exclusion(min(edit.time_s, edit.end_s), max(edit.time_s, edit.end_s), edit.reason or _NO_REASON)
-        for edit in edits
-        if edit.kind == "exclude" and edit.end_s is not None
-    ]

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import signal
 
 from analysis.beats.frames import Frame, read_frames
+from analysis.filters import butterworth
 from analysis.settings import BeatSettings
 from analysis.signals import FloatArray, NoSignalError, Signal
 from analysis.spans import true_runs
@@ -29,9 +30,7 @@ def _peaks_s(frame: Frame, settings: BeatSettings) -> FloatArray:
     rate_hz = frame.rate_hz * float(ratio)
     resampled = signal.resample_poly(frame.samples, ratio.numerator, ratio.denominator, padtype="line")
     band_hz = (settings.published_low_hz, settings.published_high_hz)
-    band = signal.sosfiltfilt(
-        signal.butter(_FILTER_ORDER, band_hz, "bandpass", fs=rate_hz, output="sos"), resampled
-    )
+    band = signal.sosfiltfilt(butterworth(_FILTER_ORDER, band_hz, "bandpass", rate_hz), resampled)
     strengthened = band * np.abs(band)
     # Half a sample keeps a bound that falls on a sample from going either way by rounding.
     from_start_s = (np.arange(len(band)) + 0.5) / rate_hz - frame.start_s

@@ -138,9 +138,8 @@ def _swamped(bands: Bands, index: NDArray[np.intp], strange: NDArray[np.bool_]) 
 
 def _is_artefact(bands: Bands, found: Candidates) -> NDArray[np.bool_]:
     """Flag the candidates that are spikes or flutter waves."""
-    flutter = inside_spans(found.index / bands.rate_hz, _flutter_spans(bands)) & (
-        found.contrast < _FLUTTER_CONTRAST
-    )
+    flutter = inside_spans(found.index / bands.rate_hz, _flutter_spans(bands))
+    flutter &= found.contrast < _FLUTTER_CONTRAST
     flutter[flutter] = qrs_pitch_hz(bands, found.index[flutter]) < _FLUTTER_PITCH_HZ
     return (flutter & (found.likeness < _ALIKE)) | (found.size > _SPIKE_SIZE)
 
@@ -148,9 +147,8 @@ def _is_artefact(bands: Bands, found: Candidates) -> NDArray[np.bool_]:
 def _is_level(found: Candidates, chosen: NDArray[np.intp]) -> NDArray[np.bool_]:
     """Flag the chosen candidates that stand no higher than the peaks of noise, or of a tone, do."""
     alike = running_median(found.likeness[chosen], _NEIGHBOURS) >= _ALIKE
-    return running_median(found.contrast[chosen], _NEIGHBOURS) < np.where(
-        alike, _TONE_CONTRAST, _NOISE_CONTRAST
-    )
+    least = np.where(alike, _TONE_CONTRAST, _NOISE_CONTRAST)
+    return running_median(found.contrast[chosen], _NEIGHBOURS) < least
 
 
 def _strange(bands: Bands, found: Candidates, chosen: NDArray[np.intp]) -> NDArray[np.bool_]:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from analysis.settings.breaths import BreathSettings
 from analysis.signals import Breaths, Detection, Edit, Exclusion, FloatArray, Intervals, Signal, Status
-from analysis.spans import covered_s
+from analysis.spans import marked_spans, spans_from, without
 
 
 def clean_breaths(
@@ -21,10 +21,11 @@ def clean_breaths(
     """
     time_s, status = _apply_edits(detection, edits, settings.edit_tolerance_s)
     kept = status != Status.REJECTED
-    unread = list(detection.excluded)
-    for start_s, end_s in _manual_cycles(time_s[kept], status[kept], trace, settings.max_cycle_s):
-        unread = _cut_out(unread, start_s, end_s)
-    excluded = unread + _marked_spans(edits, detection.duration_s)
+    verified = _manual_cycles(time_s[kept], status[kept], trace, settings.max_cycle_s)
+    excluded = [part for span in detection.excluded for part in without(span, verified)]
+    for span in marked_spans(edits):
+        within = replace(span, start_s=max(span.start_s, 0), end_s=min(span.end_s, detection.duration_s))
+        excluded += [within] if within.end_s > within.start_s else []
     excluded += _breathless_spans(time_s[kept], excluded, detection.duration_s, settings.max_cycle_s)
     spans = tuple(sorted(excluded))
     return Breaths(time_s, status, Intervals.from_times(time_s[kept], spans), spans, trace)
@@ -53,27 +54,12 @@ def _apply_edits(
 
 def _manual_cycles(
     time_s: FloatArray, status: NDArray[np.uint8], trace: Signal, max_cycle_s: float
-) -> list[tuple[float, float]]:
+) -> list[Exclusion]:
     """Return the cycles whose two ends a person marked, and under which there is a signal to see."""
     manual = status == Status.MANUAL
     marked = np.flatnonzero(manual[:-1] & manual[1:] & (np.diff(time_s) <= max_cycle_s))
-    cycles = [(float(time_s[index]), float(time_s[index + 1])) for index in marked]
-    return [cycle for cycle in cycles if np.isfinite(trace.between(*cycle)[1]).all()]
-
-
-def _cut_out(spans: list[Exclusion], start_s: float, end_s: float) -> list[Exclusion]:
-    before = [replace(span, end_s=min(span.end_s, start_s)) for span in spans if span.start_s < start_s]
-    after = [replace(span, start_s=max(span.start_s, end_s)) for span in spans if span.end_s > end_s]
-    return before + after
-
-
-def _marked_spans(edits: Sequence[Edit], duration_s: float) -> list[Exclusion]:
-    spans = [
-        Exclusion(max(edit.time_s, 0), min(edit.end_s, duration_s), edit.reason or "excluded by hand")
-        for edit in edits
-        if edit.kind == "exclude" and edit.end_s is not None
-    ]
-    return [span for span in spans if span.end_s > span.start_s]
+    cycles = spans_from(time_s[marked], time_s[marked + 1], "")
+    return [cycle for cycle in cycles if np.isfinite(trace.between(cycle.start_s, cycle.end_s)[1]).all()]
 
 
 def _breathless_spans(
@@ -82,12 +68,9 @@ def _breathless_spans(
     """Return the long stretches with no breath, less what is excluded for another reason already."""
     bounds = np.concatenate([[0], time_s, [duration_s]])
     spans: list[Exclusion] = []
-    for index in np.flatnonzero(np.diff(bounds) > max_cycle_s):
-        start_s, end_s = bounds[index : index + 2].tolist()
-        pieces = [Exclusion(start_s, end_s, f"no breath for over {max_cycle_s:g} s")]
-        for other in excluded:
-            if other.start_s < end_s and other.end_s > start_s:
-                pieces = _cut_out(pieces, other.start_s, other.end_s)
-        if covered_s(pieces, start_s, end_s) > max_cycle_s:
+    long, holes = np.diff(bounds) > max_cycle_s, sorted(excluded)
+    for whole in spans_from(bounds[:-1][long], bounds[1:][long], f"no breath for over {max_cycle_s:g} s"):
+        pieces = without(whole, holes)
+        if sum(piece.end_s - piece.start_s for piece in pieces) > max_cycle_s:
             spans += pieces
     return spans

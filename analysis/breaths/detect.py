@@ -5,7 +5,8 @@ import numpy as np
 from analysis.breaths.published import find_published_peaks
 from analysis.breaths.quality import find_unreadable
 from analysis.breaths.robust import find_robust_peaks
-from analysis.breaths.volume import Volume, low_pass, read_volume
+from analysis.breaths.volume import Volume, read_volume
+from analysis.filters import low_pass
 from analysis.settings.breaths import BreathSettings
 from analysis.signals import TRACE_RATE_HZ, Detection, FloatArray, NoSignalError, Signal
 from analysis.spans import spans_of

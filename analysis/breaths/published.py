@@ -1,9 +1,10 @@
 """The papers' breath detector, kept for replication."""
 
 import numpy as np
-from scipy.signal import butter, find_peaks, sosfiltfilt
+from scipy.signal import find_peaks, sosfiltfilt
 
 from analysis.breaths.volume import Volume
+from analysis.filters import butterworth
 from analysis.settings.breaths import BreathSettings
 from analysis.signals import FloatArray
 
@@ -18,7 +19,7 @@ def find_published_peaks(volume: Volume, settings: BreathSettings) -> FloatArray
     `volume` holds averages; the two agree within the band.
     """
     band_hz = (settings.published_low_hz, settings.published_high_hz)
-    sections = butter(_FILTER_ORDER, band_hz, "bandpass", fs=volume.rate_hz, output="sos")
+    sections = butterworth(_FILTER_ORDER, band_hz, "bandpass", volume.rate_hz)
     wave = sosfiltfilt(sections, volume.values)
     wave /= np.abs(wave).max()
     peaks = find_peaks(wave)[0]

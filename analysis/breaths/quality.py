@@ -5,7 +5,8 @@ from scipy.ndimage import maximum_filter1d, uniform_filter1d
 from scipy.signal import periodogram
 
 from analysis.breaths.robust import Peaks, running_median
-from analysis.breaths.volume import Volume, low_pass
+from analysis.breaths.volume import Volume
+from analysis.filters import low_pass
 from analysis.signals import FloatArray
 from analysis.spans import Mask, keep_long_runs, true_runs
 

@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 from scipy.ndimage import grey_closing, median_filter, uniform_filter1d
 from scipy.signal import find_peaks, peak_widths
 
-from analysis.breaths.volume import Volume, low_pass
+from analysis.breaths.volume import Volume
+from analysis.filters import low_pass
 from analysis.settings.breaths import BreathSettings
 from analysis.signals import FloatArray
 

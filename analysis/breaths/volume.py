@@ -1,12 +1,11 @@
 """From a respiration channel of any rate and length to lung volume at a low working rate."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from scipy.interpolate import CubicSpline
-from scipy.signal import butter, sosfiltfilt
 
+from analysis.filters import low_pass
 from analysis.settings.breaths import BreathSettings
 from analysis.signals import FloatArray, NoSignalError, Samples, Signal
 from analysis.spans import Mask, keep_long_runs
@@ -63,20 +62,6 @@ def read_volume(resp: Signal, settings: BreathSettings, rate_hz: float = WORKING
         values = _integrate_flow(values, missing | flat, rate_hz)
     sign = 1 if settings.polarity == "inhale-up" else -1
     return Volume(sign * values, rate_hz, missing, flat, resp.rate_hz)
-
-
-def low_pass(values: FloatArray, rate_hz: float, cutoff_hz: float, order: int = 4) -> FloatArray:
-    """Apply a Butterworth filter forwards and backwards, so with no delay."""
-    padding = min(round(3 * rate_hz / cutoff_hz), len(values) - 1)
-    return sosfiltfilt(
-        butterworth(order, cutoff_hz, "lowpass", rate_hz), values, padtype="even", padlen=padding
-    )
-
-
-@lru_cache(maxsize=32)
-def butterworth(order: int, cutoff_hz: float | tuple[float, float], kind: str, rate_hz: float) -> FloatArray:
-    """Return a filter's sections. Designing one takes longer than running it on half an hour."""
-    return butter(order, cutoff_hz, kind, fs=rate_hz, output="sos")
 
 
 def _block_means(samples: Samples, block: int) -> FloatArray:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from analysis.coupling.locking import Locking
 from analysis.coupling.ratios import dominant_ratio
 from analysis.coupling.session import Paired, all_missing, divide
-from analysis.coupling.surrogates import chance_values, draw_shifts, no_chance_values
+from analysis.coupling.surrogates import chance_values, draw_shifts
 from analysis.coupling.synchrogram import Degree, find_degree, why_no_degree
 from analysis.results import Epoch, MethodResult, SessionSignals, Value
 from analysis.settings import Settings
@@ -50,7 +50,10 @@ def measure_epochs(session: SessionSignals, settings: Settings) -> MethodResult:
         "sync_dominant_n": Value(float(dominant.n), note) if dominant else no_epoch,
         "sync_dominant_m": Value(float(dominant.m), note) if dominant else no_epoch,
     }
-    return MethodResult(values | _chance(total, locking, settings), epochs=epochs)
+    shifts = draw_shifts(paired.duration_s, settings.synchrogram.window_s, settings.surrogates)
+    shifted = shifts.evaluate(partial(_shifted_totals, locking, settings.epochs), len(locking.beat_s))
+    values |= chance_values("sync_total", values["sync_total"], shifted, shifts, paired)
+    return MethodResult(values, epochs=epochs)
 
 
 def find_epochs(degree: Degree, settings: EpochSettings) -> tuple[Epoch, ...]:
@@ -71,14 +74,6 @@ def _stretches(
     first, last = true_runs(linked & above[1:] & above[:-1])
     is_long = time_s[last] - time_s[first] > settings.min_length_s + TIME_TOLERANCE_S
     return first[is_long], last[is_long]
-
-
-def _chance(observed: float, locking: Locking, settings: Settings) -> dict[str, Value]:
-    shifts = draw_shifts(locking.paired.duration_s, settings.synchrogram.window_s, settings.surrogates)
-    if shifts.reason:
-        return no_chance_values("sync_total", shifts.reason)
-    shifted = shifts.evaluate(partial(_shifted_totals, locking, settings.epochs), len(locking.beat_s))
-    return chance_values("sync_total", observed, shifted, shifts, locking.paired)
 
 
 def _shifted_totals(locking: Locking, settings: EpochSettings, shift_s: FloatArray) -> FloatArray:

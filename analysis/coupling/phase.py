@@ -16,7 +16,7 @@ from analysis.coupling.gamma import Gammas, PhaseWindows
 from analysis.coupling.rhythms import Rhythms, find_rhythms
 from analysis.coupling.session import Paired, all_missing, divide, join_notes, mean_value
 from analysis.coupling.steady import measure_steady
-from analysis.coupling.surrogates import chance_values, draw_shifts, no_chance_values
+from analysis.coupling.surrogates import chance_values, draw_shifts
 from analysis.results import MethodResult, SessionSignals, Value, Windows
 from analysis.settings import Settings
 from analysis.settings.coupling import PhaseSettings
@@ -144,18 +144,10 @@ def _chance(
     observed: dict[str, Value], grid: PhaseWindows, rhythms: Rhythms, paired: Paired, settings: Settings
 ) -> dict[str, Value]:
     shifts = draw_shifts(paired.duration_s, settings.phase.window_s, settings.surrogates)
-    if shifts.reason:
-        return {
-            name: value for key in _TESTED for name, value in no_chance_values(key, shifts.reason).items()
-        }
-    shifted = shifts.evaluate(partial(_shifted_means, grid), len(rhythms.time_s))
+    shifted = shifts.evaluate(partial(_shifted_means, grid), len(rhythms.time_s)).reshape(-1, len(_TESTED))
     values: dict[str, Value] = {}
     for key, means in zip(_TESTED, shifted.T, strict=True):
-        value = observed[key].value
-        if value is None:
-            values |= no_chance_values(key, observed[key].note)
-        else:
-            values |= chance_values(key, value, means, shifts, paired)
+        values |= chance_values(key, observed[key], means, shifts, paired)
     return values
 
 

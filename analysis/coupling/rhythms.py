@@ -12,9 +12,9 @@ from scipy import fft
 from scipy.interpolate import CubicSpline
 from scipy.signal import hilbert, sosfiltfilt
 
-from analysis.breaths.volume import butterworth
 from analysis.coupling.emd import decompose
 from analysis.coupling.session import Paired
+from analysis.filters import butterworth
 from analysis.settings.coupling import PhaseSettings
 from analysis.signals import TIME_TOLERANCE_S, FloatArray, Intervals
 from analysis.spans import true_runs

@@ -9,7 +9,7 @@ Two departures from the plain rank test keep it from rejecting too often:
   out of the chance level, and can only raise p.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,7 +22,7 @@ from analysis.signals import TIME_TOLERANCE_S, FloatArray
 _TIE_TOLERANCE = 1e-5
 """Values this close, relative to their size, are equal: surrogates are summed in single precision."""
 _BATCH_SIZE = 2**17
-"""Numbers per array in one batch of shifts. It fits the processor's cache, and bounds the memory."""
+"""Numbers per array in one batch of shifts. It bounds the memory."""
 _REGULAR_VARIATION = 0.05
 """Breath lengths that vary by less than this share are as regular as paced breathing; free ones vary more."""
 
@@ -38,12 +38,11 @@ class Shifts:
 
     def evaluate(self, measure: Callable[[FloatArray], FloatArray], size: int) -> FloatArray:
         """Return `measure(shifts)` for every shift, surrogates first. One shift takes `size` numbers."""
-        return np.concatenate([measure(batch) for batch in self._batches(size)])
-
-    def _batches(self, size: int) -> Iterator[FloatArray]:
         every_s = np.concatenate([self.surrogate_s, self.small_s])
+        if self.reason:
+            return every_s
         step = max(_BATCH_SIZE // size, 1)
-        return (every_s[first : first + step] for first in range(0, len(every_s), step))
+        return np.concatenate([measure(every_s[at : at + step]) for at in range(0, len(every_s), step)])
 
 
 def draw_shifts(duration_s: float, window_s: float, settings: SurrogateSettings) -> Shifts:
@@ -78,21 +77,17 @@ def rank_p(observed: float, surrogates: FloatArray, small_shifts: FloatArray) ->
 
 
 def chance_values(
-    key: str, observed: float, shifted: FloatArray, shifts: Shifts, paired: Paired
+    key: str, observed: Value, shifted: FloatArray, shifts: Shifts, paired: Paired
 ) -> dict[str, Value]:
     """Return `<key>_chance` and `<key>_p`. `shifted` is NaN for a shift that leaves no usable window."""
+    keys = f"{key}_chance", f"{key}_p"
+    if shifts.reason or observed.value is None:
+        return dict.fromkeys(keys, Value(None, shifts.reason or observed.note))
     surrogates, small = (part[np.isfinite(part)] for part in np.split(shifted, [len(shifts.surrogate_s)]))
     if 2 * len(surrogates) < len(shifts.surrogate_s):
-        return no_chance_values(key, "most surrogates have no usable window")
+        return dict.fromkeys(keys, Value(None, "most surrogates have no usable window"))
     length_ms = paired.cycles.length_ms
     regular = length_ms.std() < _REGULAR_VARIATION * length_ms.mean()
     note = "breathing is so regular that shifting hardly changes it, so the test is weak" if regular else ""
-    return {
-        f"{key}_chance": Value(float(surrogates.mean()), note),
-        f"{key}_p": Value(rank_p(observed, surrogates, small), note),
-    }
-
-
-def no_chance_values(key: str, reason: str) -> dict[str, Value]:
-    """Return `<key>_chance` and `<key>_p` as missing."""
-    return dict.fromkeys((f"{key}_chance", f"{key}_p"), Value(None, reason))
+    numbers = float(surrogates.mean()), rank_p(observed.value, surrogates, small)
+    return {name: Value(number, note) for name, number in zip(keys, numbers, strict=True)}

@@ -87,20 +87,12 @@ def _band_powers(window: HrvWindow, settings: HrvSettings) -> dict[str, float]:
     hf_peak = spectrum.peak_hz(*edges_hz[2:]) if hf else math.nan
     if window.lf_reason:
         return {"hf": hf, "hf_peak": hf_peak}
-    ratios = (
-        {"lf_norm": 100 * lf / (lf + hf), "hf_norm": 100 * hf / (lf + hf), "lf_hf": lf / hf} if hf else {}
-    )
     lf_peak = spectrum.peak_hz(*edges_hz[1:3]) if lf else math.nan
     total = spectrum.band_power(0, settings.hf_high_hz) if vlf + lf + hf else 0.0
-    return {
-        "vlf": vlf,
-        "lf": lf,
-        "hf": hf,
-        **ratios,
-        "total_power": total,
-        "lf_peak": lf_peak,
-        "hf_peak": hf_peak,
-    }
+    values = {"vlf": vlf, "lf": lf, "hf": hf, "total_power": total, "lf_peak": lf_peak, "hf_peak": hf_peak}
+    if hf:
+        values |= {"lf_norm": 100 * lf / (lf + hf), "hf_norm": 100 * hf / (lf + hf), "lf_hf": lf / hf}
+    return values
 
 
 def _quality(window: HrvWindow, judged: Intervals, beats: Beats) -> dict[str, float]:
@@ -125,7 +117,7 @@ def _session_quality(
 def _pooled(key: str, series: FloatArray, notes: list[str]) -> Value | None:
     known = series[np.isfinite(series)]
     pool = _EXTREMES.get(key, np.mean)
-    return Value(float(pool(known)), "; ".join(filter(None, notes))) if len(known) else None
+    return Value(float(pool(known))).noting(*notes) if len(known) else None
 
 
 def _why_missing(key: str, windows: list[HrvWindow], table: dict[str, FloatArray]) -> str:

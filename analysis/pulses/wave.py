@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal import butter, resample_poly, sosfiltfilt
+from scipy.signal import resample_poly, sosfiltfilt
 
 from analysis.beats.frames import Frame
+from analysis.filters import butterworth
 from analysis.signals import FloatArray
 
 _WORKING_HZ = 100.0
@@ -44,7 +45,7 @@ def read_wave(frame: Frame, sign: float) -> Wave:
 def _filtered(values: FloatArray, rate_hz: float, cutoff_hz: float, kind: str) -> FloatArray:
     padding = min(len(values) - 1, round(2 * rate_hz / cutoff_hz))
     order = 2 if kind == "highpass" else 4
-    return sosfiltfilt(butter(order, cutoff_hz, kind, fs=rate_hz, output="sos"), values, padlen=padding)
+    return sosfiltfilt(butterworth(order, cutoff_hz, kind, rate_hz), values, padlen=padding)
 
 
 def uprightness(wave: Wave) -> FloatArray:

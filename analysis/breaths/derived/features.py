@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 from scipy.ndimage import map_coordinates, median_filter
-from scipy.signal import butter, sosfiltfilt
+from scipy.signal import sosfiltfilt
 
 from analysis.beats.frames import read_frames
+from analysis.filters import butterworth
 from analysis.signals import TRACE_RATE_HZ, FloatArray, Intervals, Signal
 
 SLOWEST_HZ, FASTEST_HZ = 2.5 / 60, 45 / 60
@@ -35,7 +36,7 @@ class Complexes:
 
 def read_complexes(ecg: Signal, time_s: FloatArray) -> Complexes:
     """Cut out the complexes, between samples. Each frame has a scale of its own, which is taken out."""
-    sos = butter(4, min(_SMOOTH_HZ, 0.4 * ecg.rate_hz), fs=ecg.rate_hz, output="sos")
+    sos = butterworth(4, min(_SMOOTH_HZ, 0.4 * ecg.rate_hz), "lowpass", ecg.rate_hz)
     times, shapes = [], []
     for frame in read_frames(ecg):
         own_s = time_s[slice(*np.searchsorted(time_s - frame.offset_s, [frame.start_s, frame.end_s]))]
@@ -82,7 +83,7 @@ def _on_grid(time_s: FloatArray, rows: FloatArray, grid_s: FloatArray) -> FloatA
 
 def _banded(rows: FloatArray) -> FloatArray:
     """Keep the frequencies of breathing, in units of their SD, and let no jolt count for more than a sigh."""
-    sos = butter(2, [SLOWEST_HZ, FASTEST_HZ], "bandpass", fs=TRACE_RATE_HZ, output="sos")
+    sos = butterworth(2, (SLOWEST_HZ, FASTEST_HZ), "bandpass", TRACE_RATE_HZ)
     rows = sosfiltfilt(sos, rows - rows.mean(axis=1, keepdims=True), padtype="even", padlen=rows.shape[1] - 1)
     spread = 1.48 * np.median(np.abs(rows), axis=1, keepdims=True)
     return np.clip(rows / np.maximum(spread, 1e-7), -_LIMIT_SD, _LIMIT_SD)

@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import gaussian_filter1d, uniform_filter1d
-from scipy.signal import butter, sosfiltfilt
+from scipy.signal import sosfiltfilt
 
 from analysis.breaths.derived.features import FASTEST_HZ, SLOWEST_HZ
+from analysis.filters import butterworth
 from analysis.signals import TRACE_RATE_HZ, FloatArray
 
 _WINDOW = round(32 * TRACE_RATE_HZ)
@@ -63,7 +64,7 @@ def along(rows: FloatArray, frequency_hz: FloatArray, low: float, high: float) -
     """Band-pass between two multiples of a frequency that changes: filter evenly in cycles, not in time."""
     cycles = np.cumsum(frequency_hz) / TRACE_RATE_HZ
     even = np.arange(cycles[0], cycles[-1] + 1 / _PER_CYCLE, 1 / _PER_CYCLE)
-    sos = butter(2, [low, high], "bandpass", fs=_PER_CYCLE, output="sos")
+    sos = butterworth(2, (low, high), "bandpass", _PER_CYCLE)
     warped = np.array([np.interp(even, cycles, row) for row in rows])
     kept = sosfiltfilt(sos, warped, padtype="constant", padlen=min(len(even) - 1, 3 * _PER_CYCLE))
     return np.array([np.interp(cycles, even, row) for row in kept])

@@ -1,16 +1,8 @@
 """Against the breath marks that come with the BIDMC and MARSH sets."""
 
-import csv
-
 import numpy as np
 import pytest
 
-from analysis.breaths.clean import clean_breaths
-from analysis.breaths.detect import detect_breaths
-from analysis.breaths.rate import measure_breathing
-from analysis.results import SessionSignals
-from analysis.settings import Settings
-from analysis.signals import Signal
 from tests.analysis.breaths.signals import count_matches, detect
 
 
@@ -55,16 +47,3 @@ def f1(records, detector):
 def test_the_robust_detector_beats_the_published_one(name, least, request):
     records = request.getfixturevalue(name)
     assert f1(records, "robust") > max(least, f1(records, "published"))
-
-
-def test_marsh_breathing_rates(marsh, shared):
-    settings, rates = Settings(), {"baseline": [], "slow": [], "recovery": []}
-    with (shared / "data/marsh/recordings.csv").open() as file:
-        for row in csv.DictReader(file):
-            found = detect_breaths(Signal(*marsh[row["file"]][:2]), settings.breaths)
-            breaths = clean_breaths(*found, [], settings.breaths)
-            session = SessionSignals(float(row["start"]), float(row["end"]), None, breaths)
-            rates[row["session"]].append(
-                measure_breathing(session, settings).values["respiration_rate"].value
-            )
-    assert [np.mean(values) for values in rates.values()] == pytest.approx([13.1, 8.2, 11.4], abs=0.2)

@@ -11,6 +11,7 @@ from analysis.methods import METHODS, Method
 from study import Edit, Study, StudyError, StudyWarning
 from study.pipeline import local, recipes
 from study.pipeline.plan import make_plan
+from study.pipeline.processes import worker_pool
 from study.pipeline.results import make_task
 from study.pipeline.task import Outcome
 from tests.study.lab import RATE_HZ, rr_study, sql, value, write, write_edf, write_rr
@@ -44,7 +45,7 @@ def test_values_match_the_simulated_truth(tmp_path):
     study = Study.create(tmp_path / "s")
     truth = write_edf(tmp_path / "a.edf", duration_s=400)
     study.add_recording(tmp_path / "a.edf", "A", start=60, end=360)
-    study.analyze()
+    study.analyze(jobs=1)
     nn_ms = 1000 * np.diff(truth.beat_time_s[(truth.beat_time_s >= 60) & (truth.beat_time_s <= 360)])
     assert value(study, "A", "heart_rate").value == pytest.approx(60000 / nn_ms.mean(), rel=1e-3)
     assert value(study, "A", "rmssd").value == pytest.approx(np.sqrt(np.mean(np.diff(nn_ms) ** 2)), rel=0.02)
@@ -205,7 +206,9 @@ class Fatal:
         return os._exit, (1,)
 
 
-def test_a_dying_worker_fails_only_its_own_recording(tmp_path):
+def test_a_dying_worker_fails_only_its_own_recording(tmp_path, monkeypatch):
+    # The workers that only die need load no library.
+    monkeypatch.setattr(local, "worker_pool", lambda jobs, _, **more: worker_pool(jobs, "os", **more))
     study = rr_study(tmp_path, people=1)
     with study._store.reading() as db:
         config = study._store.config()

@@ -1,55 +1,44 @@
+import shutil
 import subprocess
 import sys
-from contextlib import ExitStack, contextmanager
 
 import pandas as pd
 import pytest
 
-from study import StudyError
+from study import Study, StudyError
 from tests.study.lab import rr_study
 
 distributed = pytest.importorskip("distributed")
 
-
-@contextmanager
-def dask(*arguments):
-    command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1", "--no-dashboard"]
-    command += ["--dashboard-address", "127.0.0.1:0"]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
+ON_THIS_MACHINE = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_results(tmp_path):
-    here, there = rr_study(tmp_path / "here", people=10), rr_study(tmp_path / "there", people=10)
+    """The worker that is lost has a process of its own. The scheduler and its successor share this one."""
+    here = rr_study(tmp_path, people=4)
+    there = Study.open(shutil.copytree(here.path, tmp_path / "there"))
     here.analyze(jobs=1)
-    file = str(tmp_path / "scheduler.json")
-    with ExitStack() as stack:
-        stack.enter_context(dask("scheduler", "--port", "0", "--scheduler-file", file))
-        options = (
-            "--scheduler-file",
-            file,
-            "--nthreads",
-            "1",
-            "--no-nanny",
-            "--local-directory",
-            str(tmp_path),
-        )
-        workers = [stack.enter_context(dask("worker", *options)) for _ in range(2)]
-        with distributed.Client(scheduler_file=file, timeout=120, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=120)
-            address = client.scheduler.address
+    options = {"threads_per_worker": 1, "processes": False, "local_directory": str(tmp_path)}
+    with distributed.LocalCluster(n_workers=0, **options, **ON_THIS_MACHINE) as cluster:
+        command = [sys.executable, "-m", "dask", "worker", cluster.scheduler_address, "--host", "127.0.0.1"]
+        command += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--nthreads", "1", "--no-nanny"]
+        command += ["--local-directory", str(tmp_path)]
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as worker:
 
-        def kill_one_midway(progress):
-            if progress.done == 5:
-                workers[0].kill()
-                workers[0].wait()
+            def replace_the_worker_midway(progress):
+                if progress.done == 3 and worker.returncode is None:
+                    worker.kill()
+                    worker.wait()
+                    cluster.scale(1)
 
-        summary = there.analyze(scheduler=address, progress=kill_one_midway)
-        assert workers[0].returncode is not None
-    assert (len(summary.analysed), summary.failed) == (20, {})
+            try:
+                summary = there.analyze(
+                    scheduler=cluster.scheduler_address, progress=replace_the_worker_midway
+                )
+                assert worker.returncode is not None
+            finally:
+                worker.kill()
+    assert (len(summary.analysed), summary.failed) == (8, {})
     for table in ("measures", "windows", "beats"):
         pd.testing.assert_frame_equal(there.export(table), here.export(table))
 

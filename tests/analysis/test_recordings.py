@@ -27,7 +27,7 @@ def _detect(ecg, resp):
 
 
 def _measure(signals):
-    results = [method.run(signals, SETTINGS) for method in METHODS.values() if len(method.needs) == 2]
+    results = [method.run(signals, SETTINGS) for method in METHODS.values()]
     return {key: value for result in results for key, value in numbers(result).items()}
 
 
@@ -41,6 +41,18 @@ def marsh(shared):
         for span in spans.itertuples():
             rows[span.participant, span.session] = _measure(SessionSignals(span.start, span.end, *found))
     return pd.DataFrame.from_dict(rows, orient="index", dtype=float).unstack()
+
+
+def test_marsh_heart_and_breathing_rates(marsh):
+    sessions = ["baseline", "slow", "recovery"]
+    assert marsh[["heart_rate", "respiration_rate"]].notna().all(axis=None)
+    assert marsh["heart_rate"][sessions].mean().tolist() == pytest.approx([75.1, 78.2, 75.5], abs=0.2)
+    assert marsh["respiration_rate"][sessions].mean().tolist() == pytest.approx([13.1, 8.2, 11.4], abs=0.2)
+
+
+def test_marsh_one_minute_session_has_hf_but_no_lf(marsh):
+    assert (marsh[[("rmssd", "slow"), ("hf", "slow")]] > 0).all(axis=None)
+    assert marsh["lf", "slow"].isna().all()
 
 
 def test_marsh_rsa_matches_the_reference_readings(marsh):
