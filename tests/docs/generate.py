@@ -6,6 +6,7 @@ from analysis.measures import MEASURES
 from study import config
 
 DOCS = Path(__file__).parents[2] / "docs"
+_GENERATED = "<!-- `make docs` writes this page. -->\n"
 
 
 def _row(*cells):
@@ -14,11 +15,15 @@ def _row(*cells):
 
 def settings_page():
     lines = [
+        _GENERATED,
         "# Settings",
         "",
-        "Settings live in the study's `study.toml`. Edit that file, or run `study config KEY VALUE`; a list",
-        "can be typed as `lf,hf`. A misspelt key or a value out of range is refused. After a change,",
-        "`study analyze` redoes only the steps that read the setting. `make docs` writes this page.",
+        "Run `study config KEY VALUE`, or edit the study's `study.toml`. On the command line a list can be",
+        "typed as `lf,hf`, and values by name as `rmssd=5`. A misspelt key or a bad value is refused.",
+        "A [design](commands.md#setting-up) may start with other values than these defaults.",
+        "",
+        "Measures, groups, sessions and covariates can be named in any case, and before the data come.",
+        "`study status`, `check`, `stats` and `report` warn of a name that the study does not have.",
     ]
     defaults, current = config.Config().flat(), None
     for key, section, _, field in config.fields():
@@ -33,11 +38,12 @@ def settings_page():
 
 def measures_page():
     lines = [
+        _GENERATED,
         "# Measures",
         "",
         "The keys that `study stats` takes and exports use. An *outcome* is tested by default, and *context*",
-        "only when named. A *window* measure appears only in `study export windows`.",
-        "`make docs` writes this page.",
+        "only when named. A *window* measure appears only in `study export windows`. *Extended HRV*",
+        "needs `hrv.extended`. The scales of [questionnaires](../guides/questionnaires.md) are measures too.",
         "",
         _row("Key", "Measure", "Unit", "Step", "Role", "Family for Holm's adjustment"),
         "|---|---|---|---|---|---|",

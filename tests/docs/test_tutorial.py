@@ -6,6 +6,7 @@ import shlex
 
 import pytest
 
+from analysis.robustness import grid
 from study import StudyError
 from study.cli import run
 from study.demo.tutorial import write_tutorial
@@ -21,6 +22,8 @@ def lines_in(language):
 
 def test_the_commands_lead_from_raw_files_to_a_report_and_a_shared_folder(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    # The page quotes no variant, and the whole grid has tests of its own.
+    monkeypatch.setattr(grid, "GRID", [each for each in grid.GRID if "hrv.detrend" in each.changes])
     printed = []
     for line in lines_in(""):
         program, *words = shlex.split(line)

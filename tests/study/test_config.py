@@ -15,13 +15,15 @@ def test_a_new_file_holds_the_defaults_and_explains_each():
 
 
 def test_every_setting_is_read():
-    read = set()
+    unread = {name for _, _, name, _ in config.fields()}
     for package in ("analysis", "reports", "study"):
         for path in (ROOT / package).rglob("*.py"):
-            if "settings" not in path.relative_to(ROOT).as_posix():
-                nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-                read |= {node.attr for node in nodes if isinstance(node, ast.Attribute)}
-    assert [key for key, _, name, _ in config.fields() if name not in read] == []
+            source = path.read_text(encoding="utf-8")
+            if "settings" not in path.relative_to(ROOT).as_posix() and any(f".{n}" in source for n in unread):
+                unread -= {
+                    node.attr for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Attribute)
+                }
+    assert not unread
 
 
 @pytest.mark.parametrize(
