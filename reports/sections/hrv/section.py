@@ -26,6 +26,7 @@ from reports.document.numbers import MISSING, duration, number, quantity
 from reports.document.text import listed, ref
 from reports.section import Context, Section, combine, headed
 from reports.sections.coupling.hrv_bands import (
+    NARROWS,
     band_range,
     describe_adaptive,
     describe_reading,
@@ -36,7 +37,6 @@ from reports.sections.hrv import figures as drawings
 from reports.sections.hrv.methods import describe_hrv
 
 _WINDOW_KEYS = ("usable_time", *TIME_DOMAIN, "lf", "hf", "lf_hf")
-_NARROWS = "The adaptive LF band narrows as breathing slows, which itself lowers its power and the ratio."
 
 
 def build(context: Context) -> Section:
@@ -115,7 +115,7 @@ def _frequency_domain(context: Context, found: HrvFindings) -> Section:
         "hrv-adaptive",
         "LF and HF power in bands that follow the breathing frequency.",
         notes=[
-            _NARROWS,
+            NARROWS,
             *["The section on long-term practice describes adaptive LF/HF."] * bool(in_long_term),
         ],
         told_elsewhere=in_long_term,
