@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,12 +10,13 @@ from analysis.dataset import Dataset, Traces
 from analysis.findings.compared import Compared, compare, has_values
 from analysis.findings.tachograms import Series, Tachogram, nn_series, trace_tachogram
 from analysis.findings.typical import Typical, typical_per_cell
-from analysis.hrv.series import resample_nn
-from analysis.hrv.spectrum import Spectrum, nn_spectrum
 from analysis.hrv.windows import HrvWindow, hrv_windows
 from analysis.settings import Settings
 from analysis.signals import Intervals, Status
 from analysis.stats.results import CellKey
+
+if TYPE_CHECKING:  # The short report draws no signals, and so loads none of SciPy's splines.
+    from analysis.hrv.spectrum import Spectrum
 
 BREATHING = ("respiration_rate",)
 TIME_DOMAIN = ("heart_rate", "sdnn", "rmssd")
@@ -46,7 +48,7 @@ class WindowSignals:
     """With NaN where an excluded span breaks the series."""
     corrected: Series
     resampled: Series
-    spectrum: Spectrum
+    spectrum: "Spectrum"
     lf_ms2: float | None
     hf_ms2: float
     breathing: Series | None
@@ -182,6 +184,8 @@ def _middle_window(traces: Traces, settings: Settings) -> WindowSignals | None:
 
 
 def _window_signals(traces: Traces, window: HrvWindow, settings: Settings) -> WindowSignals | None:
+    from analysis.hrv.spectrum import nn_spectrum
+
     hrv, origin_s = settings.hrv, traces.signals.start_s
     spectrum = nn_spectrum(window.nn, hrv)
     if np.isnan(spectrum.density_ms2_per_hz).any():
@@ -206,6 +210,8 @@ def _window_signals(traces: Traces, window: HrvWindow, settings: Settings) -> Wi
 
 def _resampled(nn: Intervals, origin_s: float, rate_hz: float) -> Series:
     """Return the series that the spectrum is taken of, at its true level, and blank in its gaps."""
+    from analysis.hrv.series import resample_nn
+
     series = resample_nn(nn, rate_hz)
     value_ms = series.value_ms - series.value_ms[0] + np.interp(series.time_s[0], nn.end_s, nn.length_ms)
     for gap in series.gaps:

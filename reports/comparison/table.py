@@ -106,6 +106,7 @@ class _Builder:
     def pair_table(self, key: str, caption: str, found: Sequence[Compared], pairs: Sequence[_Pair]) -> Table:
         footnotes, notation = Footnotes(), self._notation
         rows = []
+        pairs = [pair for pair in pairs if any(each.comparison.pair(*pair) for each in found)] or pairs
         for pair in pairs:
             tests = [each.comparison.pair(*pair) for each in found]
             reasons = footnotes.mark(*(not_tested(test) for test in tests))

@@ -111,7 +111,7 @@ def _holm_note(context: Context, found: Sequence[Compared]) -> str:
     listed = "; and across ".join(
         ", ".join(measures[key].label for key in family)
         if len(family) <= _MOST_NAMED
-        else f"all {len(family)} imported measures"
+        else f"all {len(family)} measures"
         for family in families
     )
     if len(families) == 1 and set(families[0]) == {each.measure.key for each in found if each.tested}:

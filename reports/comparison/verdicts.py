@@ -27,7 +27,8 @@ def verdict_sentences(context: Context, found: Sequence[tuple[Compared, bool]]) 
         last = "or" if verdict == _FAILS else "and"
         which = f", {last} ".join(f"{effect} on {listed(labels, last)}" for effect, labels in effects.items())
         subject = "They" if index else "The Summary's adjusted tests"
-        yield f"{subject} {verdict[0]} {which}{verdict[1]}."
+        reason = verdict[1].replace(": it ", ": each ") if sum(map(len, effects.values())) > 1 else verdict[1]
+        yield f"{subject} {verdict[0]} {which}{reason}."
 
 
 def _differences(context: Context, each: Compared, is_told: bool) -> Iterator[tuple[_Verdict, str]]:

@@ -105,6 +105,8 @@ class Document:
 
 SIMULATED_NOTICE = "Simulated data: no real participants"
 CONTENTS_TITLE = "Contents"
+_FEW_WORDS = 300
+"""In characters. A longer paragraph may end a page without the table or figure that it cites."""
 
 
 def listed_in(contents: Contents, blocks: Sequence[Block]) -> list[tuple[int, Heading]]:
@@ -131,7 +133,7 @@ def running_text(block: Block) -> list[str]:
 
 
 def stays_with(block: Block, following: Block | None) -> bool:
-    """Return whether they belong on one page: a table and its sentences, or a note and what it is on."""
+    """Return whether they belong on one page: a table and its sentences, or a few words and their subject."""
     if isinstance(block, Table):
         return isinstance(following, Paragraph) and following.kind == "body"
     if isinstance(block, Contents):
@@ -143,7 +145,10 @@ def stays_with(block: Block, following: Block | None) -> bool:
             or (isinstance(following, Heading) and following.level == 2)
             or (isinstance(following, Paragraph) and following.kind != "note")
         )
-    return False
+    is_short = isinstance(block, Paragraph) and len(block.text) <= _FEW_WORDS
+    return (
+        is_short and isinstance(following, Table | Figure) and glued(following.name) in running_text(block)[0]
+    )
 
 
 def numbered(blocks: Iterable[Block]) -> tuple[Block, ...]:

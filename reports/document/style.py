@@ -8,6 +8,7 @@ One person's signals are black and grey, and red marks what the analysis changed
 """
 
 from collections.abc import Sequence
+from math import ceil
 from typing import Any, Literal
 
 from cycler import cycler
@@ -120,6 +121,7 @@ def legend(figure: Figure, handles: Sequence[Artist], labels: Sequence[str]) -> 
     labels = [wrapped(label, LINE_CHARACTERS // 2 - 8, 2) for label in labels]
     longest = max(cell_len(line) for label in labels for line in plain(label).split("\n"))
     columns = max(1, min(len(labels), LINE_CHARACTERS // (longest + 5)))
+    columns = ceil(len(labels) / ceil(len(labels) / columns))  # Rows of even length.
     box = figure.legend(handles, [" "] * len(labels), loc="outside upper center", ncols=columns)
     for text, label in zip(box.get_texts(), labels, strict=True):
         text.set_text(label)
