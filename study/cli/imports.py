@@ -120,7 +120,7 @@ def inspect(
     """Show a file's channels, rates, length and markers. It needs no study."""
     from tempfile import TemporaryDirectory
 
-    from study.readers.recordings.inspection import describe
+    from study.readers.recordings.inspection import describe, shape_note
     from study.readers.recordings.reading import read_recording
 
     with TemporaryDirectory() as scratch:
@@ -134,6 +134,8 @@ def inspect(
     print(f"{file.name}: {', '.join(filter(None, [contents.format, contents.device]))}")
     for number, block in enumerate(contents.blocks, 1):
         _print_block(block, f"Block {number}" if len(contents.blocks) > 1 else "Length")
+    for note in shape_note((file.name, block) for block in contents.blocks):
+        print(note)
 
 
 def _print_block(block: "Block", title: str) -> None:
