@@ -1,13 +1,9 @@
 """Messages that name a command or a flag, reworded for someone who has keys and fields instead."""
 
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-
-from study.errors import StudyError
 
 _ANALYSE_FIRST = "Run `study analyze` first."
-_KEYS = {
+_PHRASES = {
     _ANALYSE_FIRST: "Press a to analyse them first.",
     "`study analyze` redoes them.": "Analysing again redoes them.",
     "See `study status`.": "The overview says why.",
@@ -22,13 +18,14 @@ _KEYS = {
     "--items takes FIRST:LAST": "--items takes two columns",
     "--date-order dmy or --date-order mdy": "the --date-order",
     "--decimal . or --decimal ,": "point or comma.",
+    "--decimal , for one or --decimal . for": "--decimal as comma for one, or as point for",
+    "`resp_offset` or --resp-offset": "its offset (in a manifest, `resp_offset`)",
     "Name one with --group": "Choose one",
     "Change them in `study tui`": "Change them with Edit (e)",
     " or `study tui`": " or Edit (e)",
     ", as in `study schedule --add-group yoga --add-group control`": " in `study schedule`",
     ", with --add-condition": "",
-    ": study schedule --add-condition A --add-condition B": ", in `study schedule`",
-    "(study report --full)": "(“Length”)",
+    "study schedule --add-condition A --add-condition B": "`study schedule`, then c",
     ", or --resp-file": " in the manifest",
     ", or --block": "",
     ". Try fewer --jobs": "",
@@ -57,35 +54,13 @@ _PLACES = {
 _COMMAND = re.compile(rf"(?:\b([Rr])un )?`study ({'|'.join(_PLACES)})\b[^`]*`")
 _SWITCH = re.compile(r"\b([Gg])ive --(create|update)\b")
 _OPTION = re.compile(rf"(?:--|`(?=\w+`))({'|'.join(LABELS)})(?![\w-])(`|=| COLUMN| FIRST:LAST)?")
-_FIELDS = {
-    "Give `rate`, in samples per second: a column of the manifest, or --rate.": "Give the rate.",
-    ", as `resp_offset` or --resp-offset": ", as its offset",
-    "`resp_offset`": "the offset",
-    ": a column of the manifest, or --kind": "",
-    "`kind`": "the kind",
-    "--kind": "the kind",
-    "the `rate`": "the rate",
-    "`rate`": "the rate",
-    " with --encoding": "",
-    "\n  --encoding ": "\n  ",
-    "--encoding": "the encoding",
-    "--decimal , for": "comma for",
-    "--decimal . for": "point for",
-    "--decimal . or --decimal ,": "point or comma.",
-    "--decimal": "the decimal mark",
-}
-"""Longer phrases come before those that they hold."""
-
-
-def _reworded(message: str, words: Mapping[str, str]) -> str:
-    for old, new in words.items():
-        message = message.replace(old, new)
-    return message
 
 
 def explained(message: object) -> str:
     """Return a refusal or warning, with keys where it names a command, and fields where it names options."""
-    text = _reworded(str(message), _KEYS)
+    text = str(message)
+    for old, new in _PHRASES.items():
+        text = text.replace(old, new)
     text = _COMMAND.sub(lambda found: {"R": "Use ", "r": "use "}.get(found[1], "") + _PLACES[found[2]], text)
     text = _SWITCH.sub(lambda found: f"{'Set' if found[1] == 'G' else 'set'} --{found[2]} to yes", text)
     return _OPTION.sub(lambda found: f"“{LABELS[found[1]]}”" + " " * (found[2] == "="), text)
@@ -98,24 +73,6 @@ def names_field(message: str, key: str) -> bool:
 
 def needs_analysis(error: Exception) -> bool:
     return _ANALYSE_FIRST in str(error)
-
-
-def in_field_words(error: Exception) -> str:
-    """Return a reader's refusal for the dialog that asks for the rate, encoding and decimal mark."""
-    return _reworded(str(error), _FIELDS)
-
-
-@contextmanager
-def worded_for_fields() -> Iterator[None]:
-    try:
-        yield
-    except StudyError as error:
-        raise StudyError(in_field_words(error)) from None
-
-
-def can_be_told(error: Exception) -> bool:
-    """Return whether a reader's refusal can be met by saying more about the file."""
-    return in_field_words(error) != str(error)
 
 
 def doubts_encoding(warning: str) -> bool:

@@ -15,7 +15,7 @@ from textual.widgets import Static
 from study.tui.host import Host
 from study.tui.text import one_line
 from study.tui.typeahead import Typed
-from study.tui.widgets.bars import KeyBar
+from study.tui.widgets.bars import KeyBar, TitleBar
 
 _Result = TypeVar("_Result")
 
@@ -28,8 +28,20 @@ class View(Screen[_Result]):
     """A screen of the study app."""
 
     app: Host
+    HEADING: ClassVar[str] = ""
+    heading = ""
+    """It stands in for `HEADING`."""
     takes_answers = False
     """Digits that are typed into a dialog over it were meant for a form."""
+
+    def compose(self) -> ComposeResult:
+        yield TitleBar(self.heading or self.HEADING)
+        yield from self.contents()
+        yield KeyBar()
+
+    @abstractmethod
+    def contents(self) -> ComposeResult:
+        """Yield what stands under the heading."""
 
     def take(self, event: Typed) -> bool:
         """Handle a key or a paste ahead of the widgets and bindings. Return whether that was done."""
@@ -45,7 +57,6 @@ class View(Screen[_Result]):
 class Page(View[None]):
     """A full screen. Its help is `ABOUT`, and then the tooltip of each binding."""
 
-    HEADING: ClassVar[str] = ""
     ABOUT: ClassVar[str] = ""
     interruptible: ClassVar[bool] = True
     """Whether a dialog from background work may open over it."""
@@ -67,10 +78,6 @@ class Dialog(View[_Result | None], ModalScreen[_Result | None]):
         with Vertical(classes="box"):
             yield Static(one_line(self.heading), classes="heading")
             yield from self.contents()
-
-    @abstractmethod
-    def contents(self) -> ComposeResult:
-        """Yield what stands under the heading."""
 
     def say(self, message: Text) -> None:
         """Fill the line of class `message`."""

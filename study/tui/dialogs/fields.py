@@ -116,7 +116,7 @@ class FieldsDialog(Dialog[_Result]):
         yield KeyBar([save, *moving, *self._keys, CANCEL])
 
     def on_mount(self) -> None:
-        if self._first:
+        if self._first in self.controls:
             self.set_focus(self.controls[self._first])
 
     def on_resize(self) -> None:

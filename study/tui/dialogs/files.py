@@ -94,9 +94,9 @@ class FilePicker(Dialog[Path]):
         found = [each for each in entries if start in each.path.name.casefold()]
         found = [each for each in found if start.startswith(".") or not each.path.name.startswith(".")]
         found.sort(key=lambda e: (e.path.name != path.name, not e.path.name.casefold().startswith(start)))
-        here = [_Entry(folder, True, is_listed=True)] * self._folders
-        found = found if start or problem else [*here, _Entry(folder / "..", True), *found]
         heading = os.path.abspath(folder)  # noqa: PTH100 (it also folds `..` away)
+        here = [_Entry(Path(heading), True, is_listed=self._folders)] * bool(self._folders or text)
+        found = found if start or problem else [*here, _Entry(folder / "..", True), *found]
         heading = heading if len(heading) <= 54 else f"…{heading[-53:]}"
         self._rows.show([(heading, 54), ("Size", 9)], found, 0, problem or "No file here has that name.")
 

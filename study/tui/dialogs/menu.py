@@ -12,7 +12,6 @@ from textual.binding import Binding, BindingType
 from study.tui.text import FAINT, WARN, one_line
 from study.tui.typeahead import Typed, typed_text
 from study.tui.views import View
-from study.tui.widgets.bars import KeyBar, TitleBar
 from study.tui.widgets.rows import Rows, column
 
 _Value = TypeVar("_Value")
@@ -40,13 +39,11 @@ class Menu(View[_Value | None]):
 
     def __init__(self, heading: str, items: Sequence[Item[_Value]]) -> None:
         super().__init__()
-        self._heading, self._items = heading, items
+        self.heading, self._items = heading, items
         self._rows: Rows[Item[_Value]] = Rows(_cells)
 
-    def compose(self) -> ComposeResult:
-        yield TitleBar(self._heading)
+    def contents(self) -> ComposeResult:
         yield self._rows
-        yield KeyBar()
 
     def on_mount(self) -> None:
         stages, labels = [each.stage for each in self._items], [each.label for each in self._items]
@@ -69,7 +66,7 @@ class Menu(View[_Value | None]):
 
     @on(Rows.Opened)
     def action_choose(self) -> None:
-        self.dismiss(self._items[self._rows.cursor].value)
+        self.dismiss(self._rows.chosen.value)
 
 
 def _cells(item: Item[_Value]) -> list[Text | str]:

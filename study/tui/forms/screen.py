@@ -22,7 +22,6 @@ from study.tui.forms.turning import Turning
 from study.tui.text import BAD, FAINT, WARN, one_line, plain
 from study.tui.typeahead import Typed, has_digits, typed_text
 from study.tui.views import HELP
-from study.tui.widgets.bars import KeyBar, TitleBar
 
 _POLL_S = 0.25
 _NOTICEABLE_S = 0.5
@@ -68,13 +67,11 @@ class FormScreen(Turning):
         super().__init__(pile, code, resume)
         self._items = Items()
 
-    def compose(self) -> ComposeResult:
-        yield TitleBar(self.HEADING)
+    def contents(self) -> ComposeResult:
         yield Static(id="whose")
         yield self._items
         yield Static(id="scores")
         yield Static(id="said")
-        yield KeyBar()
 
     @flow
     async def on_mount(self) -> None:

@@ -57,7 +57,7 @@ class SettleDialog(Dialog[list[int | None]]):
     def _cells(self, index: int) -> list[Text | str]:
         first, second = (_shown(entry[index]) for entry in self._entries)
         paper = plain(_shown(self._settled[index]), f"bold {GOOD}") if index in self._settled else "?"
-        if self._keypad.typed and index == self._indices[self._rows.cursor]:
+        if self._keypad.typed and index == self._rows.chosen:
             paper = f"{self._keypad.typed}_"
         return [f"{index + 1:>4}", first, second, paper, self._wording[index] if self._wording else ""]
 
@@ -100,7 +100,7 @@ class SettleDialog(Dialog[list[int | None]]):
         self._rows.refresh()
 
     def _settle(self, answer: int | None) -> None:
-        self._settled[self._indices[self._rows.cursor]] = answer
+        self._settled[self._rows.chosen] = answer
         self._finished = self._rows.cursor == len(self._indices) - 1
         self._rows.action_move(1)
         if len(self._settled) == len(self._indices):
@@ -108,7 +108,7 @@ class SettleDialog(Dialog[list[int | None]]):
 
     def action_pick(self, entry: int) -> None:
         if not self._overrun:
-            self._settle(self._entries[entry][self._indices[self._rows.cursor]])
+            self._settle(self._entries[entry][self._rows.chosen])
 
     def action_again(self) -> None:
         self._settled, self._typed, self._finished, self._overrun = {}, "", False, False

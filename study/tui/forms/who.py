@@ -102,21 +102,20 @@ class WhoDialog(FieldsDialog[Chosen]):
     def _choose(self, values: Values) -> Chosen:
         code = checked_name(values["code"], "participant's code")
         if (person := self._pile.find(code)) is None:
-            self._pile.add(*self._added(code, values["group"]))
-        known = self._pile.people[fold(code)].code
-        place = Place(known, values["session"], values["form"])
+            self._add(code, values["group"])
+        place = Place(self._pile.people[fold(code)].code, values["session"], values["form"])
         if place.instrument == self._offer.instrument:
             place = self._pile.as_stored(place)
         return Chosen(place, _checked_date(values["date"]), person is None)
 
-    def _added(self, code: str, group: str) -> tuple[str, str]:
+    def _add(self, code: str, group: str) -> None:
         """Add a participant, unless someone at another terminal has just done so."""
         try:
             found = self._study.participants.get(code)
+            code, group = found.code, found.group
         except StudyError:
             self._study.participants.add(code, group)
-            return code, group
-        return found.code, found.group
+        self._pile.add(code, group)
 
 
 def _checked_date(text: str) -> date | None:

@@ -7,6 +7,7 @@ from rich.text import Text
 from analysis.sensors import CHANNEL_SENSORS, SENSORS
 from analysis.wording import some
 from study.entry.recordings.channels import NO_CHANNEL
+from study.entry.recordings.editor import StoredRecording
 from study.errors import StudyError
 from study.readers.recordings.contents import Event
 from study.tui.dialogs.fields import Field, Values, named
@@ -22,13 +23,17 @@ def labelled(label: str, text: str) -> Text:
     return Text.assemble((f"{label}: ", FAINT), plain(text))
 
 
+def markers(recording: StoredRecording) -> list[Event]:
+    return [Event(each["time_s"], each["text"]) for each in recording.events]
+
+
 def channels_and_markers(channels: Sequence[tuple[str, float]], events: Sequence[Event]) -> Text:
     """`channels` gives each one's name and rate. An RR list has none."""
     listed = ", ".join(f"{name} ({rate_hz:g} Hz)" for name, rate_hz in channels)
-    markers = [f"{clock(each.time_s, 1)} {one_line(each.text)}" for each in events]
+    times = [f"{clock(each.time_s, 1)} {one_line(each.text)}" for each in events]
     lines = (
         labelled("Channels", listed or "none; a list of RR intervals"),
-        labelled("Markers", some(markers, _MARKERS_LISTED) or "none"),
+        labelled("Markers", some(times, _MARKERS_LISTED) or "none"),
     )
     return Text("\n").join(lines)
 

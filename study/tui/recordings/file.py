@@ -14,14 +14,15 @@ from study.readers.recordings.channels import choose_channel
 from study.readers.recordings.contents import Block, Event
 from study.readers.recordings.inspection import list_summary
 from study.readers.recordings.reading import read_recording
-from study.tui.dialogs.fields import Field, FieldsDialog, Values
+from study.tui.dialogs.fields import FieldsDialog, Values
 from study.tui.host import Host
 from study.tui.recordings.contents import channels_and_markers
-from study.tui.refusals import can_be_told, doubts_encoding, in_field_words, worded_for_fields
-from study.tui.tasks.imports import DECIMAL_MARKS, KINDS, RATE
+from study.tui.refusals import doubts_encoding, explained, names_field
+from study.tui.tasks.imports import DECIMAL, ENCODING, KIND, RATE, RATE_FIELD
 from study.tui.text import plain
 
-_ENCODING = Field("encoding", "Encoding", hint="Such as utf-8, cp1252, big5 or gbk.")
+_TOLD = {each.key: each for each in (RATE_FIELD, ENCODING, DECIMAL, KIND)}
+"""What a user can tell the reader."""
 
 
 @dataclass(frozen=True)
@@ -77,23 +78,18 @@ async def _read_or_ask(app: Host, path: Path, kind: str) -> ShownFile | None:
     try:
         return await app.flows.call(partial(_read, path, kind=kind), "Reading the file")
     except StudyError as error:
-        if not can_be_told(error):
+        if not (named := [key for key in _TOLD if names_field(str(error), key)]):
             raise
-        cause = in_field_words(error)
+        cause = explained(error)
 
     def read(values: Values) -> ShownFile:
         mark = cast("DecimalMark | None", values["decimal"] or None)
         options = TableOptions(values["encoding"].strip() or None, mark)
-        with worded_for_fields():
-            return _read(path, RATE(values["rate"]), kind or values["kind"], options)
+        return _read(path, RATE(values["rate"]), kind or values["kind"], options)
 
-    fields = [
-        Field("rate", "Rate (Hz)", check=RATE, hint="Samples per second, if the file does not say."),
-        _ENCODING,
-        Field("decimal", "Decimal mark", options=DECIMAL_MARKS),
-    ]
-    fields += [Field("kind", "Kind", hint="What the numbers are.", options=KINDS)] * (not kind)
-    return await app.flows.ask(FieldsDialog("More is needed", fields, read, intro=cause, verb="Read"))
+    fields = [each for key, each in _TOLD.items() if not (kind and key == "kind")]
+    dialog = FieldsDialog("More is needed", fields, read, intro=cause, verb="Read", focus=named[0])
+    return await app.flows.ask(dialog)
 
 
 async def _check_letters(app: Host, file: ShownFile) -> ShownFile | None:
@@ -102,12 +98,9 @@ async def _check_letters(app: Host, file: ShownFile) -> ShownFile | None:
     def read(values: Values) -> ShownFile:
         if not (encoding := values["encoding"].strip()):
             return file
-        with worded_for_fields():
-            return _read(file.path, file.rate_hz, file.kind, replace(file.options, encoding=encoding))
+        return _read(file.path, file.rate_hz, file.kind, replace(file.options, encoding=encoding))
 
     first = file.blocks[0]
     said = f"{file.path.name} is not UTF-8. If these look wrong, name its encoding. If not, press Enter.\n"
     intro = plain(said) + channels_and_markers(first.channels, first.events)
-    return await app.flows.ask(
-        FieldsDialog("Check the letters", [_ENCODING], read, intro=intro, verb="Go on")
-    )
+    return await app.flows.ask(FieldsDialog("Check the letters", [ENCODING], read, intro=intro, verb="Go on"))

@@ -14,7 +14,6 @@ from textual.widgets import Static
 from analysis.sensors import CHANNEL_SENSORS
 from study.entry.recordings.editor import StoredRecording
 from study.queries.status import ParticipantStatus, Status
-from study.readers.recordings.contents import Event
 from study.tui.dialogs.ask import Ask
 from study.tui.dialogs.fields import Field, FieldsDialog, Values
 from study.tui.flows import flow
@@ -26,13 +25,13 @@ from study.tui.recordings.contents import (
     chosen_channels,
     corrected_field,
     labelled,
+    markers,
 )
 from study.tui.recordings.second import add_second_file
 from study.tui.recordings.spans import SpanFields, overlaps
 from study.tui.review.screen import open_review
 from study.tui.text import WARN, clock, one_line, plain
 from study.tui.views import BACK, HELP, Page
-from study.tui.widgets.bars import KeyBar, TitleBar
 from study.tui.widgets.rows import Rows, column
 
 _NEED_A_RECORDING = ("review", "channels", "spans", "notes", "remove")
@@ -67,12 +66,10 @@ class RecordingsScreen(Page):
     def person(self) -> ParticipantStatus:
         return self._people[self._index]
 
-    def compose(self) -> ComposeResult:
-        yield TitleBar(self.HEADING)
+    def contents(self) -> ComposeResult:
         yield Static(id="whose")
         yield self._rows
         yield VerticalScroll(Static(id="about"), id="details")
-        yield KeyBar()
 
     @flow
     async def on_mount(self) -> None:
@@ -116,13 +113,11 @@ class RecordingsScreen(Page):
     @on(Rows.Opened)
     @flow
     async def action_review(self) -> None:
-        if recording := self._rows.current:
-            await open_review(self.app, recording)
+        await open_review(self.app, self._rows.chosen)
 
     @flow
     async def action_channels(self) -> None:
-        if (recording := self._rows.current) is None:
-            return
+        recording = self._rows.chosen
         chosen = {key: getattr(recording, key) for key in CHANNEL_SENSORS}
         fields = channel_fields([each["name"] for each in recording.channels], chosen)
 
@@ -140,10 +135,9 @@ class RecordingsScreen(Page):
 
     @flow
     async def action_spans(self) -> None:
-        if (recording := self._rows.current) is None:
-            return
+        recording = self._rows.chosen
         recordings, cells = self.app.study.recordings, self._status.layout.cells_of(self.person.group)
-        spans = SpanFields(cells, recording.name, recording.duration_s, _events(recording))
+        spans = SpanFields(cells, recording.name, recording.duration_s, markers(recording))
 
         def save(values: Values) -> list[str]:
             given = spans.read(values)
@@ -166,18 +160,13 @@ class RecordingsScreen(Page):
 
     @flow
     async def action_notes(self) -> None:
-        if (recording := self._rows.current) is None:
-            return
+        recording = self._rows.chosen
         notes = Field("notes", "Interview notes", recording.notes, long=True)
         fields = [notes, Field("device", "Device", recording.device), corrected_field(recording.corrected)]
 
         def save(values: Values) -> None:
-            self.app.study.recordings.describe(
-                recording.id,
-                notes=values["notes"],
-                device=values["device"],
-                corrected=bool(values["corrected"]),
-            )
+            describe = partial(self.app.study.recordings.describe, recording.id)
+            describe(notes=values["notes"], device=values["device"], corrected=bool(values["corrected"]))
 
         dialog = FieldsDialog(f"Notes on {recording.name}", fields, save)
         await self.app.flows.ask(dialog.add_class("writing"))
@@ -185,8 +174,7 @@ class RecordingsScreen(Page):
 
     @flow
     async def action_remove(self) -> None:
-        if (recording := self._rows.current) is None:
-            return
+        recording = self._rows.chosen
         message = "The study's copy goes, with its spans, notes, edits and results. Your own file stays."
         if await self.app.flows.ask(Ask(f"Remove {recording.name}?", message, {"y": "Remove"})):
             await self.app.flows.call(partial(self.app.study.recordings.remove, recording.id))
@@ -195,13 +183,7 @@ class RecordingsScreen(Page):
 
 def _cells(recording: StoredRecording) -> list[Text | str]:
     sessions = one_line(", ".join(recording.spans)) or plain("none", WARN)
-    return [
-        recording.name,
-        clock(recording.duration_s),
-        _heart(recording),
-        recording.resp or "-",
-        sessions,
-    ]
+    return [recording.name, clock(recording.duration_s), _heart(recording), recording.resp or "-", sessions]
 
 
 def _heart(recording: StoredRecording) -> str:
@@ -210,13 +192,9 @@ def _heart(recording: StoredRecording) -> str:
     return f"{recording.pulse} (pulse)" if recording.pulse else recording.ecg or "-"
 
 
-def _events(recording: StoredRecording) -> list[Event]:
-    return [Event(each["time_s"], each["text"]) for each in recording.events]
-
-
 def _contents(recording: StoredRecording) -> Text:
     channels = [(each["name"], each["rate"]) for each in recording.channels]
-    return channels_and_markers(channels, _events(recording))
+    return channels_and_markers(channels, markers(recording))
 
 
 def _described(recording: StoredRecording) -> Text:

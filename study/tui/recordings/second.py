@@ -8,7 +8,6 @@ from study.tui.dialogs.files import FilePicker
 from study.tui.host import Host
 from study.tui.recordings.contents import channels_and_markers, labelled
 from study.tui.recordings.file import open_file
-from study.tui.refusals import worded_for_fields
 from study.tui.text import clock
 
 _OFFSET = number("The offset", -1e6, 1e6)
@@ -26,10 +25,9 @@ async def add_second_file(app: Host, recording_id: int) -> None:
 
     def save(values: Values) -> list[str]:
         offset_s, resp = _OFFSET(values["offset"]), values["resp"]
-        with worded_for_fields():
-            return app.study.recordings.set_resp_file(
-                recording_id, path, resp=resp, offset=offset_s, rate=file.rate_hz, options=file.options
-            )
+        return app.study.recordings.set_resp_file(
+            recording_id, path, resp=resp, offset=offset_s, rate=file.rate_hz, options=file.options
+        )
 
     names = named([name for name, _ in block.channels])
     hint = "Seconds by which this file starts later. Blank: by the two files' clocks."

@@ -64,18 +64,11 @@ class SpanFields:
             return None
         if time_s:
             start_s, end_s = (time_s, self._duration_s) if after_s is None else (0.0, time_s)
-            checked_span(start_s, end_s, *self._file)
-        if not isinstance(typed_time(text), str) and any(
-            e.text.strip() == text.strip() for e in self._events
-        ):
+            checked_span(start_s, end_s, self._duration_s, self._name)
+        is_marker = isinstance(typed_time(text), str)
+        if not is_marker and any(each.text.strip() == text.strip() for each in self._events):
             return Hint(f"Read as {time_s:g} s. For the marker, write marker:{text.strip()}")
-        return (
-            None if after_s is not None and isinstance(typed_time(text), str) else Hint(f"At {time_s:g} s.")
-        )
-
-    @property
-    def _file(self) -> tuple[float, str]:
-        return self._duration_s, self._name
+        return None if after_s is not None and is_marker else Hint(f"At {time_s:g} s.")
 
     def read(self, values: Values) -> Spans:
         """Return the spans that were given. A blank start or end is the file's own."""
@@ -85,10 +78,9 @@ class SpanFields:
             if start.strip() or end.strip():
                 start_s = self._seconds(start) or 0.0
                 end_s = self._seconds(end, start_s)
+                end_s = self._duration_s if end_s is None else end_s
                 try:
-                    spans[session] = checked_span(
-                        start_s, self._duration_s if end_s is None else end_s, *self._file
-                    )
+                    spans[session] = checked_span(start_s, end_s, self._duration_s, self._name)
                 except StudyError as error:
                     raise StudyError(f"{session}: {error}") from None
         return spans

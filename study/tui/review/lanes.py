@@ -35,6 +35,8 @@ class Pointer:
     cursor_s: float
     anchor_s: float | None
     close_up: Window
+    noun: str
+    """That of the marks being edited."""
 
 
 def _shade(line: Text, window: Window, start_s: float, end_s: float, style: str) -> None:
@@ -92,21 +94,13 @@ def _glyphs(marks: Marks, window: Window) -> Text:
 
 
 def signal_lane(
-    marks: Marks,
-    window: Window,
-    pointer: Pointer,
-    rows: int,
-    *,
-    name: str,
-    active: bool,
-    absent: str,
-    unit: str | None = None,
+    marks: Marks, window: Window, pointer: Pointer, rows: int, name: str, unit: str | None
 ) -> list[Text]:
     """Return a row of marks, and under it the signal. With a `unit`, even an empty one, it has a scale."""
     signal, rows = marks.signal, rows - 1
-    labels = {0: plain(f"▸{name} ", CURSOR) if active else plain(f" {name}", "bold")}
+    labels = {0: plain(f"▸{name} ", CURSOR) if marks.noun == pointer.noun else plain(f" {name}", "bold")}
     if signal is None:
-        plot = _notice(absent, rows, window)
+        plot = _notice("No ECG." if marks.noun == "beat" else "No breathing.", rows, window)
     elif window.length_s * signal.rate_hz > _MOST_SAMPLES:
         plot = _notice("Zoom in to see the signal.", rows, window)
     elif limits := _range(line := signal_envelope(signal, window), 0.0):

@@ -102,30 +102,13 @@ class Plots(Widget):
     def _draw(self) -> list[tuple[Text, Window, bool | None]]:
         beats, breaths = self.marked.beats, self.marked.breaths
         close_up, context = self.close_up, self.context
-        pointer = lanes.Pointer(self.cursor_s, self.anchor_s, close_up)
+        pointer = lanes.Pointer(self.cursor_s, self.anchor_s, close_up, self.marks.noun)
         room = self.size.height - _SINGLE_LINES
         breath_rows = max(round(room * 0.29), 2) if breaths.signal else 2
         nn_rows = max(round(room * (0.24 if beats.signal else 0.7 if len(beats.time_s) else 0)), 1)
         ecg_rows = max(room - breath_rows - nn_rows, 2)
-        ecg = lanes.signal_lane(
-            beats,
-            close_up,
-            pointer,
-            ecg_rows,
-            name=self._names.beats,
-            active=not self.on_breaths,
-            absent="No ECG.",
-            unit=self._names.unit,
-        )
-        breathing = lanes.signal_lane(
-            breaths,
-            context,
-            pointer,
-            breath_rows,
-            name=self._names.breaths,
-            active=self.on_breaths,
-            absent="No breathing.",
-        )
+        ecg = lanes.signal_lane(beats, close_up, pointer, ecg_rows, self._names.beats, self._names.unit)
+        breathing = lanes.signal_lane(breaths, context, pointer, breath_rows, self._names.breaths, None)
         raw = self.marked.changes.raw if self.marked.changes else beats.intervals
         tachogram = lanes.tachogram(beats, raw, context, pointer, nn_rows)
         whole = self._window(0, self.duration_s)

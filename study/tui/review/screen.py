@@ -21,12 +21,12 @@ from study.readers.recordings.contents import Event
 from study.tui.dialogs.fields import Field, FieldsDialog, Values, required
 from study.tui.flows import flow
 from study.tui.host import Host
+from study.tui.recordings.contents import markers
 from study.tui.review import captions
 from study.tui.review.marks import ON_IT_S, Marked, mark
 from study.tui.review.plots import Names, Plots
 from study.tui.text import GOOD, WARN, clock, one_line
 from study.tui.views import BACK, HELP, Page
-from study.tui.widgets.bars import KeyBar, TitleBar
 
 _Result = TypeVar("_Result")
 _REACH_S = {"beat": 0.1, "breath": 0.75}
@@ -95,6 +95,7 @@ class ReviewScreen(Page):
     def __init__(self, recording: StoredRecording, review: Review, marked: Marked) -> None:
         super().__init__()
         self._recording, self._review = recording, review
+        self.heading = f"{self.HEADING} {recording.participant}, {recording.name}"
         units = (
             each["unit"] for each in recording.channels if each["name"] == (recording.ecg or recording.pulse)
         )
@@ -104,11 +105,9 @@ class ReviewScreen(Page):
         self.plots = Plots(marked, review.duration_s, recording.spans, names)
         self._said, self._before, self._reviewed = Text(), marked, bool(recording.reviewed)
 
-    def compose(self) -> ComposeResult:
-        yield TitleBar(f"{self.HEADING} {self._recording.participant}, {self._recording.name}")
+    def contents(self) -> ComposeResult:
         yield self.plots
         yield Static(id="at")
-        yield KeyBar()
 
     def _say(self, message: str, style: str = WARN) -> None:
         """Show a message until the next move."""
@@ -160,7 +159,7 @@ class ReviewScreen(Page):
     async def action_go_to(self) -> None:
         recording = self._recording
         events = [Event(start_s, name) for name, (start_s, _) in recording.spans.items()]
-        events += [Event(each["time_s"], each["text"]) for each in recording.events]
+        events += markers(recording)
 
         def read(text: str) -> float:
             typed = typed_time(text)

@@ -23,12 +23,13 @@ from study.tui.dialogs.ask import Ask, told
 from study.tui.flows import flow
 from study.tui.forms.pile import Place, read_pile
 from study.tui.forms.screen import FormScreen
-from study.tui.screens.allocate import allocate_dialog, confirm_dialog, result_dialog
 from study.tui.screens.person import erase_dialog, exclude_dialog, person_dialog
+from study.tui.tasks.preparing import draw_one
+from study.tui.tasks.task import perform
 from study.tui.text import FAINT, WARN, plain
 from study.tui.typeahead import Typed, key_of
 from study.tui.views import Dialog, Page
-from study.tui.widgets.bars import KeyBar, TitleBar
+from study.tui.widgets.bars import TitleBar
 from study.tui.widgets.rows import Column, Rows
 
 _WATCH_S = 2.0
@@ -94,15 +95,13 @@ class PeopleScreen(Page):
     def summarise(self, status: Status) -> Text:
         """Return the line above the list."""
 
-    def compose(self) -> ComposeResult:
-        yield TitleBar(self.HEADING)
+    def contents(self) -> ComposeResult:
         yield Static(id="summary")
         yield Horizontal(self._search, Static(id="listed"), id="search")
         yield self.rows
         if self.LEGEND:
             yield Static(self.LEGEND, id="legend")
         yield VerticalScroll(Static(id="about"), id="details")
-        yield KeyBar()
 
     @flow
     async def on_mount(self) -> None:
@@ -231,14 +230,8 @@ class PeopleScreen(Page):
         return await self.app.flows.call(partial(self.app.study._draw_offer, code))
 
     async def _allocate(self, code: str, offer: DrawOffer) -> None:
-        study, flows, drawn = self.app.study, self.app.flows, None
-        if offer.strata is None:
-            drawn = await flows.ask(allocate_dialog(study, code, offer))
-        elif await flows.ask(confirm_dialog(code, offer)):
-            drawn = (await flows.call(partial(study.randomize, code))).allocated[0]
-        if drawn:
-            await self.reload(code)
-            await flows.ask(result_dialog(drawn))
+        await perform(self.app, draw_one(self.app.study, code, offer))
+        await self.reload(code)
 
     @flow
     async def action_allocate(self) -> None:

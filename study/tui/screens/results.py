@@ -24,7 +24,6 @@ from study.tui.tasks.results import measures_field
 from study.tui.tasks.task import perform
 from study.tui.text import BAD, FAINT, WARN, plain
 from study.tui.views import BACK, HELP, Page
-from study.tui.widgets.bars import KeyBar, TitleBar
 
 _POLL_S = 0.2
 _MARGINS = 4
@@ -80,11 +79,9 @@ class ResultsScreen(Page):
         self._turn = 0
         """Counts the requests for statistics, so that a slow answer cannot replace a later one."""
 
-    def compose(self) -> ComposeResult:
-        yield TitleBar(self.HEADING)
+    def contents(self) -> ComposeResult:
         yield ProgressBar()
         yield self._lines
-        yield KeyBar()
 
     def on_mount(self) -> None:
         self._poll()

@@ -16,7 +16,6 @@ from study.tui.dialogs.fields import Field, FieldsDialog, Values, named, number
 from study.tui.flows import flow
 from study.tui.text import FAINT, editable, plain
 from study.tui.views import BACK, HELP, Page
-from study.tui.widgets.bars import KeyBar, TitleBar
 from study.tui.widgets.rows import Rows, column
 
 _Kind = Literal["group", "session", "condition"]
@@ -51,10 +50,8 @@ class ScheduleScreen(Page):
         self._plan = Layout((), (), ())
         self._rows: Rows[tuple[str, str]] = Rows(self._cells)
 
-    def compose(self) -> ComposeResult:
-        yield TitleBar(self.HEADING)
+    def contents(self) -> ComposeResult:
         yield self._rows
-        yield KeyBar()
 
     @flow
     async def on_mount(self) -> None:
@@ -63,12 +60,8 @@ class ScheduleScreen(Page):
     async def _reload(self) -> None:
         self._plan = plan = await self.app.flows.call(self.app.study.schedule.layout)
         columns = [column("Group", plan.groups), column("Session", plan.sessions), ("Attends", 7)]
-        columns += [
-            column("Label", [c.label for c in plan.cells]),
-            ("Minutes", 7),
-            ("Pace", 4),
-            ("Posture", 7),
-        ]
+        columns.append(column("Label", [cell.label for cell in plan.cells]))
+        columns += [column(each, []) for each in ("Minutes", "Pace", "Posture")]
         pairs = [(group, session) for group in plan.groups for session in plan.sessions]
         self._rows.show(columns, pairs, self._rows.cursor, "")
 
@@ -84,8 +77,7 @@ class ScheduleScreen(Page):
     @on(Rows.Opened)
     @flow
     async def action_attendance(self) -> None:
-        if (pair := self._rows.current) is None:
-            return
+        pair = self._rows.chosen
         schedule, found = self.app.study.schedule, self._plan.cell(*pair)
         cell = found or Cell(*pair)
 
@@ -119,8 +111,7 @@ class ScheduleScreen(Page):
 
     @flow
     async def action_rename(self, kind: _Kind) -> None:
-        if (pair := self._rows.current) is None:
-            return
+        pair = self._rows.chosen
         schedule = self.app.study.schedule
         name, names = (pair[0], self._plan.groups) if kind == "group" else (pair[1], self._plan.sessions)
         edit = schedule.edit_group if kind == "group" else schedule.edit_session
@@ -135,7 +126,7 @@ class ScheduleScreen(Page):
 
     @flow
     async def action_rename_condition(self) -> None:
-        if (pair := self._rows.current) is None or not (name := self._plan.occasion(pair[1]).condition):
+        if not (name := self._plan.occasion(self._rows.chosen[1]).condition):
             self.notify("This row has no condition. Press c to add one.")
             return
         rename = partial(self.app.study.schedule.rename_condition, name)
@@ -145,16 +136,15 @@ class ScheduleScreen(Page):
 
     @flow
     async def action_remove(self) -> None:
-        if (pair := self._rows.current) is None:
-            return
-        schedule, (group, session) = self.app.study.schedule, pair
+        schedule, (group, session) = self.app.study.schedule, self._rows.chosen
         message = f"The group '{group}' can go if it has no members, and the session '{session}' if no data."
         options = {"g": "Remove the group", "s": "Remove the session"}
         if key := await self.app.flows.ask(Ask("Remove which?", message, options)):
-            remove, name = (
-                (schedule.remove_group, group) if key == "g" else (schedule.remove_session, session)
-            )
-            await self.app.flows.call(partial(remove, name))
+            removal = {
+                "g": partial(schedule.remove_group, group),
+                "s": partial(schedule.remove_session, session),
+            }
+            await self.app.flows.call(removal[key])
             await self._reload()
 
 

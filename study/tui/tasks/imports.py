@@ -21,8 +21,6 @@ from study.tui.text import GOOD, WARN, plain
 
 RATE = number("The rate", 0.001, 1e6)
 _AS_FOUND = {"": "as the file shows"}
-DECIMAL_MARKS = {**_AS_FOUND, ".": "point", ",": "comma"}
-KINDS = {**_AS_FOUND, "intervals": "intervals", "beat-times": "beat times", "signal": "a signal"}
 _DASS = "DASS"
 
 
@@ -37,23 +35,21 @@ def _codes(text: str) -> tuple[float, ...]:
         raise StudyError("Give numbers with spaces between, such as: -999 99") from None
 
 
+RATE_FIELD = _option("rate", "Samples per second, for a file that does not say.", check=RATE)
+ENCODING = _option("encoding", "If letters look wrong: utf-8, cp1252, big5, gbk…")
+DECIMAL = _option("decimal", "", options={**_AS_FOUND, ".": "point", ",": "comma"})
+_KINDS = {**_AS_FOUND, "intervals": "intervals", "beat-times": "beat times", "signal": "a signal"}
+KIND = _option("kind", "What the numbers are.", options=_KINDS)
+_DATES = {**_AS_FOUND, "dmy": "day first", "mdy": "month first"}
 _CHANGES = (
     _option("create", "Add the participants, groups and sessions that the study lacks.", options=NO_YES),
     _option("update", "Replace stored values where the file differs.", options=NO_YES),
 )
-_READING = (
-    _option("sheet", "The sheet of a workbook."),
-    _option("encoding", "If letters look wrong: utf-8, cp1252, big5, gbk…"),
-    _option("decimal", "", options=DECIMAL_MARKS),
-)
+_READING = (_option("sheet", "The sheet of a workbook."), ENCODING, DECIMAL)
 _TABLE = (
     *_CHANGES,
     *_READING,
-    _option(
-        "date-order",
-        "How to read 03/04/2026.",
-        options={**_AS_FOUND, "dmy": "day first", "mdy": "month first"},
-    ),
+    _option("date-order", "How to read 03/04/2026.", options=_DATES),
     _option("missing", "Numbers that stand for no value, such as -999.", check=_codes),
 )
 _FORMS = (
@@ -67,8 +63,8 @@ _RECORDINGS = (
     _option("ecg", "The channel's name or number, or none."),
     _option("pulse", "The channel of a pulse wave (PPG)."),
     _option("resp", "The channel's name or number, none, or from-ecg."),
-    _option("rate", "Samples per second, for files that do not say.", check=RATE),
-    _option("kind", "What the files hold.", options=KINDS),
+    RATE_FIELD,
+    KIND,
     _option("corrected", "Whether the beats were cleaned already.", options={**_AS_FOUND, **NO_YES}),
 )
 
@@ -82,12 +78,9 @@ def _importing(
 ) -> Task:
     def run(job: Job) -> Text:
         said: dict[str, Any] = {key: text.strip() or None for key, text in job.values.items()}
+        missing = _codes(said.get("missing") or "")
         table = TableOptions(
-            said["encoding"],
-            said["decimal"],
-            said.get("date-order"),
-            said["sheet"],
-            _codes(said.get("missing") or ""),
+            said["encoding"], said["decimal"], said.get("date-order"), said["sheet"], missing
         )
         flags = {"create": job.yes("create"), "update": job.yes("update"), "dry_run": job.dry_run}
         return _summary(call(job)(typed_path(job["file"]), options=table, progress=job.tell_or_stop, **flags))

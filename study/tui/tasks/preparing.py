@@ -4,6 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from study.api import Study
+from study.entry.allocation.randomize import DrawOffer
 from study.errors import StudyError
 from study.files import replacing
 from study.tui.dialogs.fields import NAME_IT, NO_YES, Field, named
@@ -19,29 +20,39 @@ def _seed(text: str) -> int | None:
     return int(text) if text.strip() else None
 
 
+def _strata(offer: DrawOffer, more: str) -> Field:
+    hint = f"Optional, with commas between: {', '.join(offer.columns)}. {more}"
+    return Field("strata", LABELS["strata"], hint=hint)
+
+
 def randomize(study: Study) -> Task:
     def run(job: Job) -> str:
         done = study.randomize(strata=job.names("strata") or None, seed=_seed(job["seed"]))
         lines = ["  ".join(filter(None, [each.code, each.group, each.order])) for each in done.allocated]
         return "\n".join([*(lines or ["Nobody waits for a group or an order."]), "", done.sentence or ""])
 
-    hint = "Details such as: sex, site. Blank keeps those of the last draw."
-    strata = Field(
-        "strata", LABELS["strata"], hint=hint, names=dict.fromkeys(study._draw_offer().columns, "")
-    )
+    strata = _strata(study._draw_offer(), "Blank keeps those of the last draw.")
     seed = Field("seed", "Seed", "", _seed, "Blank keeps it secret. Whoever knows it can foresee the draws.")
     intro = "Draws a group, and in a crossover an order, for everyone who waits for one. A draw is for good."
     return Task("Allocate by lot", run, [strata], [seed], intro, "Draw")
 
 
-def reveal_seed(study: Study) -> Task:
-    sure = Field("sure", "Enrolment is over", "no", options=NO_YES)
-    intro = "This puts the seed in the audit trail and in Methods. Whoever knows it can foresee later draws."
+def draw_one(study: Study, code: str, offer: DrawOffer) -> Task:
+    """The study's first draw asks for the strata, and later ones keep them."""
 
     def run(job: Job) -> str:
-        return study.reveal_seed().sentence if job.yes("sure") else "The seed stays as it was."
+        (drawn,) = study.randomize(code, strata=job.names("strata") if fields else None).allocated
+        return f"{code} is allocated.\nGroup: {drawn.group}" + f"\nOrder: {drawn.order}" * bool(drawn.order)
 
-    return Task("Reveal the seed", run, [sure], intro=intro)
+    fields = [_strata(offer, "Later draws keep them.")] * (offer.strata is None)
+    intro = f"It is balanced within {', '.join(offer.strata)}. " if offer.strata else ""
+    intro += "The draw is final, and goes into the audit trail. Esc lets them wait; l draws later."
+    return Task(f"Draw {code}'s {' and '.join(offer.lacks)} at random", run, fields, (), intro, "Draw")
+
+
+def reveal_seed(study: Study) -> Task:
+    intro = "This puts the seed in the audit trail and in Methods. Whoever knows it can foresee later draws."
+    return Task("Reveal the seed", lambda _: study.reveal_seed().sentence, intro=intro, verb="Reveal")
 
 
 def release(study: Study) -> Task:

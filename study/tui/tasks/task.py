@@ -84,6 +84,7 @@ class Task:
     options: Sequence[Field] = ()
     """Fields that show once a message names them, or on request."""
     intro: str = ""
+    """With no fields, it is a question that takes a y."""
     verb: str = "Go"
     previews: bool = False
     """It is first run dry. A picked file is then all that it needs to start."""
@@ -125,7 +126,7 @@ class _Working(Dialog[None]):
     def _poll(self) -> None:
         now = self._job.progress
         self.query_one(ProgressBar).update(total=now.total or None, progress=now.done)
-        said = now.message or (f"{now.done:,} of {now.total:,}" if now.total else "Working…")
+        said = now.message or (f"{now.done:,} of {now.total:,}" if now.done else "Working…")
         self.say(plain("Stopping…" if self._job.stopped.is_set() else said))
 
     def take(self, event: Typed) -> bool:
@@ -234,6 +235,8 @@ async def perform(app: Host, task: Task) -> None:
     shown: set[str] = set()
     if values and len(task.fields) > task.previews:
         values = await _ask(app, task, values, shown, "")
+    elif task.intro and not await app.flows.ask(Ask(task.title, task.intro, {"y": task.verb})):
+        return
     while values is not None:
         said = ""
         try:

@@ -56,7 +56,12 @@ class Rows(ScrollView, Generic[_Item], can_focus=True):
 
     @property
     def current(self) -> _Item | None:
-        return self.items[self.cursor] if self.items else None
+        return self.chosen if self.items else None
+
+    @property
+    def chosen(self) -> _Item:
+        """For an action that is only offered where there are items."""
+        return self.items[self.cursor]
 
     def show(self, columns: Sequence[Column], items: Sequence[_Item], cursor: int, when_empty: str) -> None:
         self._columns, self.items, self._when_empty = columns, items, when_empty

@@ -9,7 +9,7 @@ def test_the_first_draw_asks_for_strata_and_later_ones_are_offered(tmp_path):
 
     async def script(user):
         await user.type("nP1\tu\tf\n")
-        await user.sees("Draw P1's group at random?")
+        await user.sees("Draw P1's group at random")
         await user.type("sex\n")
         await user.sees("P1 is allocated")
         await user.sees(f"Group: {study.participants.get('P1').group}")
@@ -32,7 +32,7 @@ def test_a_crossover_offers_the_order(tmp_path):
 
     async def script(user):
         await user.type("nP1\n")
-        await user.sees("Draw P1's order at random?")
+        await user.sees("Draw P1's order at random")
         await user.type("\n")
         await user.sees("Order: ")
 

@@ -9,6 +9,7 @@ from pypdf import PdfReader
 
 from analysis.signals import Edit
 from analysis.simulation.recording import simulate_recording
+from study import Study
 from study.tui.review.marks import mark
 from tests.study.tui.driving import drive
 
@@ -73,6 +74,8 @@ def test_a_file_with_no_rate_asks_for_it_and_a_bad_one_is_a_dialog(study, simula
         await user.paste(str(tmp_path / "junk.edf"))
         await user.press("enter")
         await user.sees("That could not be done")
+        await user.type("12")
+        assert "held back" not in user.screen_text
         await user.type("\nabare\n250\n\n")
 
     drive(study.path, script)
@@ -186,7 +189,9 @@ def test_a_headerless_file_asks_for_its_rate_and_channel_without_naming_flags(st
     assert [(each.ecg, each.resp, each.duration_s) for each in study.recordings.find()] == [("2", None, 20)]
 
 
-def test_a_report_on_results_that_are_out_of_date_offers_the_analysis(study, recording):
+def test_a_report_on_results_that_are_out_of_date_offers_the_analysis(study, recording, monkeypatch):
+    monkeypatch.setattr(Study, "analyze", lambda self, analyze=Study.analyze, **_: analyze(self, jobs=1))
+
     async def script(user):
         await user.type("w\n")
         await user.sees("Press a to analyse them first.")

@@ -45,7 +45,7 @@ def test_a_second_file_is_always_a_signal_and_a_file_named_after_another_is_doub
         await user.sees("named after P2, and you are adding it to P1")
         await user.type("\ti\nbelt\n")
         await user.sees("More is needed")
-        assert "Kind" not in user.screen_text
+        assert list(user.app.screen.controls) == ["rate", "encoding", "decimal"]
         await user.type("10\n\t0\n")
         await user.sees("belt.txt, offset 0 s")
 

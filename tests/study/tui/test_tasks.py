@@ -1,4 +1,5 @@
 import os
+import re
 import threading
 
 import pandas as pd
@@ -7,7 +8,6 @@ import pytest
 from study import Study, StudyError, config
 from study.pipeline.run import Progress
 from study.tui.dialogs.files import typed_path
-from study.tui.refusals import explained
 from study.tui.tasks import preparing, results, settings
 from study.tui.tasks.task import Job
 from tests.study.lab import write, write_edf
@@ -42,6 +42,9 @@ def test_a_folder_of_recordings_and_escape_stores_nothing(study, tmp_path):
         assert "Would add 1 recording" in user.screen_text
         await user.press("escape")
         assert not study.recordings.find()
+        await user.type("miraw/\n..\n")
+        assert user.app.last_folder == tmp_path
+        await user.press("escape")
         await user.type("mrraw\n\n{participant}_{session}.edf\n\n\n")
         assert "Rec ○" in user.screen_text
 
@@ -177,10 +180,14 @@ def test_a_written_definition_can_be_edited_added_and_removed(study):
 def test_the_seed_is_revealed_only_on_a_yes(study):
     study.participants.add("P4", "unassigned")
     run(preparing.randomize(study))
-    run(preparing.reveal_seed(study))
-    assert study.randomize().seed is None
-    said = run(preparing.reveal_seed(study), sure="yes")
-    assert str(study.randomize().seed) in said
+
+    async def script(user):
+        await user.type("mls\n")
+        assert study.randomize().seed is None
+        await user.type("y")
+        await user.sees(str(study.randomize().seed))
+
+    drive(study.path, script)
 
 
 def test_an_impatient_enter_does_not_store_an_unseen_preview(study, tmp_path, monkeypatch):
@@ -233,18 +240,18 @@ def test_settings_are_stored_together_or_not_at_all(study):
     assert study.setting("hrv.window_s") == 300
 
 
-@pytest.mark.parametrize(
-    ("message", "shown"),
-    [
-        ("Give --update to replace it.", "Set “Replace values” to yes to replace it."),
-        ("If so, give --missing=-9.", "If so, give “Missing codes” -9."),
-        ("Run `study robustness hf` first.", "Use Robustness (m, b) first."),
-        ("If so, run `study erase CODE --release` first.", "If so, use Release code (p, u) first."),
-        ("a--b.csv has no `code`", "a--b.csv has no `code`"),
-    ],
-)
-def test_messages_name_fields_and_keys(message, shown):
-    assert explained(message) == shown
+def test_the_results_open_with_the_claims(tmp_path):
+    study = Study.create(tmp_path / "study")
+    rows = [f"P{n},{'ab'[n % 2]},{n % 3 + 10 * (n % 2)}" for n in range(12)]
+    study.import_measures(write(tmp_path / "m.csv", "participant,group,cortisol", *rows))
+    study.configure("plan.primary", "cortisol")
+
+    async def script(user):
+        await user.press("s")
+        await user.sees("Verdict")
+        assert re.search(r"cortisol +10\.0+ \[.* supported", user.screen_text)
+
+    drive(study.path, script)
 
 
 @pytest.mark.skipif(os.sep != "/", reason="Windows quotes a path instead")
