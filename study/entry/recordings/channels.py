@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from analysis.sensors import CHANNEL_SENSORS, SENSORS, Sensor, sensor_for
 from study.entry.recordings.rows import channel_names, find_recording, public_name
 from study.errors import StudyError
-from study.readers.recordings.channels import NO_HRV_FROM_RATES, choose_channel, says_otherwise
+from study.readers.recordings.channels import NO_HRV_FROM_RATES, choose_channel, contradiction, says_otherwise
 from study.readers.recordings.contents import Block, Channel
 from study.readers.recordings.labels import Label
 from study.store import audit
@@ -110,9 +110,7 @@ def contradictions(block: Block, sources: Mapping[str, Source]) -> Iterator[str]
     """Yield a warning for each channel that a user assigned against what the file says of it."""
     for key, source in sources.items():
         if key in CHANNEL_SENSORS and source.channel is not None and not source.second:
-            channel = block.channels[source.channel]
-            if said := says_otherwise(channel, key):
-                yield f"'{channel.name}' is taken as the {SENSORS[key].label}, though the file says: {said}."
+            yield from contradiction(block.channels[source.channel], key)
 
 
 def set_sources(db: Db, person: Participant, recording: Recording, sources: Mapping[str, Source]) -> None:

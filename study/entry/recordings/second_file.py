@@ -13,7 +13,7 @@ from study.entry.recordings.rows import find_recording
 from study.errors import StudyError
 from study.readers.failures import check_file
 from study.readers.options import TableOptions
-from study.readers.recordings.channels import says_otherwise, unnamed_signal
+from study.readers.recordings.channels import contradiction, unnamed_signal
 from study.readers.recordings.contents import Block, Contents
 from study.store.folder import Store, stored_paths
 from study.store.sources import Original, SecondFile, Source, read_contents, reread, sources_of, stage_source
@@ -64,8 +64,7 @@ def join(stage: Stage, first: FirstFile, path: Path, channel: str, offset_s: flo
     source = stage_source(stage, file_hash, block, number, index, second)
     if (before.st_size, before.st_mtime_ns) != (path.stat().st_size, path.stat().st_mtime_ns):
         raise StudyError(f"{path.name} changed while it was read. Wait until it is complete, then try again.")
-    if said := says_otherwise(block.channels[index], _RESP.key):
-        warnings.append(f"'{name}' is taken as the {_RESP.label}, though the file says: {said}.")
+    warnings += contradiction(block.channels[index], _RESP.key)
     covered = _overlap_s(first.block, block, shift_s) / first.block.duration_s
     if covered < _WELL_COVERED:
         warnings.append(f"{path.name} covers only {100 * covered:.0f} % of {first.name}. Check its offset.")

@@ -84,6 +84,12 @@ def says_otherwise(channel: Channel, kind: str) -> str:
     return ""
 
 
+def contradiction(channel: Channel, kind: str) -> list[str]:
+    """Warn of a channel that a user assigned against what the file says of it."""
+    said, label = says_otherwise(channel, kind), CHANNEL_SENSORS[kind].label
+    return [f"'{channel.name}' is taken as the {label}, though the file says: {said}."] if said else []
+
+
 def lone_unnamed_signal(block: Block) -> Channel | None:
     """Return the `unnamed_signal` if it is fast enough to be taken for the ECG."""
     channel = unnamed_signal(block)

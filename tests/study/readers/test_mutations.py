@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pyreadstat
 import pytest
-from hypothesis import HealthCheck, example, given, settings
+from hypothesis import HealthCheck, example, given, note, settings
 from hypothesis import strategies as st
 
 from study.errors import Problems, StudyError
@@ -139,12 +139,14 @@ def check_table(data):
                 assert len(read(column, Problems("a"))) == len(table.row_numbers)
 
 
-@pytest.mark.parametrize("kind", RECORDINGS)
 @MUTATING
 @given(edits=EDITS, which=st.integers(0, 2), rate_hz=st.sampled_from([None, None, 250]))
-def test_recordings(capfd, kind, edits, which, rate_hz):
-    check_recording(RECORDINGS[kind], edits, which, rate_hz)
-    assert capfd.readouterr() == ("", "")
+def test_recordings(capfd, edits, which, rate_hz):
+    """Drawing the edits costs as much as reading a file, so each draw serves every kind."""
+    for kind, contents in RECORDINGS.items():
+        note(kind)
+        check_recording(contents, edits, which, rate_hz)
+        assert capfd.readouterr() == ("", "")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])

@@ -123,7 +123,7 @@ def _timing(source: Source, plan: Plan, columns: Columns) -> Timing:
     counts = plan.time is not None and plan.labels[plan.time].name and plan.labels[plan.time].is_counter
     if plan.time is None or counts or columns.rows == 1:
         if rate_hz is None:
-            raise StudyError(f"{_no_rate(source)} {_why_no_list(plan)}")
+            raise StudyError(_no_rate(source) + f" {_why_no_list(plan)}" * (source.kind is None))
         if plan.time is None or columns.rows == 1:
             return Timing(rate_hz, UNBROKEN)
     if len(plan.signals) == 1 and source.kind is None:

@@ -15,7 +15,7 @@ from study.readers.failures import truncated
 from study.readers.limits import MAX_BLOCKS, MAX_EVENTS, check_limit
 from study.readers.numbers import is_missing, is_number, parse_ungrouped
 from study.readers.recordings.contents import Block, Contents
-from study.readers.recordings.labels import UNITS_S
+from study.readers.recordings.labels import TIME_UNITS, UNITS_S
 from study.readers.recordings.lines import Piece
 from study.readers.recordings.samples import UNBROKEN, gap_warning, part, pieces
 from study.readers.recordings.source import Source
@@ -184,13 +184,9 @@ def _counts_time(rows: list[list[str]]) -> bool:
 
 
 def _leading_role(cell: str) -> Role:
-    return (
-        Role.EXACT
-        if is_number(cell) or is_missing(cell)
-        else Role.CLOCK
-        if CLOCK.fullmatch(cell)
-        else Role.IGNORED
-    )
+    if is_number(cell) or is_missing(cell):
+        return Role.EXACT
+    return Role.CLOCK if CLOCK.fullmatch(cell) else Role.IGNORED
 
 
 def _stretches(source: Source, columns: Columns, timed: int | None) -> list[tuple[int, int]]:
@@ -213,7 +209,7 @@ def _timing(source: Source, header: _Header, columns: Columns, timed: int | None
         return find_timing(source, columns.values[timed], 1.0, columns.place)
     unit = header["Interval"][0].lstrip("0123456789.,eE+- ")
     number = header["Interval"][0].removesuffix(unit)
-    unit_s = UNITS_S.get({"": "s", "us": "µs", "μs": "µs", "sec": "s"}.get(unit, unit))
+    unit_s = UNITS_S.get(TIME_UNITS.get(unit or "s", unit))
     if unit_s is None:
         raise StudyError(f"{source.name}: 'Interval=' has the unknown unit '{unit[:20]}'. Export it again.")
     rate_hz = float(f"{1 / (header_number(source.name, number) * unit_s):.12g}")

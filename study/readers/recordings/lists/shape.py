@@ -74,7 +74,7 @@ def shape_of(values: FloatArray) -> Shape:
     if is_wide or kurtosis > _SINE_KURTOSIS or not _is_sines(values, of_swing):
         if of_swing < _INTERPOLATED and persistence > 0.5:
             return Shape.SAMPLED
-        glides = of_swing < _GLIDING and (persistence > 0 or of_level < _RACING)
+        glides = len(values) >= _WINDOW and of_swing < _GLIDING and (persistence > 0 or of_level < _RACING)
         # Skin conductance in µS has the size of intervals in s, but not of those in ms.
         in_s = np.median(values) < 10
         is_still = of_range < _DRIFTING and of_level < (_STEADY if len(values) >= _LONG else _STILL * in_s)

@@ -159,7 +159,7 @@ class _Reader:
         frame = self._parse(data, max(int(widths.max()), len(self.shape.roles)), lines)
         values = {at: frame[at].to_numpy(np.float64) for at in self.numeric}
         frame = self._with_cells_joined(frame)
-        keep = self._rows_to_keep(data, frame, values)
+        keep = self._rows_to_keep(data, len(frame), values)
         if not keep.all():
             frame, lines, widths = frame[keep], lines[keep], widths[keep]
             values = {at: column[keep] for at, column in values.items()}
@@ -245,8 +245,8 @@ class _Reader:
     def _text(self, cell: str) -> str:
         return self.source.text.decode(cell.encode("latin-1")).strip()
 
-    def _rows_to_keep(self, data: bytes, frame: Any, values: dict[int, FloatArray]) -> NDArray[np.bool_]:
-        keep = np.ones(len(frame), dtype=bool)
+    def _rows_to_keep(self, data: bytes, rows: int, values: dict[int, FloatArray]) -> NDArray[np.bool_]:
+        keep = np.ones(rows, dtype=bool)
         empty = np.flatnonzero(np.logical_and.reduce([keep, *(np.isnan(each) for each in values.values())]))
         if not len(empty):
             return keep

@@ -5,10 +5,12 @@ import edfio
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.interpolate import CubicSpline
 
 from study.errors import StudyError
 from study.readers.recordings.channels import choose_channel
 from study.readers.recordings.inspection import describe
+from tests.study.readers.files import lines
 
 CHANNELS = {
     "raw_test_data.txt": ("Volume", 100, 8362),
@@ -123,7 +125,15 @@ def test_a_heart_with_almost_no_variability_is_a_list_in_seconds_too(recording, 
     rows = (shared / f"data/capnobase/{name}.labels.csv").read_text().split()
     intervals_s = np.diff([float(row.split(",")[1]) for row in rows if row.startswith("beat,")]).round(4)
     for stretch in np.array_split(intervals_s, 3):
-        assert_allclose(recording("\n".join(map(str, stretch))).blocks[0].intervals_ms, stretch * 1000)
+        assert_allclose(recording(lines(stretch)).blocks[0].intervals_ms, stretch * 1000)
+
+
+@pytest.mark.parametrize("name", ["C2_pre", "C5_med"])
+def test_a_real_tachogram_at_2_hz_is_refused(recording, shared, name):
+    listed = np.loadtxt(shared / f"data/meditation/{name}.txt")[:400]
+    ends_s = np.cumsum(listed) / 1000
+    with pytest.raises(StudyError, match="resampled tachogram"):
+        recording(lines(CubicSpline(ends_s, listed)(np.arange(2, ends_s[-1], 0.5)).round()))
 
 
 def test_a_real_ecg_in_converter_counts_is_not_taken_for_a_list(recording, shared):

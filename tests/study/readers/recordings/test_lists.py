@@ -15,6 +15,7 @@ from tests.study.readers.recordings.simulated import START, iso, unix_ms
 
 RR = simulated.heart(np.random.default_rng(1)).astype(int)
 ENDS_S = np.cumsum(RR) / 1000
+QUARTERS_S = np.arange(1, ENDS_S[-1], 0.25)
 NUMBERS, STAMPS_S = simulated.packets(np.random.default_rng(1), RR)
 HELD = [RR[number == NUMBERS].tolist() for number in np.unique(NUMBERS)]
 PACKETS = iso(np.unique(STAMPS_S))
@@ -90,7 +91,7 @@ def test_a_lost_packet_is_told_from_one_with_no_beat_or_the_doubt_is_said(record
         (block,) = contents.blocks
         after_gaps = np.cumsum(block.intervals_ms > 0)[block.intervals_ms < 0]
         if np.array_equal(after_gaps, np.flatnonzero(np.diff(kept) > 1) + 1):
-            assert block.duration_s == pytest.approx(listed.sum() / 1000, abs=0.3)
+            assert block.duration_s == pytest.approx(listed.sum() / 1000, abs=0.1 * len(after_gaps))
         else:
             assert any("lost or had no beat" in each for each in contents.warnings)
             wrong += 1
@@ -110,9 +111,10 @@ def test_a_list_that_only_its_shape_vouches_for_says_what_it_comes_to(recording)
     ("values", "doubt"),
     [
         (np.round(60_000 / np.round(60_000 / RR)), "from heart rates"),
-        (800 + 60 * np.sin(np.arange(480) * 0.4) + RR.std() / 8 * np.resize(np.diff(RR), 480) / 25, "signal"),
+        (800 + 60 * np.sin(np.arange(480) * 0.4) + np.random.default_rng(0).normal(0, 4, 480), "signal"),
+        (CubicSpline(ENDS_S, RR)(QUARTERS_S[::2]).round(1), "resampled"),
     ],
-    ids=["whole heart rates", "breathing at 4 Hz"],
+    ids=["whole heart rates", "breathing at 4 Hz", "a sine-like heart at 2 Hz"],
 )
 def test_what_a_heart_seldom_does_is_read_with_a_warning(recording, values, doubt):
     assert doubt in recording(lines(values)).warnings[0]
@@ -143,7 +145,6 @@ def test_intervals_that_polar_marks_are_gaps_and_the_rest_are_pulses(recording):
     assert [found[key] for key in ("intervals", "flagged", "gaps", "optical")] == [300, 6, 2, True]
 
 
-QUARTERS_S = np.arange(1, ENDS_S[-1], 0.25)
 SECONDS = np.arange(1, int(ENDS_S[-1]))
 DOUBTFUL = {
     "resampled by splines": "RR\n" + lines(CubicSpline(ENDS_S, RR)(QUARTERS_S).round(1)),
@@ -152,7 +153,6 @@ DOUBTFUL = {
     "resampled, with times": "time,RR\n" + lines(QUARTERS_S, np.interp(QUARTERS_S, ENDS_S, RR).round()),
     "the latest of each second": "time,hr,RR\n"
     + lines(iso(SECONDS), [70] * len(SECONDS), RR[np.searchsorted(ENDS_S, SECONDS) - 1]),
-    "resampled at 2 Hz": lines(CubicSpline(ENDS_S, RR)(QUARTERS_S[::2]).round(1)),
     "held at 2 Hz": "RR\n" + lines(RR[np.searchsorted(ENDS_S, QUARTERS_S[::2])]),
     "headed by another unit": "mV\n" + lines(RR / 1000),
     "quick breaths": lines(np.round(2000 * np.exp(np.random.default_rng(0).normal(0, 0.15, 100)))),
