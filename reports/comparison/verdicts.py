@@ -14,25 +14,34 @@ from reports.section import Context
 _Verdict = tuple[str, str]
 """The words before the effects, and after them."""
 _FAILS, _HOLDS = ("do not support", ""), ("do support", "")
-_DETAILS = re.compile(r":| \(")
+_SUBJECT = "The Summary's adjusted tests"
+_DETAILS = re.compile(r"\d+ (?=flagged)|(:| \().*")
+"""What a doubt says of its own measure. Without that, the measures can share a sentence."""
 
 
 def verdict_sentences(context: Context, found: Sequence[tuple[Compared, bool]]) -> Iterator[str]:
     """Take each measure with whether its sentences tell of any significant effect."""
-    named: dict[_Verdict, dict[str, list[str]]] = {}
+    named: dict[_Verdict, dict[tuple[str, ...], list[str]]] = {}
     for each, is_told in found:
+        own: dict[_Verdict, tuple[str, ...]] = {}
         for verdict, effect in _differences(context, each, is_told):
-            named.setdefault(verdict, {}).setdefault(effect, []).append(in_sentence(each.measure))
-    for index, (verdict, effects) in enumerate(named.items()):
-        last = "or" if verdict == _FAILS else "and"
-        which = f", {last} ".join(f"{effect} on {listed(labels, last)}" for effect, labels in effects.items())
-        subject = "They" if index else "The Summary's adjusted tests"
-        reason = verdict[1].replace(": it ", ": each ") if sum(map(len, effects.values())) > 1 else verdict[1]
-        yield f"{subject} {verdict[0]} {which}{reason}."
+            own[verdict] = (*own.get(verdict, ()), effect)
+        for verdict, effects in own.items():
+            named.setdefault(verdict, {}).setdefault(effects, []).append(in_sentence(each.measure))
+    for index, ((verb, reason), alike) in enumerate(named.items()):
+        last = "or" if (verb, reason) == _FAILS else "and"
+        which = f", {last} ".join(
+            f"{f'the {listed(effects, last)}' if any(effects) else 'any'} effect{'s' * (len(effects) > 1)} "
+            f"on {listed(labels, last)}"
+            for effects, labels in alike.items()
+        )
+        if sum(len(effects) * len(labels) for effects, labels in alike.items()) > 1:
+            reason = reason.replace(": it ", ": each ")
+        yield f"{'They' if index else _SUBJECT} {verb} {which}{reason}."
 
 
 def _differences(context: Context, each: Compared, is_told: bool) -> Iterator[tuple[_Verdict, str]]:
-    """Yield each verdict that differs from the table's, with its effect."""
+    """Yield each verdict that differs from the table's, with its effect, or "" for all of them."""
     claims = [
         (claim, _counterpart(each, claim))
         for claim in context.claims
@@ -42,15 +51,15 @@ def _differences(context: Context, each: Compared, is_told: bool) -> Iterator[tu
         and set(claim.question.sessions) <= set(each.comparison.sessions)
     ]
     if is_told and claims and all(claim.conclusion != "differs" for claim, _ in claims):
-        yield _FAILS, "any effect"
+        yield _FAILS, ""
         return
     for claim, test in claims:
         if not (test and test.ran and claim.question):
             continue
         factors, at = effect_words(context, ":".join(claim.question.factors)), claim.question.at
-        effect = f"the {factors} effect{f' in {at}' if at else ''}"
+        effect = f"{factors} (in {at})" if at else factors
         if claim.verdict == "doubtful":
-            yield ("call", f" doubtful: {_DETAILS.split(claim.doubts[0])[0]}"), effect
+            yield ("call", f" doubtful: {_DETAILS.sub('', claim.doubts[0])}"), effect
         elif test.significant(context.notation.alpha) != (claim.conclusion == "differs"):
             yield _HOLDS if claim.conclusion == "differs" else _FAILS, effect
 

@@ -18,7 +18,7 @@ from reports.writers.pdf.prose import Typesetter
 _LEADING = 1.2
 _ROW_SPACE = 2.2
 _HEAVY_RULE, _LIGHT_RULE = 0.9, 0.4
-_WHOLE_TABLE_SHARE, _WHOLE_LISTING_SHARE = 0.5, 0.25
+_WHOLE_TABLE_SHARE, _WHOLE_LISTING_SHARE = 0.5, 0.3
 """Of a page. A shorter table moves to the next page rather than being cut. One in bands is cut sooner."""
 _WHOLE_ROW_LINES = 8
 
