@@ -3,14 +3,17 @@
 The public names are those in `__all__`. They load on first use, so that `import study` is quick.
 """
 
-# ruff: noqa: F401
+# ruff: noqa: F401, PTH118, PTH119, PTH120
+import os
 import sys
 from importlib import import_module
-from importlib.util import find_spec
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from importlib.machinery import PathFinder
 
+# This runs before the command can catch Ctrl+C, so it loads nothing that takes time, not even `typing`.
+TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from analysis.cue import CueSession
     from analysis.layout import Cell, Layout, Occasion
     from analysis.signals import Beats, Breaths, Edit, Exclusion, Intervals, Signal
@@ -61,7 +64,7 @@ _NAMES_IN = {
 __all__ = sorted(name for names in _NAMES_IN.values() for name in names.split())
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> "Any":
     for module, names in _NAMES_IN.items():
         if name in names.split():
             return getattr(import_module(module), name)
@@ -70,17 +73,17 @@ def __getattr__(name: str) -> Any:
 
 def _refuse_shadows() -> None:
     """`analysis` and `reports` are common names for a researcher's own script."""
-    home = Path(__file__).resolve().parents[1]
+    home = os.path.dirname(os.path.dirname(os.path.realpath(__file__)))
     for name in ("analysis", "reports"):
         if name in sys.modules:
             origin = getattr(sys.modules[name], "__file__", None)
         else:
-            origin = spec.origin if (spec := find_spec(name)) else None
-        if origin and Path(origin).resolve().parent != home / name:
-            culprit = Path(origin).parent if Path(origin).name == "__init__.py" else origin
+            origin = spec.origin if (spec := PathFinder.find_spec(name)) else None
+        if origin and os.path.dirname(os.path.realpath(origin)) != os.path.join(home, name):
+            culprit = origin.removesuffix(f"{os.sep}__init__.py")
             raise ImportError(
                 f"{culprit} shadows cardio-study's own '{name}' package: Python finds it first. "
-                f"Rename it, for example to my_{Path(culprit).name}."
+                f"Rename it, for example to my_{os.path.basename(culprit)}."
             )
 
 

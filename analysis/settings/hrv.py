@@ -19,7 +19,7 @@ class HrvSettings(Section):
     """Heart rate variability in fixed bands."""
 
     window_s: float = Field(300.0, ge=60, le=7200, description="Window length. Windows do not overlap.")
-    min_session_s: float = Field(60.0, ge=10, description="The shortest session that gets any value.")
+    min_session_s: float = Field(60.0, ge=10, description="The shortest session that gets any HRV value.")
     min_lf_s: float = Field(
         120.0, ge=25, description="The shortest window that gets VLF, LF and the measures that use LF."
     )
@@ -46,7 +46,7 @@ class HrvSettings(Section):
     )
     detrend: bool = Field(
         False,
-        description="Remove the slow trend by smoothness priors. Every measure but heart rate is affected.",
+        description="Remove the slow trend by smoothness priors. Heart rates and means are not affected.",
     )
     detrend_lambda: float = Field(
         500.0, gt=0, le=1e5, description="The trend's stiffness. At 4 Hz, 500 removes what is below 0.035 Hz."

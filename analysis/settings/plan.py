@@ -14,7 +14,8 @@ class PlanSettings(Section):
         (), description='The measures that the study is about, such as ["rmssd"]. All others are exploratory.'
     )
     baseline: str = Field(
-        "", description="A session. Groups are compared in each later one, adjusted for it."
+        "",
+        description="A session. Groups, or one group's conditions, are compared after it, adjusted for it.",
     )
     covariates: tuple[str, ...] = Field(
         (),

@@ -48,19 +48,18 @@ class StatsSettings(Section):
     confidence: float = Field(0.95, ge=0.5, le=0.9999, description="The level of every confidence interval.")
     simple_effects: Literal["pooled", "per-level"] = Field(
         "pooled",
-        description='The error terms of simple effects: "pooled" over the whole design, as in the published '
-        'designs, or "per-level", from the one group or session tested, as in any other new study. Pooled '
-        "terms mislead when the spread differs between sessions.",
+        description="The error terms of simple effects: pooled over the design, as in the papers, or from "
+        "the one group or session tested. Pooled terms mislead when the spread differs between sessions.",
     )
     sphericity_correction: Literal["mauchly", "always", "never"] = Field(
         "mauchly",
-        description="When the Greenhouse–Geisser p is the one to print: where Mauchly's test is significant "
-        'or cannot run ("mauchly"), "always" or "never". Exports hold both.',
+        description="When the Greenhouse–Geisser p is the one to print. 'mauchly' means where that test is "
+        "significant or cannot run. Exports hold both.",
     )
     t_test: Literal["levene", "student", "welch"] = Field(
         "levene",
-        description="The t-test to print between groups: Welch's where Levene's test is significant "
-        'and otherwise Student\'s ("levene"), or always "student" or "welch". Exports hold both.',
+        description="The t-test to print between groups. 'levene' means Welch's where that test is "
+        "significant or cannot run, and otherwise Student's. Exports hold both.",
     )
     log_measures: tuple[str, ...] = Field(
         (), description='Measures that are tested as ln(x), such as ["lf", "hf"].'
@@ -70,8 +69,8 @@ class StatsSettings(Section):
     )
     mixed_model: Literal["dropouts", "always", "never"] = Field(
         "dropouts",
-        description="When to fit the mixed model: where the ANOVA leaves out people who have some of their "
-        'sessions ("dropouts"), "always" or "never".',
+        description="When to fit the mixed models. 'dropouts' means where the ANOVA leaves out people who "
+        "miss a session, or a covariate varies by session.",
     )
     control_group: str = Field(
         "",

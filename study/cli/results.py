@@ -1,5 +1,6 @@
 """Commands that compute and give results: `status`, `analyze`, `stats`, `export` and `report`."""
 
+import sys
 from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -145,6 +146,8 @@ def stats(
     study = open_study(context)
     if measures or not correlate:
         console().print(study.stats(*measures or (), all_tests=all_tests))
+        if sys.stdout.isatty():
+            say("Scroll up to the claims, which come first. Conclude from those.")
     if correlate:
         console().print(study.correlate(*correlate))
 

@@ -2,6 +2,7 @@ import json
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pandas as pd
 import pyreadstat
@@ -115,6 +116,15 @@ def test_ctrl_c_while_the_commands_load_gives_no_traceback():
     )
     finished = subprocess.run([sys.executable, "-c", script, "status"], capture_output=True, text=True)
     assert (finished.returncode, finished.stderr.split()[0]) == (130, "Stopped.")
+
+
+def test_nothing_slow_loads_before_ctrl_c_is_caught():
+    script = "import sys, study.cli; print(*sys.modules)"
+    command = [sys.executable, "-S", "-c", script]
+    loaded = subprocess.run(
+        command, cwd=Path(__file__).parents[3], capture_output=True, text=True, check=True
+    )
+    assert not set(loaded.stdout.split()) & {"typing", "pathlib", "re", "contextlib"}
 
 
 def test_a_run_with_nothing_to_do_loads_none_either(filled):
