@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import pandas as pd
@@ -118,12 +118,15 @@ def compare_bands(dataset: Dataset, groups: Sequence[Pool], windows: GammaWindow
                 bands = gamma_by_group_bands(gamma, rate, dataset.settings.by_rate)
                 rows += [(person, pool.group, NO_SESSION, f"{name} {b.label}", b.mean, "", "") for b in bands]
     values = pd.DataFrame(rows, columns=list(VALUE_COLUMNS)).dropna(subset="value").astype({"value": float})
-    held = set(values["measure"])
+    held, bands = set(values["measure"]), windows.divide([])["gamma"].group_bands
     measures = [
         replace(each, key=name, label=f"{each.label} at {band.label} breaths/min")
-        for key in GAMMAS
-        for band in windows.divide([])[key].group_bands
+        for key, band in product(GAMMAS, bands)
         for each in (MEASURES[key], MEASURES[f"{key}_chance"])
         if (name := f"{each.key} {band.label}") in held
     ]
-    return compare_values(dataset, values, measures, untested=[key for key in held if "_chance " in key])
+    # Taken together, the chance levels would count in Holm's adjustment of the others.
+    levels = [each for each in measures if each.role == "context"]
+    tested = compare_values(dataset, values, [each for each in measures if each not in levels])
+    described = compare_values(dataset, values, levels, untested=held)
+    return tuple(sorted(tested + described, key=lambda each: measures.index(each.measure)))

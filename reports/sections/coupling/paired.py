@@ -54,7 +54,9 @@ def verdict(
     for predicate, positive in ((above, True), (below, False)):
         own = {place: test for place, test in clear.items() if ((test.difference or 0.0) > 0) == positive}
         others = [place for place in tested if place not in own]
-        if len(own) == len(clear) > 1 and len(others) < min(len(own), _MOST_NAMED):
+        # Two tests of six cells are no "everywhere".
+        most = len(own) > len(tests) / 2 or len(own) > _MOST_NAMED
+        if most and len(own) == len(clear) > 1 and len(others) < _MOST_NAMED:
             return f"{predicate} {everywhere}{f', except {listed(others)}' * bool(others)}"
         if len(own) > _MOST_NAMED:
             clauses.append(f"{predicate} in {len(own)} of the {len(tested)} tests")

@@ -184,8 +184,8 @@ def _adaptive_figures(context: Context, found: AdaptiveWindows | None) -> Sectio
     if found is None:
         return None
     caption = (
-        "Adaptive LF/HF, on a logarithmic scale, by breathing rate and its SD. Each column is a range of the "
-        "breathing rate, and within it the SD rises from left to right. A dot is one window of up to "
+        "Adaptive LF/HF, on a logarithmic scale, by breathing rate (the wavelet's) and its SD. Each column "
+        "is a range of the rate, and within it the SD rises from left to right. A dot is one window of up to "
         f"{duration(context.dataset.settings.hrv.window_s)}."
     )
     figures = [

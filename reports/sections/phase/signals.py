@@ -49,7 +49,7 @@ def draw_course(context: Context, course: PhaseCourse, figure: Figure) -> None:
     gamma.set_xticks([])
     line(rate, course.breathing_rate, style.HEART)
     rate.set(ylabel="Breathing rate\n(breaths/min)", xlabel=TIME)
-    mark_stages(context, over_time, course.stages, style.LINE_CHARACTERS - 25)
+    names = mark_stages(context, over_time, course.stages, style.LINE_CHARACTERS - 25)
 
     lines = outlines(context, histograms, course.psi)
     histograms.set(xlim=(0, 2 * np.pi), ylim=(0, None), xlabel="ψ mod 2π (rad)", ylabel="Share of\ntime (%)")
@@ -60,6 +60,7 @@ def draw_course(context: Context, course: PhaseCourse, figure: Figure) -> None:
         style.panel_title(axes, index)
         if axes is not gamma:
             few_ticks(axes, y=3)
+    difference.set_title(difference.get_title("left"), pad=4 + 10 * names)
     figure.align_ylabels()
 
 

@@ -185,7 +185,7 @@ def _threshold(context: Context, found: SynchrogramFindings) -> Section | None:
         Figure(
             "sync-degrees",
             f"Histograms of the means of {GAMMA_MAX} over {duration(settings.synchrogram.average_s)}. The "
-            "dashed line is the threshold of an epoch.",
+            "vertical line is the threshold of an epoch.",
             partial(drawings.draw_degrees, context, found.degree_histograms, settings.epochs.threshold),
             panel_rows_in(len(by_group(found.degree_histograms))),
         ),

@@ -33,6 +33,7 @@ def test_the_sentence_gives_back_how_many_rose_and_fell(kinds):
     for verb, kind, sign in (("rose", "up", ""), ("fell", "down", "−")):
         clause = next((each for each in text.split("; ") if verb in each), "")
         if "wherever" in clause:
+            assert 2 * kinds.count(kind) > min(len(kinds), 6)
             told = tested - clause.count("quiet")
         elif counted := re.search(rf"in (\d) of the {tested} tests", clause):
             told = int(counted[1])

@@ -80,7 +80,8 @@ def test_dissertation_table_4_2(text, row):
     assert printed(text, row)
 
 
-def test_dissertation_section_4_6_5_gives_the_same_tests(text):
+def test_dissertation_section_4_6_5_gives_the_same_tests(tmp_path):
+    text = sections_of(tmp_path, "rest-meditation", dissertation(), "synchrogram").text
     assert printed(text, "Total length showed a group × session interaction, F(1, 14) = 4.67, p = 0.048")
     rise = "rose from Session 1 (Baseline) to Session 2 (Meditation) in the experimental group"
     assert printed(text, rise, ", F(1, 14) = 5.49, p = 0.034")

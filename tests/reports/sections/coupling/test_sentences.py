@@ -165,6 +165,13 @@ def test_gamma_is_not_compared_without_a_word_on_chance(dataset):
     assert levels.min() - 0.005 <= float(rows["γ by chance at 12–16"].split()[0]) <= levels.max() + 0.005
 
 
+def test_chance_levels_do_not_count_in_the_adjustment_of_the_bands(dataset):
+    bands = find_phase(dataset).bands
+    tested = [each for each in bands if each.tested]
+    assert len(bands) == 2 * len(tested)
+    assert set(tested[0].comparison.family) == {each.measure.key for each in tested}
+
+
 def test_breathing_that_is_steady_throughout_is_not_tested_against_itself(dataset):
     made = with_values(
         with_values(dataset, "gamma_steady_2min", "gamma", 1e-4), "steady_share_2min", "gamma", 90
