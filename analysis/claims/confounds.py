@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from statistics import median
 
+from analysis.claims.doubts import written
 from analysis.claims.results import Claim
 from analysis.dataset import Dataset
 from analysis.methods import METHODS
@@ -12,7 +13,7 @@ from analysis.stats.results import SESSION, CellKey
 RATE = "respiration_rate"
 _MOVES = "by itself moves this measure"
 PACED = f"the breathing was paced, which {_MOVES}"
-NARROWED = "the breathing rate differed too, and a slower one narrows the LF band of this measure"
+NARROWED = "a slower one narrows the LF band of this measure"
 _OF_THE_RATE = (RATE, "frequency_ratio")
 _NOT_OF_BREATHING = (
     *_OF_THE_RATE, "heart_rate", "mean_nn", "min_heart_rate", "max_heart_rate", "sdann",
@@ -51,7 +52,9 @@ def _breathing(dataset: Dataset, claim: Claim, rates: Sequence[Claim]) -> Iterat
         slowest_hz = min(cell.mean or 0.0 for cell in (same[0].means or {}).values()) / 60
         is_narrow = dataset.settings.adaptive.hf_low_factor * slowest_hz < dataset.settings.hrv.hf_low_hz
         is_of_band = measure.key in ("lf_afr", "lf_hf_afr")
-        yield NARROWED if is_of_band and is_narrow else f"the breathing rate differed too, and {_MOVES}"
+        unsure = f"may have differed too (unadjusted {written(same[0].test.p)})"
+        differed = "differed too" if same[0].conclusion == "differs" else unsure
+        yield f"the breathing rate {differed}, and {NARROWED if is_of_band and is_narrow else _MOVES}"
     elif not rates and (measure.method != "hrv" or measure.family == "frequency domain"):
         yield f"the breathing rate is not known, and {_MOVES}"
 

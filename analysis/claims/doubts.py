@@ -23,7 +23,7 @@ stand out only if the p without them is this many times the level: if even a one
 _FAR = 2.5
 """The studentized distance from the rest of their group at which a person stands out."""
 _EVERYONE_UP_TO, _OTHERWISE = 40, 20
-_MANY_SESSIONS, _FIRST, _FAR_UNDER = 12, 3, 1e-3
+_MANY_SESSIONS, _FIRST, _FAR_UNDER = 12, 3, 0.01
 """With many sessions a fit is slow. If p stays far under its level without the first, the rest are spared."""
 SECOND_CHANCE = 0.1
 """The share of α that exploratory findings keep where no primary outcome differs."""

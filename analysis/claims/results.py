@@ -90,6 +90,10 @@ class Claim:
     means: Mapping[CellKey, Summary] | None = None
 
     @property
+    def cautions(self) -> tuple[str, ...]:
+        return (*self.doubts, *self.remarks, *self.confounds)
+
+    @property
     def interval_misleads(self) -> bool:
         """Whether the clearest of several differences looks like a finding that their joint test is not."""
         found = self.difference

@@ -26,6 +26,8 @@ OUTSIDE_SESSIONS = "(no session)"
 """The `at` of the tests on values without a session, where the measure also has values with one."""
 
 _MOST_LEVELS_IN_BRIEF = 8
+_MOST_SESSIONS_IN_BRIEF = 12
+"""With more, few people have every session, and the mixed models stand in for the ANOVA."""
 _NO_PLAN = Plan()
 
 
@@ -137,9 +139,16 @@ class _Job:
 
     def _compare_pairs(self, grid: Grid, *, ranks: bool) -> list[StatTest]:
         most = _MOST_LEVELS_IN_BRIEF if self.brief and not find_obstacle(grid) else np.inf
+        most_sessions = min(
+            most, _MOST_SESSIONS_IN_BRIEF if self.brief and name_design(grid) != "cells" else np.inf
+        )
         return [
             *(compare_groups(grid, self.settings, ranks=ranks) if len(grid.groups) <= most else ()),
-            *(compare_sessions(grid, self.settings, ranks=ranks) if len(grid.sessions) <= most else ()),
+            *(
+                compare_sessions(grid, self.settings, ranks=ranks)
+                if len(grid.sessions) <= most_sessions
+                else ()
+            ),
             *(compare_across(grid, self.settings, ranks=ranks) if name_design(grid) == "cells" else ()),
         ]
 

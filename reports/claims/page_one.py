@@ -12,6 +12,7 @@ from reports.claims.glossary import glosses
 from reports.claims.methods import claims_methods
 from reports.claims.table import (
     claims_table,
+    doubts_in_short,
     exploratory_sentence,
     freeze_sentence,
     leading,
@@ -67,7 +68,7 @@ def answer_part(context: Context, claims: Claims, record: Record) -> Section:
             methods=claims_methods(context, claims),
             appendix=[
                 claims_table(
-                    context, tested, "every-claim", "Every claim.", [*_table_notes(tested)], why=True
+                    context, tested, "every-claim", "Every claim.", [*_table_notes(tested)], doubts_in_short
                 )
             ],
         ),
@@ -105,7 +106,8 @@ def _cautions(context: Context, shown: Sequence[Claim], told: Sequence[Claim]) -
         for clause in claim.confounds:
             affected.setdefault(clause, {})[wording.subject(claim)] = None
     for clause, names in affected.items():
-        yield f"For {listed(names)}, {clause.replace('this measure', 'them' if len(names) > 1 else 'it')}."
+        them = "them" if len(names) > 1 else "it"
+        yield f"For {listed(names)}, {wording.typeset(context, clause).replace('this measure', them)}."
 
 
 def _has_changes(record: Record) -> bool:
@@ -126,7 +128,7 @@ def _result(context: Context, claim: Claim, record: Record) -> str:
 
 def _doubtful(context: Context, claims: Claims) -> Iterator[str]:
     for claim in _named_doubtful(claims):
-        reason = wording.typeset(context, claim.doubts[0].partition(": ")[0])
+        reason = wording.typeset(context, doubts_in_short(claim)[0])
         yield f"{wording.title(claim)} ({wording.comparison(context, claim)}) is doubtful: {reason}."
 
 

@@ -1,14 +1,22 @@
 """The claims on one screen, as `study stats` and the TUI open, and what `study robustness` prints."""
 
 import io
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
+from operator import attrgetter
 
 from rich.console import Console, RenderableType
 
 from analysis.claims.record import Record, gives_scores_away
 from analysis.claims.results import Claim, Claims
 from reports.claims import wording
-from reports.claims.table import claims_table, exploratory_sentence, leading, questions, unplanned_answer
+from reports.claims.table import (
+    claims_table,
+    doubts_in_short,
+    exploratory_sentence,
+    leading,
+    questions,
+    unplanned_answer,
+)
 from reports.document.blocks import Block, Column, Paragraph, Table
 from reports.document.numbers import MISSING, WITHHELD, P, number
 from reports.document.text import capital, glued
@@ -18,14 +26,15 @@ from reports.writers.terminal.render import renderables
 _COLUMNS, _LINES = 76, 21
 """What is left of a screen of 80 × 24 inside the TUI."""
 _MOST_EXPLORATORY = 6
+_CAUTIONS = attrgetter("cautions")
 
 
 def claims_renderables(context: Context, claims: Claims, keys: Collection[str] = ()) -> list[RenderableType]:
     """Return the primary claims and as many exploratory ones as fit, or all the claims on these measures."""
     if keys:
         shown = [claim for claim in claims.every if claim.measure.key in keys]
-        notes = list(dict.fromkeys(_notes(context, shown, in_full=True)))
-        return renderables([claims_table(context, shown, "claims", "Claims", notes)] if shown else [])
+        table = claims_table(context, shown, "claims", "Claims", _answers(context, shown), _CAUTIONS)
+        return renderables([table] if shown else [])
     if not claims.every:
         return []
     for in_full, most in ((True, 3), *((False, most) for most in range(3, -1, -1))):
@@ -82,36 +91,23 @@ def _opening(context: Context, claims: Claims, found: Sequence[Claim], *, in_ful
     asked = " ".join([*questions(context, claims), *answer]) or "Claims"
     no_plan = [] if claims.primary else ["No primary outcome is declared (plan.primary)."]
     notes = [
-        *_notes(context, claims.primary, in_full=in_full),
+        *_answers(context, claims.primary),
         *no_plan,
         exploratory_sentence(claims, found),
         "Conclude from these results; the tests below are unadjusted.",
     ]
     notes = list(filter(None, notes))
     if shown := [*claims.primary, *found]:
-        return [claims_table(context, shown, "claims", asked, notes)]
+        return [
+            claims_table(context, shown, "claims", asked, notes, _CAUTIONS if in_full else doubts_in_short)
+        ]
     return [Paragraph(" ".join([asked, *notes]))]
 
 
-def _notes(context: Context, claims: Sequence[Claim], *, in_full: bool) -> Iterator[str]:
-    for claim in claims:
-        if not claim.test.ran or claim.verdict == "equivalent":
-            yield f"{claim.measure.label}: {wording.answer(context, claim)}"
-        own = [each for each in claims if each.measure == claim.measure and each.test.ran]
-        shared = [remark for remark in claim.remarks if all(remark in each.remarks for each in own)]
-        clauses = [
-            *claim.doubts,
-            *(remark for remark in claim.remarks if remark not in shared),
-            *claim.confounds,
-        ]
-        if not in_full:
-            clauses, shared = [each.partition(": ")[0] for each in claim.doubts], []
-        if len(own) == 1:
-            clauses, shared = [*clauses, *shared], []
-        which = f" ({wording.comparison(context, claim)})" if len(own) > 1 else ""
-        for name, said in ((claim.measure.label + which, clauses), (claim.measure.label, shared)):
-            if said:
-                yield f"{name}: {wording.typeset(context, '; '.join(said))}."
+def _answers(context: Context, claims: Sequence[Claim]) -> list[str]:
+    """Return what a row cannot show: why there is no test, or the margin of equivalence."""
+    told = (claim for claim in claims if not claim.test.ran or claim.verdict == "equivalent")
+    return list(dict.fromkeys(f"{each.measure.label}: {wording.answer(context, each)}" for each in told))
 
 
 def _height(parts: Sequence[RenderableType]) -> int:

@@ -1,6 +1,6 @@
 """The table of claims that page one and the terminal share, and the sentences around it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from analysis.claims.confounds import NARROWED, PACED
 from analysis.claims.record import Freeze
@@ -48,7 +48,7 @@ def leading(claims: Claims, most: int, verdict: Verdict = "supported") -> list[C
     ]
     primary = {claim.measure.key for claim in claims.primary}
     found.sort(key=lambda each: (each.measure.key not in primary, each.test.p or 0.0))
-    found.sort(key=lambda each: PACED in each.confounds or NARROWED in each.confounds)
+    found.sort(key=lambda each: any(text.endswith((PACED, NARROWED)) for text in each.confounds))
     return found[:most]
 
 
@@ -58,10 +58,9 @@ def claims_table(
     key: str,
     caption: str,
     notes: Sequence[str] = (),
-    *,
-    why: bool = False,
+    cautions: Callable[[Claim], Iterable[str]] = lambda _: (),
 ) -> Table:
-    """Return a row per claim, under a band for each role and comparison. With `why`, doubts are footnotes."""
+    """Return a row per claim, under a band for each role and comparison, with its cautions as footnotes."""
     notation, footnotes = context.notation, Footnotes()
     bands: dict[tuple[str, str], list[Claim]] = {}
     for claim in claims:
@@ -75,9 +74,10 @@ def claims_table(
             p_values = map(notation.exact_p, (claim.test.p, claim.p_adjusted))
             picked = wording.picked(claim, with_count=False)
             name += footnotes.mark(
-                picked and _PICKED.replace("{}", picked), _MISLEADS * claim.interval_misleads
+                picked and _PICKED.replace("{}", picked),
+                _MISLEADS * claim.interval_misleads,
+                *(capital(wording.typeset(context, clause)) for clause in cautions(claim)),
             )
-            verdict += footnotes.mark(*(capital(each.partition(": ")[0]) for each in claim.doubts if why))
             rows.append([name, wording.estimate_cell(claim), *p_values, verdict])
     columns = [
         Column("Outcome", align="left"),
@@ -88,6 +88,10 @@ def claims_table(
     ]
     withheld = [f"{WITHHELD}."] if any(map(wording.is_withheld, claims)) else []
     return Table(key, caption, columns, rows, [*footnotes.notes, *notes, *withheld])
+
+
+def doubts_in_short(claim: Claim) -> list[str]:
+    return [doubt.partition(": ")[0] for doubt in claim.doubts]
 
 
 def questions(context: Context, claims: Claims) -> list[str]:

@@ -200,7 +200,7 @@ def means(context: Context, claim: Claim) -> str:
 
 def cautions(context: Context, claim: Claim) -> Iterator[str]:
     """Yield a sentence for each doubt and each remark."""
-    for clause in (*claim.doubts, *claim.remarks, *claim.confounds):
+    for clause in claim.cautions:
         yield sentence(typeset(context, clause))
     if claim.adjusted_for:
         measures = context.dataset.measures

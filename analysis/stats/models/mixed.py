@@ -58,22 +58,25 @@ class MixedModel(LongModel):
         self._coefficients, self._covariance = best.coefficients, best.covariance
         self._drift = self._find_drift(best)
 
-    def _fit_at(self, ratio: float) -> _Fit:
+    def _decompose(self, ratio: float) -> tuple[FloatArray, float]:
+        """Return the triangle of the whitened design and values, and the deviance."""
         inflation = 1 + self._counts * ratio
         whitened = np.vstack([self._within, self._means * np.sqrt(self._counts / inflation)[:, None]])
         triangle = np.asarray(np.linalg.qr(whitened, mode="r"))
-        inverse, logs = np.linalg.inv(triangle[:-1, :-1]), 2 * np.log(np.abs(np.diag(triangle)))
-        return _Fit(
-            coefficients=inverse @ triangle[:-1, -1],
-            covariance=inverse @ inverse.T * triangle[-1, -1] ** 2 / self._residual_df,
-            deviance=float(np.log(inflation).sum() + logs[:-1].sum() + self._residual_df * logs[-1]),
-        )
+        logs = 2 * np.log(np.abs(np.diag(triangle)))
+        return triangle, float(np.log(inflation).sum() + logs[:-1].sum() + self._residual_df * logs[-1])
+
+    def _fit_at(self, ratio: float) -> _Fit:
+        triangle, deviance = self._decompose(ratio)
+        inverse = np.linalg.inv(triangle[:-1, :-1])
+        covariance = inverse @ inverse.T * triangle[-1, -1] ** 2 / self._residual_df
+        return _Fit(inverse @ triangle[:-1, -1], covariance, deviance)
 
     def _estimate_ratio(self) -> float:
         from scipy import optimize
 
         found = optimize.minimize_scalar(
-            lambda log_ratio: self._fit_at(np.exp(log_ratio)).deviance,
+            lambda log_ratio: self._decompose(np.exp(log_ratio))[1],
             bounds=_LOG_RATIO_BOUNDS,
             options={"xatol": 1e-8},
         )

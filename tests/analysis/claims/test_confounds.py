@@ -29,13 +29,14 @@ def test_a_finding_in_the_spectrum_says_that_breathing_is_unknown():
 def test_a_breathing_rate_that_differs_is_named_even_if_it_is_no_finding_itself(key, rate, said):
     study = {key: APART, "respiration_rate": cells_with_means({A1: 10, B1: rate})}
     study |= {other: cells_with_means({A1: 1, B1: 1}) for other in "xyz"}
-    assert bool(find_claims(planned(study, primary=[key])).primary[0].confounds) == said
+    confounds = find_claims(planned(study, primary=[key])).primary[0].confounds
+    assert ["may have differed too (unadjusted p = 0.038)" in each for each in confounds] == [True] * said
 
 
 @pytest.mark.parametrize(("slower", "narrowed"), [(13, True), (15, False)])
 def test_under_14_breaths_a_minute_the_adaptive_lf_band_narrows(slower, narrowed):
     study = {"lf_afr": APART, "respiration_rate": cells_with_means({A1: slower, B1: 20})}
-    assert (NARROWED in find_claims(planned(study)).exploratory[0].confounds) == narrowed
+    assert (NARROWED in find_claims(planned(study)).exploratory[0].confounds[0]) == narrowed
 
 
 def test_a_paced_rate_is_the_last_finding_to_be_shown():
