@@ -117,7 +117,7 @@ class _Builder:
         columns = [Column("First", align="left"), Column("Second", align="left")]
         symbol = " or ".join(dict.fromkeys(map(_symbol, pairs)))
         columns += self._test_heads([(each.measure.label, symbol) for each in found])
-        absent = ["The other pairs could not be tested."] * (len(pairs) < self._cells.pair_count)
+        absent = ["Other pairs are not listed."] * (len(pairs) < self._cells.pair_count)
         return Table(key, caption, columns, rows, [*self._pair_note(), *absent, *footnotes.notes], stub=2)
 
     def _across(self, footnotes: Footnotes) -> tuple[list[Column], list[Row], list[str]]:

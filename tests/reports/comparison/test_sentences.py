@@ -123,7 +123,7 @@ def test_where_the_anova_cannot_run_the_pair_that_can_be_tested_is_shown():
     values = {**cells_with_means({("a", "S"): 60, ("b", "S"): 60}), ("c", "S"): [90]}
     report = Report(dataset_of({"heart_rate": values}), "hrv")
     assert report.rows("hrv-time-pairs") == [["a", "b", "NS"]]
-    assert "The other pairs could not be tested." in report.notes("hrv-time-pairs")
+    assert "Other pairs are not listed." in report.notes("hrv-time-pairs")
     assert "significant for mean HR between the a group and the b group, the only pair that" in report.text
     assert "significant for mean HR." not in report.text
     assert "one-way analysis of variance" not in report.text
