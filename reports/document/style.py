@@ -122,6 +122,9 @@ def legend(figure: Figure, handles: Sequence[Artist], labels: Sequence[str]) -> 
     longest = max(cell_len(line) for label in labels for line in plain(label).split("\n"))
     columns = max(1, min(len(labels), LINE_CHARACTERS // (longest + 5)))
     columns = ceil(len(labels) / ceil(len(labels) / columns))  # Rows of even length.
+    # Matplotlib fills a column first, but a legend is read row by row.
+    order = [index for column in range(columns) for index in range(column, len(labels), columns)]
+    handles, labels = [handles[index] for index in order], [labels[index] for index in order]
     box = figure.legend(handles, [" "] * len(labels), loc="outside upper center", ncols=columns)
     for text, label in zip(box.get_texts(), labels, strict=True):
         text.set_text(label)
