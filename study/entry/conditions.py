@@ -113,14 +113,13 @@ def rename_condition(roster: Roster, old: str, new: str) -> None:
 
 
 def _keep_conditions_together(roster: Roster) -> None:
-    """Order by condition, then by session. Sessions under no condition keep their places."""
+    """Order by condition, then by session. One under no condition stays after the condition before it."""
     conditions, sessions = (
         {name: at for at, name in enumerate(names(roster).values())}
         for names in (condition_names, crossed_names)
     )
-    rows = [row for row in roster.sessions if row.condition]
-    places = [row.position for row in rows]
-    rows.sort(key=lambda row: (conditions[row.condition], sessions[row.own_name]))
-    for row, position in zip(rows, places, strict=True):
-        row.position = position
-    roster.sessions.sort(key=lambda row: row.position)
+    places, last = {}, -1
+    for row in roster.sessions:
+        last = conditions.get(row.condition, last)
+        places[row.id] = last, sessions[row.own_name] if row.condition else len(sessions)
+    roster.rearrange(sorted(roster.sessions, key=lambda row: places[row.id]))

@@ -212,6 +212,12 @@ class Roster:
             self.attend(group, session)
         return session
 
+    def rearrange(self, sessions: Sequence[Session]) -> None:
+        """Put these sessions in this order, in the places that they have between them."""
+        for row, position in zip(sessions, sorted(row.position for row in sessions), strict=True):
+            row.position = position
+        self.sessions.sort(key=lambda row: row.position)
+
     def default_group(self) -> Group:
         """Return the group of someone whose group was not given: the only one, or a provisional one."""
         if len(self.groups) == 1:

@@ -18,6 +18,7 @@ from study.entry.withheld import explain, withheld_covariates
 from study.errors import Problems, StudyError, suggest
 from study.importers import remarks
 from study.importers.aliases import Aliases, as_known
+from study.importers.chronology import Chronology
 from study.importers.resemblance import resembling
 from study.readers.numbers import is_missing
 from study.store import audit
@@ -77,6 +78,8 @@ class Import:
         self._names_before = {
             row.name for rows in (roster.groups, roster.sessions) for row in rows if not row.provisional
         }
+        self._sessions_before = {row.id for row in roster.sessions if not row.provisional}
+        self._chronology = Chronology()
         self._unspaced_groups = {unspaced(group.name): group.name for group in roster.groups}
         self.roster, self.db, self.problems, self.flags = roster, roster.db, problems, flags
         self.added, self.updated, self.unchanged = Counter[str](), Counter[str](), Counter[str]()
@@ -133,7 +136,9 @@ class Import:
         return self._once(name, lambda: self._group(name))
 
     def session(self, name: str, person: Participant) -> Session:
-        return self._once((name, person.group_id), lambda: self._session(name, person))
+        session = self._once((name, person.group_id), lambda: self._session(name, person))
+        self._chronology.note(person, session)
+        return session
 
     def _group(self, name: str) -> Group:
         name = as_known(name, self.roster.find_group)
@@ -269,6 +274,8 @@ class Import:
             if person.id not in self._logged:
                 self.change(person, {}, {})
         self.roster.retire_placeholders()
+        new = [row for row in self.roster.sessions if row.id not in self._sessions_before]
+        self._chronology.arrange(self.roster, new)
         self._drop_emptied_groups()
         self._sum_up()
         if +self.added or +self.updated:

@@ -90,3 +90,12 @@ def test_sessions_and_conditions_are_added_and_renamed_across_each_other(study):
     study.schedule.edit_session("pre (B)", new_name="before")
     study.schedule.rename_condition("a", "yoga")
     assert sessions(study) == ("before (yoga)", "post (yoga)", "before (B)", "post (B)")
+
+
+def test_sessions_keep_their_order_in_each_condition_and_one_under_none_stays_outside(study, tmp_path):
+    rows = "A,post,x,1", "A,post,y,1", "B,pre,x,1", "B,post,x,1", "B,pre,y,1"
+    study.import_measures(write(tmp_path / "m.csv", "participant,session,condition,v", *rows))
+    study.import_measures(write(tmp_path / "m.csv", "participant,session,v", "A,exit,1"), create=True)
+    study.schedule.add_session("late")
+    crossed = (f"{session} ({each})" for each in "xy" for session in ("pre", "post", "late"))
+    assert study.schedule.layout().sessions == (*crossed, "exit")

@@ -150,3 +150,18 @@ def test_an_import_names_whom_it_excludes(study, tmp_path):
     assert study.export("participants").excluded.tolist() == ["x", *[""] * 5, "moved away"]
     back = write(tmp_path / "q.csv", "participant,excluded", "P0,no")
     assert "P0 stays excluded" in said(study.import_participants(back, update=True))
+
+
+@pytest.mark.parametrize(
+    ("rows", "order"),
+    [
+        ("A,pre A,post B,pre B,mid B,post", "pre mid post"),
+        ("A,post B,mid B,post C,pre C,mid", "pre mid post"),
+        ("A,slow A,fast B,fast B,slow", "slow fast"),
+    ],
+)
+def test_new_sessions_follow_everyones_order_though_the_first_missed_one(study, tmp_path, rows, order):
+    study.import_measures(
+        write(tmp_path / "m.csv", "participant,session,x", *(f"{r},1" for r in rows.split()))
+    )
+    assert study.schedule.layout().sessions == tuple(order.split())

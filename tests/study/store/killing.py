@@ -1,9 +1,10 @@
 """Kills a command at many points, and checks each time that the next run finishes its work.
 
-Run as `python -m tests.study.store.killing SCENARIO FOLDER`. Each attempt is a forked child that sends itself
+Run as `python -m tests.study.store.killing FOLDER`. Each attempt is a forked child that sends itself
 SIGKILL just before its n-th SQL statement or file operation.
 """
 
+import gc
 import itertools
 import os
 import shutil
@@ -19,6 +20,18 @@ from tests.study.lab import rr_manifest, rr_study, sql
 from tests.study.store.revisions import scripts_with_next_revision
 
 POINTS = 20
+SCENARIOS = ("import", "analyze", "erase", "migrate")  # The last changes the migrations for good.
+STORED = [
+    *(f"SELECT * FROM {table}" for table in ("alembic_version", "participant", "recording", "span")),
+    *(
+        f"SELECT recording_id, span_id, step, {columns} FROM result JOIN {table} ON result_id = id "
+        "ORDER BY 1, 2, 3, 4"
+        for table, columns in (
+            ("result_value", "measure, value, note"),
+            ("result_signal", "excluded, arrays"),
+        )
+    ),
+]
 FILE_EVENTS = {"os.rename", "os.remove", "os.mkdir", "shutil.copyfile", "os.chmod"}
 
 
@@ -54,8 +67,9 @@ def outcome(root):
     assert not study.check().problems
     assert not study.analyze(jobs=1).failed
     files = sorted(path.name for path in (root / "recordings").rglob("*"))
-    tables = [study.export(table).to_csv() for table in ("participants", "measures", "beats")]
-    return files, tables, sql(study, "SELECT * FROM alembic_version")
+    stored = [sql(study, query) for query in STORED]
+    assert all(stored)
+    return files, stored
 
 
 def erase(root):
@@ -93,8 +107,10 @@ def main(scenario, folder):
         assert run_child(action, root, point) is None
         action(root)
         assert outcome(root) == expected, f"killed at step {point} of {steps}"
-    print(len(points))
+    print(scenario, len(points))
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], Path(sys.argv[2]))
+    gc.set_threshold(100_000)  # As the `study` command does.
+    for name in SCENARIOS:
+        main(name, Path(sys.argv[1]) / name)

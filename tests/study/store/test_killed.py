@@ -7,14 +7,15 @@ import pytest
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork and SIGKILL")
-@pytest.mark.parametrize("scenario", ["import", "analyze", "migrate", "erase"])
-def test_a_killed_command_ends_like_an_undisturbed_one(tmp_path, scenario):
+def test_a_killed_command_ends_like_an_undisturbed_one(tmp_path):
     finished = subprocess.run(
-        [sys.executable, "-m", "tests.study.store.killing", scenario, tmp_path],
+        [sys.executable, "-m", "tests.study.store.killing", tmp_path],
         cwd=Path(__file__).parents[3],
         env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
         capture_output=True,
         text=True,
     )
     assert finished.returncode == 0, finished.stderr
-    assert int(finished.stdout) >= 20
+    points = dict(map(str.split, finished.stdout.splitlines()))
+    assert set(points) == {"import", "analyze", "migrate", "erase"}
+    assert min(map(int, points.values())) >= 20

@@ -152,45 +152,48 @@ def test_commands_at_once_lose_nothing(tmp_path):
         while not all(run.done() for run in runs):
             list(pool.map(enter, (entered, entered + 1)))
             entered += 2
-            time.sleep(0.05)
+            time.sleep(0.2)
     assert [run.result().returncode for run in runs] == [0, 0]
     assert sorted(run.result().stdout.splitlines()[-1][:11] for run in runs) == ["Analysed 12", "Nothing to "]
     assert len(study.export("scores")) == entered
     assert not study.check().problems
 
 
-@posix
-@pytest.mark.parametrize("room_bytes", [600, 40_000])
-def test_a_full_disk_leaves_the_study_whole(study, tmp_path, room_bytes):
-    """A cap on file size fails writes as a full disk does, early or at the commit."""
+@pytest.fixture
+def cramped(cli, monkeypatch):
+    """Run a command under a cap on file size, which fails writes as a full disk does."""
+    resource = pytest.importorskip("resource")
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+
+    def call(room_bytes, *arguments):
+        usual = resource.getrlimit(resource.RLIMIT_FSIZE)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room_bytes, usual[1]))
+        try:
+            return cli(*arguments)
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+
+    return call
+
+
+@pytest.mark.parametrize("room_bytes", [600, 40_000], ids=["early", "at the commit"])
+def test_a_full_disk_leaves_the_study_whole(study, tmp_path, cramped, room_bytes):
     manifest, before = rr_manifest(tmp_path / "in"), state(study)
-    script = (
-        "import resource; from study.cli import main; "
-        f"resource.setrlimit(resource.RLIMIT_FSIZE, ({room_bytes}, {room_bytes})); main()"
-    )
-    command = [sys.executable, "-B", "-c", script, "-C", study.path, "import", "recordings", manifest]
-    finished = subprocess.run(command, capture_output=True, text=True)
-    assert finished.returncode == 1
-    assert "Traceback" not in finished.stderr
-    assert "space" in finished.stderr
+    finished = cramped(room_bytes, "-C", study.path, "import", "recordings", manifest)
+    assert (finished.status, "Traceback" in finished.err) == (1, False)
+    assert "space" in finished.err
     assert state(study) == before
     assert study.import_recordings(manifest).added["recording"] == 8
 
 
-@posix
 @pytest.mark.parametrize("name", ["people.sav", "people.xlsx"])
-def test_an_export_that_is_cut_short_never_replaces_the_last_one(study, tmp_path, name):
+def test_an_export_that_is_cut_short_never_replaces_the_last_one(study, tmp_path, cramped, name):
     rows = (f"P{number},{os.urandom(400).hex()}" for number in range(200))
     study.import_participants(write(tmp_path / "p.csv", "participant,text", *rows))
     study.configure("privacy.public", ["text"])
     last = write(tmp_path / name, "the last export")
-    script = (
-        "import resource; from study.cli import main; "
-        "resource.setrlimit(resource.RLIMIT_FSIZE, (40_000, 40_000)); main()"
-    )
-    command = [sys.executable, "-B", "-c", script, "-C", study.path, "export", "participants", "-o", last]
-    finished = subprocess.run(command, capture_output=True, text=True)
-    assert (finished.returncode, "Traceback" in finished.stderr) == (1, False)
+    finished = cramped(40_000, "-C", study.path, "export", "participants", "-o", last)
+    assert (finished.status, "Traceback" in finished.err) == (1, False)
     assert last.read_text() == "the last export\n"
 
 
