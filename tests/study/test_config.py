@@ -7,6 +7,7 @@ from study import Study, StudyError, config
 from study.config import Config
 
 ROOT = Path(__file__).parents[2]
+DASS_SCALES = ("depression", "anxiety", "stress")
 
 
 def test_a_new_file_holds_the_defaults_and_explains_each():
@@ -23,7 +24,17 @@ def test_every_setting_is_read():
                 unread -= {
                     node.attr for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Attribute)
                 }
-    assert not unread
+    # These are read by a key that is made from the name of the form or scale.
+    assert unread == {"wording_21", "wording_42", *(f"{scale}_cutoffs" for scale in DASS_SCALES)}
+
+
+@pytest.mark.parametrize("scale", DASS_SCALES)
+def test_a_scales_cutoffs_are_read(study, scale):
+    study.participants.add("A")
+    study.forms.save("A", [0] * 42)
+    study.configure(f"dass.{scale}_cutoffs", "0,1,2,3")
+    severities = study.export("scores").iloc[0].filter(like="_severity")
+    assert severities[severities != "normal"].to_dict() == {f"{scale}_severity": "mild"}
 
 
 @pytest.mark.parametrize(

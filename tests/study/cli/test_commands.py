@@ -2,6 +2,7 @@ import json
 import shutil
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
@@ -9,7 +10,9 @@ import pyreadstat
 import pytest
 
 from study import Study
+from study.exports import catalog
 from study.exports.catalog import EXPORTS
+from study.store.folder import Store
 from tests.study.lab import rr_study, write, write_edf
 
 SCIENTIFIC = {"numpy", "scipy", "pandas", "matplotlib", "neurokit2", "pingouin", "statsmodels", "reportlab"}
@@ -161,7 +164,10 @@ def test_robustness_is_not_exported_before_it_is_run(filled, cli):
 
 
 @pytest.mark.parametrize("table", [name for name in EXPORTS if name != "robustness"])
-def test_each_export_keeps_its_columns_and_no_name(filled, study, cli, tmp_path, table):
+def test_each_export_keeps_its_columns_and_no_name(filled, study, cli, tmp_path, monkeypatch, table):
+    # Each table is built once, for both of the files that it is written to.
+    built = cache(lambda root, *asked, build=catalog.build_export: build(Store(root), *asked))
+    monkeypatch.setattr(catalog, "build_export", lambda store, *asked: built(store.root, *asked))
     for each in (filled, study):
         finished = cli("-C", each.path, "export", table)
         assert finished.status == 0
