@@ -1,5 +1,6 @@
 import pytest
 
+from study import StudyError
 from tests.study.lab import write
 from tests.study.readers.files import RR_MS, lines
 
@@ -34,3 +35,18 @@ def test_a_cohorts_usual_spans_share_a_line_and_odd_ones_keep_theirs(study, tmp_
 def test_a_typed_start_is_doubted_if_the_file_has_so_many_minutes(study, long_list, start, is_doubted):
     summary = study.add_recording(long_list, "A", "one", start=start)
     assert any("minutes" in each for each in summary.warnings) == is_doubted
+
+
+def test_lists_with_no_header_share_one_note_that_names_the_extremes(study, tmp_path):
+    for number in range(6):
+        listed = (str(600 + 80 * number + beat % 7 * 9) for beat in range(150))
+        write(tmp_path / f"raw/P{number}.txt", *listed)
+    summary = study.import_recordings(tmp_path / "raw", pattern="{participant}.txt", create=True)
+    (note,) = (each for each in summary.notes if "by shape alone" in each)
+    assert "6 files" in note and "P5.txt, 154 s at 58 a minute; P0.txt, 94 s at 96 a minute." in note
+
+
+def test_a_heart_rate_for_each_second_is_refused_as_one(study, tmp_path):
+    file = write(tmp_path / "hr.csv", "time_s,HR", *(f"{second},{70 + second % 4}" for second in range(60)))
+    with pytest.raises(StudyError, match="A heart rate is an average"):
+        study.add_recording(file, "A")
