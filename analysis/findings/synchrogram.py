@@ -91,8 +91,9 @@ class SynchrogramFindings:
     threshold: Threshold | None
     degree_histograms: Mapping[CellKey, Histogram]
     ratios: Mapping[CellKey, tuple[RatioMean, ...]]
-    """Without the cells of too few people, or of too few with an epoch."""
+    """Of the cells in which enough people had an epoch, like `length_histograms`."""
     length_histograms: Mapping[CellKey, Histogram]
+    all_cells_shown: bool
     lengths: EpochLengths | None
     example: tuple[Typical, SessionSynchrogram] | None
 
@@ -108,11 +109,9 @@ def find_synchrogram(dataset: Dataset) -> SynchrogramFindings:
         for cell, sessions in measured.items()
     }
     every_s = np.concatenate([np.empty(0), *lengths_s.values()])
-    described = {
-        cell: own
-        for cell, own in measured.items()
-        if len(own) >= FEWEST_SHOWN and not 0 < sum(bool(each) for each, _ in own) < FEWEST_SHOWN
-    }
+    shown_cells = [
+        cell for cell, own in measured.items() if sum(bool(each) for each, _ in own) >= FEWEST_SHOWN
+    ]
     typical = pick_example(dataset, ("sync_total", DEGREE))
     shown = (
         _trace(dataset, typical.participant, (typical.group, typical.session), epochs) if typical else None
@@ -121,8 +120,11 @@ def find_synchrogram(dataset: Dataset) -> SynchrogramFindings:
         correlations=_correlations(dataset, minutes) if degrees else {},
         threshold=_threshold(dataset, pool_windows(minutes)[0]),
         degree_histograms=shared_histograms(degrees, _DEGREE_BIN),
-        ratios={cell: mean_length_per_ratio(own) for cell, own in described.items()},
-        length_histograms=shared_histograms(lengths_s, _LENGTH_BIN_S, 24),
+        ratios={cell: mean_length_per_ratio(measured[cell]) for cell in shown_cells},
+        length_histograms=shared_histograms(
+            {cell: lengths_s[cell] for cell in shown_cells}, _LENGTH_BIN_S, 24
+        ),
+        all_cells_shown=len(shown_cells) == len(measured),
         lengths=EpochLengths(every_s.size, float(np.median(every_s)), every_s.max())
         if every_s.size
         else None,

@@ -127,6 +127,7 @@ def compare_bands(dataset: Dataset, groups: Sequence[Pool], windows: GammaWindow
     ]
     # Taken together, the chance levels would count in Holm's adjustment of the others.
     levels = [each for each in measures if each.role == "context"]
-    tested = compare_values(dataset, values, [each for each in measures if each not in levels])
-    described = compare_values(dataset, values, levels, untested=held)
+    is_level = values["measure"].isin([each.key for each in levels])
+    tested = compare_values(dataset, values[~is_level], [each for each in measures if each not in levels])
+    described = compare_values(dataset, values[is_level], levels, untested=held)
     return tuple(sorted(tested + described, key=lambda each: measures.index(each.measure)))

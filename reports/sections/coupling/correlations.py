@@ -20,7 +20,6 @@ _METHODS = (
     "sessions enters. Since neighbouring windows are not independent, its test and interval came from a "
     "jackknife over participants. Each correlation was repeated on ranks."
 )
-_UNCONFIRMED = "but not on ranks"
 
 
 def window_correlations(
@@ -53,8 +52,6 @@ def window_correlations(
         else []
     )
     words = f"{capital(subject)} {'. It '.join(said + quiet)}."
-    if _UNCONFIRMED in words:
-        words += " A correlation that fails on ranks may rest on a few extreme values."
     if "between participants" in words and len(context.dataset.layout.groups) > 1:
         words += " A correlation between participants includes any difference between the groups."
     words += f" {caveat}" if said else ""
@@ -108,7 +105,7 @@ def _predicates(context: Context, name: str, found: WindowCorrelation) -> list[s
     for where, (values, ranks) in sound.items():
         on_values, on_ranks = (each.significant(notation.alpha) for each in (values, ranks))
         if on_values or on_ranks:
-            shown, check = (values, f" ({_UNCONFIRMED})") if on_values else (ranks, " (on ranks only)")
+            shown, check = (values, " (but not on ranks)") if on_values else (ranks, " (on ranks only)")
             check = "" if on_values and on_ranks and _level(values) == _level(ranks) else check
             levels.add(level := _level(shown))
             told.append(

@@ -120,8 +120,8 @@ def session_label(context: Context, cell: CellKey) -> str:
 
 
 def cell_legend(context: Context, figure: Figure, cells: Sequence[CellKey], *, lines: bool = False) -> None:
-    """Name the sessions' shades, unless each group has a panel and only one session."""
-    if len({group for group, _ in cells}) < len(cells):
+    """Name the sessions' shades, unless each of their groups attends only one."""
+    if any(len(context.dataset.layout.cells_of(group)) > 1 for group, _ in cells):
         looks = [cell_look(context, cell) for cell in cells]
         handles = [Line2D([], [], **each) if lines else Patch(color=each["color"], lw=0) for each in looks]
         labels = [session_label(context, cell) for cell in cells]

@@ -117,7 +117,7 @@ def draw_ratios(context: Context, found: Mapping[CellKey, Sequence[RatioMean]], 
         margin = 0.6 + max(0, 6 - len(labels)) / 2
         axes.set(xlim=(-margin, len(labels) - 1 + margin), ylabel="Total length\n(s/10 min)")
         axes.set_xticks(range(len(labels)), labels, size=7)
-        if len(groups) > 1:
+        if len(context.dataset.layout.groups) > 1:
             style.panel_title(axes, index, context.names.group_head(group))
     panels[0].set_ylim(bottom=0)
     few_ticks(panels[0])
@@ -146,7 +146,7 @@ def _group_panels(
     for index, (axes, group) in enumerate(zip(panels, groups, strict=True)):
         axes.set(xlabel=x_label, ylabel="" if index % columns else y_label)
         few_ticks(axes, x=6, whole_y=True)
-        if len(groups) > 1:
+        if len(context.dataset.layout.groups) > 1:
             style.panel_title(
                 axes, index, context.names.group_head(group), style.LINE_CHARACTERS // columns - 6
             )

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from analysis.findings.compared import compare, has_values
+from analysis.findings.compared import FEWEST_SHOWN, compare, has_values
 from analysis.findings.coupling.chance import find_chance
 from analysis.findings.synchrogram import (
     DEGREE,
@@ -16,7 +16,7 @@ from analysis.findings.synchrogram import (
 )
 from reports.comparison.piece import comparison
 from reports.document.blocks import Figure, Paragraph
-from reports.document.numbers import WITHHELD, duration
+from reports.document.numbers import duration
 from reports.document.text import italic, ref
 from reports.section import Context, Section, combine, headed
 from reports.sections.coupling.chance import CHANCE_ROW, chance_piece, with_chance_caution
@@ -47,7 +47,6 @@ _NO_CHANCE = (
     "The degree, and the number and mean length of epochs, have no chance level. Unrelated rhythms also give "
     "more than 0."
 )
-_EVERY_EPOCH = "Epochs that arose by chance are counted like any other."
 _BY_ITSELF = "Slower or more regular breathing also raises the degree by chance alone."
 
 
@@ -156,23 +155,30 @@ def _session_figures(context: Context, session: SessionSynchrogram, suffix: str,
 def _ratios_and_lengths(context: Context, found: SynchrogramFindings) -> Section | None:
     if found.lengths is None:
         return combine(Paragraph("No session had a synchronized epoch.")) if found.degree_histograms else None
-    words = f"{ref('sync-lengths')} counts the epochs by length. {length_words(found.lengths)}"
-    lengths = Figure(
-        "sync-lengths",
-        "Histograms of the length of the epochs. Longer sessions and larger groups hold more epochs.",
-        partial(drawings.draw_lengths, context, found.length_histograms),
-        panel_rows_in(len(by_group(found.length_histograms))),
+    words = [length_words(found.lengths), "Epochs that arose by chance are counted like any other."]
+    if not found.all_cells_shown:
+        words.append(f"Ratios and lengths are drawn only where at least {FEWEST_SHOWN} people had an epoch.")
+    if not found.ratios:
+        return combine(Paragraph(" ".join(words)))
+    groups = len(by_group(found.ratios))
+    pointer = (
+        f"{ref('sync-ratios')} divides the total length by ratio. {ratio_words(context, found.ratios)} "
+        f"{ref('sync-lengths')} counts the epochs by length."
     )
-    if not any(found.ratios.values()):
-        return combine(Paragraph(f"{words} {_EVERY_EPOCH}"), lengths)
-    caption = f"Mean total length of the epochs at each ratio {N_TO_M}. A session with no epoch counts as 0."
-    caption += f" {WITHHELD}." if len(found.ratios) < len(found.length_histograms) else ""
-    draw = partial(drawings.draw_ratios, context, found.ratios)
-    divided = f"{ref('sync-ratios')} divides the total length by ratio. {ratio_words(context, found.ratios)}"
     return combine(
-        Paragraph(f"{divided} {words} {_EVERY_EPOCH}"),
-        Figure("sync-ratios", caption, draw, min(1.35 * len(by_group(found.ratios)) + 0.5, 8)),
-        lengths,
+        Paragraph(" ".join([pointer, *words])),
+        Figure(
+            "sync-ratios",
+            f"Mean total length of the epochs at each ratio {N_TO_M}. A session with no epoch counts as 0.",
+            partial(drawings.draw_ratios, context, found.ratios),
+            min(1.35 * groups + 0.5, 8),
+        ),
+        Figure(
+            "sync-lengths",
+            "Histograms of the length of the epochs. Longer sessions and larger groups hold more epochs.",
+            partial(drawings.draw_lengths, context, found.length_histograms),
+            panel_rows_in(groups),
+        ),
     )
 
 

@@ -34,7 +34,7 @@ def threshold_words(context: Context, found: Threshold) -> str:
 
 
 def ratio_words(context: Context, ratios: Mapping[CellKey, Sequence[RatioMean]]) -> str:
-    leaders = {cell: max(own, key=lambda each: each.s_per_10_min) for cell, own in ratios.items() if own}
+    leaders = {cell: max(own, key=lambda each: each.s_per_10_min) for cell, own in ratios.items()}
     if len(leaders) > _MOST_CELLS_IN_WORDS:
         leaders = dict([max(leaders.items(), key=lambda item: item[1].s_per_10_min)])
     named = (f"{each.n}:{each.m} in {context.names.cell(cell)}" for cell, each in leaders.items())

@@ -70,8 +70,11 @@ def test_three_groups_by_four_sessions_with_odd_names_and_failures(sessions, tmp
     report = Report(dataset, *COUPLING, style="apa")
     check(report)
     assert set(" ".join(LISTED.values()).split()) <= set(report.keys)
-    for text in draw(report, tmp_path, "sync-ratios", "rsa-bars", "phase-images", "phase-by-band"):
+    for text in draw(report, tmp_path, "sync-degrees", "rsa-bars", "phase-images", "phase-by-band"):
         assert all(printed(text, group) for group in groups)
+    assert "drawn only where at least 3 people had an epoch" in report.text
+    (ratios,) = draw(report, tmp_path, "sync-ratios")
+    assert any(printed(ratios, group) for group in groups)
     check(Report(dataset, *COUPLING, participant="P00"))
 
 
