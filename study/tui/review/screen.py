@@ -21,7 +21,6 @@ from study.readers.recordings.contents import Event
 from study.tui.dialogs.fields import Field, FieldsDialog, Values, required
 from study.tui.flows import flow
 from study.tui.host import Host
-from study.tui.recordings.contents import markers
 from study.tui.review import captions
 from study.tui.review.marks import ON_IT_S, Marked, mark
 from study.tui.review.plots import Names, Plots
@@ -159,7 +158,7 @@ class ReviewScreen(Page):
     async def action_go_to(self) -> None:
         recording = self._recording
         events = [Event(start_s, name) for name, (start_s, _) in recording.spans.items()]
-        events += markers(recording)
+        events += [Event(each["time_s"], each["text"]) for each in recording.events]
 
         def read(text: str) -> float:
             typed = typed_time(text)

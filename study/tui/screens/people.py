@@ -146,7 +146,8 @@ class PeopleScreen(Page):
 
     def _show(self, status: Status, searched: list[str], code: str) -> Status:
         self.status, self._searched, self._columns = status, searched, self.columns(status)
-        self.app.study_title = status.title + " (simulated)" * status.simulated
+        unsaid = status.simulated and "simulated" not in status.title.casefold()
+        self.app.study_title = status.title + " (simulated)" * unsaid
         self.query_one(TitleBar).poll()
         self.query_one("#summary", Static).update(self.summarise(status))
         self._list(code or self.code)

@@ -59,7 +59,7 @@ class ResultsScreen(Page):
     )
     AUTO_FOCUS = "_Lines"
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("down", "read_on", "Scroll", key_display="↑↓", tooltip="Scroll (also PgUp, PgDn)"),
+        Binding("down", "read_on", "Scroll", key_display="↑↓", priority=True, tooltip="Scroll, as does PgDn"),
         Binding("a", "analyse", "Analyse", tooltip="Analyse what is new or has changed"),
         Binding("c", "cancel", "Cancel analysis", tooltip="Stop the analysis, keeping what is finished"),
         Binding("m", "measures", "Measures", tooltip="Show only some measures"),
@@ -142,7 +142,7 @@ class ResultsScreen(Page):
         self._poll()
 
     def action_read_on(self) -> None:
-        self._lines.scroll_page_down()
+        self._lines.scroll_down(animate=False)
 
     def action_cancel(self) -> None:
         self.app.analysis.cancel()

@@ -32,6 +32,7 @@ async def choose_study(app: Host, folder: Path, heading: str) -> Study | None:
     while choice := await app.flows.ask(Menu(heading, items)):
         try:
             if study := await _chosen(app, choice, folder.absolute()):
+                app.notify(f"The open study is in {study.path}")
                 return study
         except Exception as error:
             await app.flows.ask(error_dialog(error))

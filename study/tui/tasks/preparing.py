@@ -98,7 +98,8 @@ def copy_questionnaire(study: Study) -> Task:
     names = {each.key: each.name for each in study.questionnaires.all()}
     file = output_file("questionnaire.txt", "Notepad or TextEdit opens it.")
     fields = [Field("key", "Questionnaire", "pss10", options=names), file]
-    return Task("Write a definition", run, fields, verb="Write", writes=partial(written, study))
+    intro = "A definition is a short text file: the items, their answers and the scales."
+    return Task("Write a definition", run, fields, (), intro, "Write", writes=partial(written, study))
 
 
 def remove_questionnaire(study: Study) -> Task:

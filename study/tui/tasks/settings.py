@@ -62,9 +62,8 @@ def _field(key: str, declared: FieldInfo, value: Any, default: Any) -> Field:
     options = named([_shown(each) for each in choices]) or None
     about = _EXAMPLE.sub(_as_typed, (declared.description or "") if options else config.explain(declared))
     hint = f"{about} Default: {_shown(default)}." if _shown(default) else f"{about} It may be blank."
-    return Field(
-        key, _PLAN_LABELS.get(key, key.rpartition(".")[2]), _shown(value), hint=hint, options=options
-    )
+    label = _PLAN_LABELS.get(key, key.rpartition(".")[2])
+    return Field(key, label, _shown(value), hint=hint, options=options)
 
 
 def _workable_order(text: str, changes: Mapping[str, str]) -> list[str]:

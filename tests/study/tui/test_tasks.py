@@ -250,6 +250,7 @@ def test_the_results_open_with_the_claims(tmp_path):
         await user.press("s")
         await user.sees("Verdict")
         assert re.search(r"cortisol +10\.0+ \[.* supported", user.screen_text)
+        assert "↑↓ Scroll" in user.screen_text
 
     drive(study.path, script)
 
