@@ -161,9 +161,9 @@ class _Grid:
         sheet.write(left, top - 5, self.titles[index], 8, va="bottom")
         low, high = _limits(panel)
         locator = MaxNLocator(7 if bottom - top > _LOW_PT + 10 else 5, steps=[1, 2, 5, 10])
-        values = locator.tick_values(low, high)
-        decimals = max(0, -floor(log10(1.001 * (values[1] - values[0]))))
-        ticks = {tick: number(tick, decimals) for tick in values if low <= tick <= high}
+        steps = locator.tick_values(low, high)
+        decimals = max(0, -floor(log10(1.001 * (steps[1] - steps[0]))))
+        ticks = {tick: number(tick, decimals) for tick in steps if low <= tick <= high}
         overhang = 1.2 * depth - 12 if slanted and not index % self.columns else 0
         left += max(8 + 3.8 * max(map(len, ticks.values()), default=0), overhang)
         places = self._places(panel)
