@@ -2,7 +2,8 @@
 
 from functools import lru_cache
 
-from scipy.signal import butter, sosfiltfilt
+import numpy as np
+from scipy.signal import butter, sosfilt, sosfilt_zi
 
 from analysis.signals import FloatArray
 
@@ -14,7 +15,16 @@ def butterworth(order: int, cutoff_hz: float | tuple[float, float], kind: str, r
 
 
 def low_pass(values: FloatArray, rate_hz: float, cutoff_hz: float, order: int = 4) -> FloatArray:
-    """Return the values without what is faster than the cutoff. They are mirrored at the ends."""
-    sections = butterworth(order, cutoff_hz, "lowpass", rate_hz)
+    """Return what `sosfiltfilt` does with mirrored ends, without solving for the settled state each time."""
+    sections, settled = _low_pass_filter(order, cutoff_hz, rate_hz)
     padding = min(round(3 * rate_hz / cutoff_hz), len(values) - 1)
-    return sosfiltfilt(sections, values, padtype="even", padlen=padding)
+    wave = np.concatenate([values[padding:0:-1], values, values[-2 : -padding - 2 : -1]])
+    for _ in range(2):
+        wave = sosfilt(sections, wave, zi=settled * wave[0])[0][::-1]
+    return wave[padding : padding + len(values)]
+
+
+@lru_cache(maxsize=32)
+def _low_pass_filter(order: int, cutoff_hz: float, rate_hz: float) -> tuple[FloatArray, FloatArray]:
+    sections = butterworth(order, cutoff_hz, "lowpass", rate_hz)
+    return sections, sosfilt_zi(sections)

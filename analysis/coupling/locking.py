@@ -27,7 +27,7 @@ _MEDIAN_BREATHS = 5
 """A false breath makes two short cycles, and five is the shortest median that outvotes two."""
 _RATIO_MARGIN = 0.05
 """Beats per breath. Locked rhythms sit on their ratio, so rounding or jitter must not leave it outside."""
-_GROUP_BEATS = 7
+_GROUP_BEATS = 9
 """Surrogates are first tried at the middle of so many beats. Most lie too far below the threshold there."""
 
 
@@ -104,9 +104,11 @@ class Locking:
         low, high = alignment.ratio_range
         above = np.zeros(limit.shape, dtype=bool)
         for (n, m), running in self._running_sums(alignment, np.float32):
-            near = (np.abs(windows.sums(running, middles)) > least) & (low <= n / m) & (n / m <= high)
-            group, shift = np.divmod(np.flatnonzero(near), len(low))
-            beats = groups.take(group, axis=1)
+            group, shift = np.divmod(np.flatnonzero(np.abs(windows.sums(running, middles)) > least), len(low))
+            is_candidate = ((low <= n / m) & (n / m <= high))[shift]
+            if not is_candidate.any():
+                continue
+            beats, shift = groups.take(group[is_candidate], axis=1), shift[is_candidate]
             place = beats * len(low) + shift
             above.put(place[np.abs(windows.sums_at(running, beats, shift)) > limit.take(place)], True)
         return above

@@ -16,7 +16,9 @@ class WindowSums:
     def __init__(self, first: NDArray[np.intp], stop: NDArray[np.intp]) -> None:
         self._first, self._stop = first, stop
         self._rounds = rounds = len(first) // _HANDS + 1
-        self._dealt_edges = np.array([row % _HANDS * rounds + row // _HANDS for row in (first, stop)])
+        # The running sum at an edge has two parts: that within its round, and that of the rounds before.
+        round_, hand = np.divmod([first, stop], _HANDS)
+        self._parts = np.array([hand * rounds + round_, _HANDS * rounds + round_])
 
     def deal(self, values: np.ndarray) -> np.ndarray:
         """Return the rows as `running` takes them, with rows of zeros before and after."""
@@ -26,25 +28,28 @@ class WindowSums:
 
     def running(self, dealt: np.ndarray) -> np.ndarray:
         """Return the running sum as `sums` takes it."""
-        running = np.empty_like(dealt)
-        running[0] = dealt[0]
+        running = np.empty((_HANDS + 1, *dealt.shape[1:]), dtype=dealt.dtype)
+        running[0], running[-1, 0] = dealt[0], 0
         for hand in range(1, _HANDS):
             np.add(running[hand - 1], dealt[hand], out=running[hand])
-        running[:, 1:] += running[-1, :-1].cumsum(axis=0)
+        np.cumsum(running[-2, :-1], axis=0, out=running[-1, 1:])
         return running.reshape(-1, dealt.shape[-1])
 
     def sums(self, running: np.ndarray, windows: NDArray[np.intp] | slice = slice(None)) -> np.ndarray:
         """Return a row for each of the windows."""
-        before, after = running.take(self._dealt_edges[:, windows], axis=0)
-        return np.subtract(after, before, out=after)
+        return _difference(running.take(self._parts[..., windows], axis=0))
 
     def sums_at(
         self, running: np.ndarray, windows: NDArray[np.intp], columns: NDArray[np.intp]
     ) -> np.ndarray:
         """Return the sum of each window in its own column alone."""
-        before, after = running.take(self._dealt_edges.take(windows, axis=1) * running.shape[1] + columns)
-        return after - before
+        return _difference(running.take(self._parts.take(windows, axis=-1) * running.shape[1] + columns))
 
     def differing_rows(self, one: NDArray[np.intp], other: NDArray[np.intp]) -> NDArray[np.intp]:
         """Return by how many rows, at most, each of one set of windows differs from each of another."""
         return abs(self._first[one] - self._first[other]) + abs(self._stop[one] - self._stop[other])
+
+
+def _difference(parts: np.ndarray) -> np.ndarray:
+    before, after = np.add(*parts, out=parts[0])
+    return np.subtract(after, before, out=after)

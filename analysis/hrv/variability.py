@@ -11,7 +11,6 @@ from statistics import linear_regression
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.spatial import KDTree
-from scipy.spatial.distance import pdist
 
 from analysis.settings import HrvSettings
 from analysis.signals import FloatArray, Intervals
@@ -20,7 +19,7 @@ ROUNDING_MS = 1e-5
 """Intervals are differences of times, so two that are equal can differ by this much."""
 
 _FEW_TEMPLATES = 1000
-"""Up to this many, comparing every pair is quicker than a tree."""
+"""Up to this many, comparing pairs is quicker than a tree."""
 _FEWEST_BOXES = 4
 _LONG_BOXES = range(13, 65)
 _FLAT_BOX_SHARE = 1e-8
@@ -52,7 +51,7 @@ def sample_entropy(nn: Intervals, settings: HrvSettings) -> float:
     tolerance_ms = settings.entropy_tolerance * _sd(nn.length_ms)
     if tolerance_ms == 0 or len(templates) < 2:
         return math.nan
-    shorter, longer = (_matches(each, tolerance_ms) for each in (templates[:, :-1], templates))
+    shorter, longer = _matches(templates, tolerance_ms)
     return math.log(shorter / longer) if longer else math.nan
 
 
@@ -100,12 +99,21 @@ def _exponent(sizes: range, fluctuation_ms: list[float]) -> float:
     return linear_regression(np.log(sizes).tolist(), np.log(fluctuation_ms).tolist()).slope
 
 
-def _matches(templates: FloatArray, tolerance_ms: float) -> int:
-    """Return how many ordered pairs of different templates agree within the tolerance throughout."""
-    if len(templates) <= _FEW_TEMPLATES:
-        return 2 * int(np.count_nonzero(pdist(templates, "chebyshev") <= tolerance_ms))
-    tree = KDTree(templates)
-    return int(tree.count_neighbors(tree, tolerance_ms, p=np.inf)) - len(templates)
+def _matches(templates: FloatArray, tolerance_ms: float) -> list[int]:
+    """Count the pairs of templates that agree within the tolerance but for their last value, and wholly."""
+    count = len(templates)
+    if count > _FEW_TEMPLATES:
+        trees = map(KDTree, (templates[:, :-1], templates))
+        return [(int(tree.count_neighbors(tree, tolerance_ms, p=np.inf)) - count) // 2 for tree in trees]
+    # In order of their first values, each template need only be compared with the next few.
+    columns = templates[templates[:, 0].argsort()].T
+    reach = np.searchsorted(columns[0], columns[0] + 1.001 * tolerance_ms, "right") - np.arange(count)
+    padded = np.full((len(columns), count + reach.max()), np.inf)
+    padded[:, :count] = columns
+    later = sliding_window_view(padded[:, 1:], count, axis=1)
+    close = np.abs(later - padded[:, None, :count]) <= tolerance_ms
+    shorter = close[:-1].all(axis=0)
+    return [int(np.count_nonzero(shorter)), int(np.count_nonzero(shorter & close[-1]))]
 
 
 def _fluctuation_ms(profiles: list[FloatArray], size: int, step: int, fewest: int) -> float:

@@ -85,7 +85,8 @@ def store_outcome(db: Db, steps: Sequence[Step], outcome: Outcome, flat: Mapping
         return
     spans = {None, *db.exec(select(Span.id).where(Span.recording_id == recording_id))}
     software = dict(outcome.software or recipes.software())
-    heads, results = [], []
+    heads: list[dict[str, Any]] = []
+    results = []
     for step in steps:
         result = (
             Failure(outcome.error, retry=True) if outcome.error else outcome.results[step.key, step.span_id]

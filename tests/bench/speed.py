@@ -1,5 +1,6 @@
 """The cost of 30 minutes of ECG and respiration at 1000 Hz, and the gain from a second core."""
 
+from itertools import cycle
 from pathlib import Path
 from statistics import median
 
@@ -12,7 +13,8 @@ from tests.bench.measuring import HALF_HOUR_S, RATE_HZ, cost_of, print_table, st
 from tests.conftest import SHARED
 
 REPEATS = 3
-FEW, MANY = 2, 12
+FEW, MANY = 2, 22
+"""Start-up varies by as much as a recording costs, so the two studies must differ by many."""
 PEERS = {
     "Lean NeuroKit2": ("lean_neurokit", 6),
     "physio": ("physio_toolbox", 6),
@@ -32,17 +34,17 @@ def _recordings(scratch, count):
 
 
 def _marsh(scratch):
-    """Each 15-minute recording is played twice, at 1000 Hz."""
+    """Each 15-minute recording is played twice, at 1000 Hz. One that is used again starts a little later."""
     files = sorted((SHARED / "data" / "marsh").glob("*.edf"))
     if not files:
         raise SystemExit(f"This part needs the public recordings in {SHARED}.")
-    for file in files:
-        signals = []
+    for number, file in zip(range(MANY), cycle(files)):
+        signals, first = [], number // len(files) * RATE_HZ
         for each in edfio.read_edf(file).signals:
-            fast = resample_poly(each.data, RATE_HZ, int(each.sampling_frequency), padtype="line")
+            fast = resample_poly(each.data, RATE_HZ, int(each.sampling_frequency), padtype="line")[first:]
             signals.append(edfio.EdfSignal(np.resize(fast, HALF_HOUR_S * RATE_HZ), RATE_HZ, label=each.label))
-        edfio.Edf(signals).write(scratch / file.name)
-        yield scratch / file.name
+        edfio.Edf(signals).write(scratch / f"M{number}.edf")
+        yield scratch / f"M{number}.edf"
 
 
 def _peer(function, scratch, files):
