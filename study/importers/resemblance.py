@@ -36,15 +36,13 @@ def resembling(names: Sequence[str], new: Collection[str]) -> Iterator[tuple[str
 def resembling_codes(known: Iterable[str], new: Iterable[str]) -> Iterator[tuple[str, str]]:
     """Yield each new code that is a known one but for zeros, signs or a lost prefix, as `7` is `P-07`."""
 
-    def parts(code: str) -> tuple[str, str]:
-        key = re.sub(r"(?<!\d)0+(?=\d)", "", name_key(code))
-        return key, re.sub(r"^\D+(?=\d+$)", "", key)
+    def key(code: str) -> str:
+        return re.sub(r"(?<!\d)0+(?=\d)", "", name_key(code))
 
-    keys = {code: parts(code) for code in known}
-    whole, bare = ({each[part]: code for code, each in keys.items()} for part in (0, 1))
-    for code in new if keys else ():
-        key, number = parts(code)
-        if other := whole.get(key) or bare.get(key) or whole.get(number):
+    whole = {key(code): code for code in known}
+    spellings = {re.sub(r"^\D+(?=\d+$)", "", each): code for each, code in whole.items()} | whole
+    for code in new if whole else ():
+        if other := spellings.get(key(code)):
             yield code, other
 
 

@@ -31,6 +31,11 @@ def test_people_whom_the_study_has_are_not_numbered_again(study, tmp_path, codes
     refused(study, lambda: study.import_dass(sheet(tmp_path, header, *cells.split())), f"--id '{header}'")
 
 
+def test_a_category_with_a_number_is_not_taken_for_numbered_people(study, tmp_path):
+    enrol(study, tmp_path, "1", "2")
+    assert study.import_dass(sheet(tmp_path, "class", "Year 1", "Year 2")).added["participant"] == 2
+
+
 def test_numbering_names_a_question_that_asks_for_codes_and_the_previews(study, tmp_path):
     names = f"StartDate,EndDate,ResponseId,DistributionChannel,QID9,{ITEMS}"
     wording = "Start Date,End Date,Response ID,Distribution Channel,Enter your code" + ",calm" * 21
