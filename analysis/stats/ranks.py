@@ -59,7 +59,7 @@ def wilcoxon(first: ArrayLike, second: ArrayLike) -> StatTest:
     if x.size < _EXACT_BELOW and np.unique(ranks).size == x.size:
         p = _exact_p(v, _counts_of_v(x.size))
     else:
-        p = _normal_p(v - most / 2, ranks @ ranks / 4)
+        p = _normal_p(v - most / 2, float(ranks @ ranks) / 4)
     return StatTest(
         "wilcoxon",
         statistic=v,
