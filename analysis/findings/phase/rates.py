@@ -118,10 +118,10 @@ def compare_bands(dataset: Dataset, groups: Sequence[Pool], windows: GammaWindow
                 bands = gamma_by_group_bands(gamma, rate, dataset.settings.by_rate)
                 rows += [(person, pool.group, NO_SESSION, f"{name} {b.label}", b.mean, "", "") for b in bands]
     values = pd.DataFrame(rows, columns=list(VALUE_COLUMNS)).dropna(subset="value").astype({"value": float})
-    held, bands = set(values["measure"]), windows.divide([])["gamma"].group_bands
+    held, every = set(values["measure"]), windows.divide([])["gamma"].group_bands
     measures = [
         replace(each, key=name, label=f"{each.label} at {band.label} breaths/min")
-        for key, band in product(GAMMAS, bands)
+        for key, band in product(GAMMAS, every)
         for each in (MEASURES[key], MEASURES[f"{key}_chance"])
         if (name := f"{each.key} {band.label}") in held
     ]
