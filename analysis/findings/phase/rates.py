@@ -107,9 +107,9 @@ def compare_bands(dataset: Dataset, groups: Sequence[Pool], windows: GammaWindow
     """
     people, rows = [(person, pool) for pool in groups for person in pool.people], []
     for key, stored in windows.gamma.items():
-        levels = session_values(dataset, f"{key}_chance")
+        of_session = session_values(dataset, f"{key}_chance")
         chance = {
-            place: replace(own, value=np.where(np.isnan(own.value), np.nan, levels.get(place, np.nan)))
+            place: replace(own, value=np.where(np.isnan(own.value), np.nan, of_session.get(place, np.nan)))
             for place, own in stored.items()
         }
         for name, series in ((key, stored), (f"{key}_chance", chance)):
@@ -118,10 +118,10 @@ def compare_bands(dataset: Dataset, groups: Sequence[Pool], windows: GammaWindow
                 bands = gamma_by_group_bands(gamma, rate, dataset.settings.by_rate)
                 rows += [(person, pool.group, NO_SESSION, f"{name} {b.label}", b.mean, "", "") for b in bands]
     values = pd.DataFrame(rows, columns=list(VALUE_COLUMNS)).dropna(subset="value").astype({"value": float})
-    held, every = set(values["measure"]), windows.divide([])["gamma"].group_bands
+    held, bands = set(values["measure"]), windows.divide([])["gamma"].group_bands
     measures = [
         replace(each, key=name, label=f"{each.label} at {band.label} breaths/min")
-        for key, band in product(GAMMAS, every)
+        for key, band in product(GAMMAS, bands)
         for each in (MEASURES[key], MEASURES[f"{key}_chance"])
         if (name := f"{each.key} {band.label}") in held
     ]
