@@ -51,5 +51,5 @@ class WindowSums:
 
 
 def _difference(parts: np.ndarray) -> np.ndarray:
-    before, after = np.add(*parts, out=parts[0])
+    before, after = np.add(parts[0], parts[1], out=parts[0])
     return np.subtract(after, before, out=after)
