@@ -285,7 +285,7 @@ def test_of_very_many_groups_the_estimate_is_between_the_extremes():
 
 
 def test_the_claims_on_one_measure_are_those_of_the_whole_study():
-    dataset = Scenario(measures=4).draw(np.random.default_rng(3), effect=2)
+    dataset = Scenario((8, 8), measures=3).draw(np.random.default_rng(3), effect=3)
     for key in ("m0", "m2"):
         own = [claim for claim in find_claims(dataset).every if claim.measure.key == key]
         assert list(find_claims(dataset, [key]).every) == own

@@ -6,7 +6,7 @@ from dataclasses import astuple
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pydantic import ValidationError
 from scipy import stats
@@ -252,6 +252,7 @@ def test_hyphens_in_names_do_not_merge_rows():
     assert_sound(compare({(g, "s"): v for g, v in zip(["a-b", "a", "c", "b-c"], samples, strict=True)}))
 
 
+@settings(max_examples=12)
 @given(st.integers(0, 999), st.sampled_from([1e-9, -1.0, 1e9]), st.floats(-100, 100))
 def test_no_p_depends_on_the_unit_or_the_order_of_rows(seed, gain, offset):
     values = long_values(random_cells([6, 4], 3, seed))

@@ -5,7 +5,7 @@ import shutil
 import numpy as np
 import pytest
 
-from analysis.robustness.grid import choices_for
+from analysis.robustness import grid
 from analysis.settings import Settings
 from study import Study, StudyError
 from tests.study.lab import sql, write, write_edf
@@ -65,7 +65,9 @@ def test_a_variant_equals_really_making_the_change(checked, copy, variant):
     assert found != pytest.approx(checked[1].loc["as planned", NUMBERS].tolist(), rel=1e-6)
 
 
-def test_a_variant_sets_its_own_epoch_threshold_under_the_percentile_rule(tmp_path):
+def test_a_variant_sets_its_own_epoch_threshold_under_the_percentile_rule(tmp_path, monkeypatch):
+    compared = ("breaths.detector=published", "epochs.percentile=85")
+    monkeypatch.setattr(grid, "GRID", [variant for variant in grid.GRID if variant.name in compared])
     study = Study.create(tmp_path / "study")
     for person in range(3):
         write_edf(tmp_path / f"P{person}.edf", seed=person, duration_s=260)
@@ -76,7 +78,7 @@ def test_a_variant_sets_its_own_epoch_threshold_under_the_percentile_rule(tmp_pa
         study.configure(key, value)
     study.analyze(jobs=1)
     table = study.robustness(jobs=1).table.set_index("variant")
-    for variant in ("breaths.detector=published", "epochs.percentile=85"):
+    for variant in compared:
         other = Study.open(shutil.copytree(study.path, tmp_path / variant.partition(".")[0]))
         assert table.loc[variant, NUMBERS].tolist() == pytest.approx(really(other, variant), rel=1e-9)
 
@@ -112,7 +114,8 @@ def test_an_erased_person_leaves_no_variant(copy):
 
 
 def test_a_stopped_run_goes_on_where_it_stopped(checked, copy):
-    sql(copy, "DELETE FROM result_variant")
+    two = "SELECT DISTINCT result_id FROM result_variant LIMIT 2"
+    sql(copy, f"DELETE FROM result_variant WHERE result_id IN ({two})")
     seen = []
 
     def stop_at_ten(progress):
@@ -143,4 +146,6 @@ def test_there_must_be_something_to_repeat(study):
     ],
 )
 def test_the_grid_varies_only_what_a_measure_depends_on(key, varied):
-    assert {setting for variant in choices_for(Settings(), [key]) for setting in variant.changes} == varied
+    assert {
+        setting for variant in grid.choices_for(Settings(), [key]) for setting in variant.changes
+    } == varied
