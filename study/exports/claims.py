@@ -4,6 +4,7 @@ import warnings
 
 from analysis.claims import table
 from analysis.claims.find import find_claims
+from analysis.claims.record import gives_scores_away
 from analysis.robustness import repeat
 from analysis.wording import some
 from study.errors import StudyError, StudyWarning
@@ -25,4 +26,9 @@ def robustness(snapshot: Snapshot) -> Exported:
         raise StudyError(f"{stale}. {advice}" if record.out_of_date else nothing)
     if record.out_of_date:
         warnings.warn(f"{stale}, and are left out. {advice}", StudyWarning, stacklevel=2)
+    if any(gives_scores_away(each.claim) for each in record.robustness):
+        private = (
+            "Each person's questionnaire score follows from the row without them: keep this table private."
+        )
+        warnings.warn(private, StudyWarning, stacklevel=2)
     return Exported(repeat.robustness_table(record.robustness), repeat.COLUMN_LABELS)

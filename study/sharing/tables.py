@@ -102,7 +102,8 @@ def _robustness(shared: Anonymous, record: Record) -> Exported:
             people = [replace(row, variant=f"without {shared.codes[row.person]}") for row in each.people]
             people.sort(key=lambda row: row.variant)
             found.append(replace(each, claim=replace(each.claim, question=question), people=tuple(people)))
-    return Exported(repeat.robustness_table(found), repeat.COLUMN_LABELS)
+    table = repeat.robustness_table(found).drop(columns="contrast")  # It holds the old names.
+    return Exported(table, repeat.COLUMN_LABELS)
 
 
 def _columns(tables: Mapping[str, Exported]) -> Iterator[tuple[str, ...]]:
