@@ -104,7 +104,7 @@ def _on_one_person(claim: Claim, trial: Trial, model: Model, level: float) -> tu
     worst, *others = sorted(carriers or lost, key=lambda person: -(lost[person] or 1.0))
     clause = f"without {worst}, {_failing(claim, trial, lost[worst])}"
     if not carriers:
-        return [], [f"it is a narrow result, though nobody stands out: {clause}"]
+        return [], [f"it is a narrow result, though no outlier carries it: {clause}"]
     who = f"any one of {some([worst, *others], _NAMED)}" if others else worst
     return [f"it hangs on one person ({who}): {clause}"], []
 

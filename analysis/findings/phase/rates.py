@@ -131,3 +131,24 @@ def compare_bands(dataset: Dataset, groups: Sequence[Pool], windows: GammaWindow
     tested = compare_values(dataset, values[~is_level], [each for each in measures if each not in levels])
     described = compare_values(dataset, values[is_level], levels, untested=held)
     return tuple(sorted(tested + described, key=lambda each: measures.index(each.measure)))
+
+
+def reversed_by_chance(bands: Sequence[Compared], alpha: float) -> list[tuple[Measure, dict[str, float]]]:
+    """Return the bands in which groups differ, but the highest does not have the greatest excess over chance.
+
+    Each comes with the mean excess of that group, and then of the group that has the greatest.
+    """
+    by_key, found = {each.measure.key: each for each in bands}, []
+    for row in bands:
+        level = by_key.get(row.measure.key.replace(" ", "_chance ", 1))
+        if level is None or not any(test.significant(alpha) for test in row.comparison.t_tests):
+            continue
+        observed, excess = {}, {}
+        for cell in row.values:
+            own, chance = row.summary(cell), level.summary(cell)
+            if own.mean is not None and chance.mean is not None and own.n == chance.n:
+                observed[cell[0]], excess[cell[0]] = own.mean, own.mean - chance.mean
+        top, best = (max(means, key=means.__getitem__, default="") for means in (observed, excess))
+        if top != best:
+            found.append((row.measure, {top: excess[top], best: excess[best]}))
+    return found

@@ -5,13 +5,13 @@ from dataclasses import replace
 from functools import partial
 
 from analysis.findings.compared import Compared, has_values
-from analysis.findings.phase.rates import GAMMAS, PersonRates
+from analysis.findings.phase.rates import GAMMAS, PersonRates, reversed_by_chance
 from analysis.findings.phase.section import Distributions, PhaseFindings, find_gamma, find_person, find_phase
 from analysis.findings.phase.signals import Excerpt, PhaseCourse
 from reports.comparison.piece import comparison
 from reports.document.blocks import Figure, Paragraph
 from reports.document.names import in_sentence
-from reports.document.numbers import duration
+from reports.document.numbers import duration, number
 from reports.document.text import glued, italic, listed, ref
 from reports.section import Context, Section, combine, headed
 from reports.sections.coupling.bars import bars_figure, session_labels
@@ -243,5 +243,14 @@ def _band_tests(context: Context, rows: Sequence[Compared]) -> Section:
     # No export holds these tests, so every report cites them.
     full = replace(context, full=True)
     piece = comparison(full, rows, key, caption, notes=[NOT_LESS_CHANCE], row_notes=levels, plot=False)
-    cited = Paragraph(f"{ref(f'{key}-tests')} has these tests in full.") if piece.appendix else None
-    return combine(replace(piece, compared=()), cited)
+    words = [
+        f"The excess over chance ran the other way for {in_sentence(measure)}: "
+        + ", against ".join(
+            f"{number(mean, measure.decimals)} in {context.names.group(group)}"
+            for group, mean in excess.items()
+        )
+        + "."
+        for measure, excess in reversed_by_chance(rows, context.notation.alpha)
+    ]
+    words += [f"{ref(f'{key}-tests')} has these tests in full."] * bool(piece.appendix)
+    return combine(replace(piece, compared=()), Paragraph(" ".join(words)) if words else None)

@@ -149,7 +149,7 @@ def test_a_claim_near_its_level_that_nobody_carries_is_called_narrow():
     change = np.linspace(-1, 1, 20)
     claim = the_claim(paired(change / change.std(ddof=1) + 0.51))
     assert claim.verdict == "supported"
-    assert claim.remarks[0].startswith("it is a narrow result, though nobody stands out: without P20")
+    assert claim.remarks[0].startswith("it is a narrow result, though no outlier carries it: without P20")
 
 
 def test_a_claim_that_flagged_values_carry_is_doubtful():

@@ -132,6 +132,7 @@ def test_the_tables_hold_the_studys_values_and_the_codebook_explains_them(plante
     assert table(shared, "answers.csv")["answer"].isna().tolist() == [False] * 20 + [True]
     left_out = [each for each in table(shared, "robustness.csv")["variant"] if each.startswith("without")]
     assert left_out[:8] == [f"without S0{number}" for number in range(1, 9)]
+    assert "contrast" not in table(shared, "robustness.csv"), "it names groups and sessions as the study does"
     codebook = table(shared, "codebook.csv")
     for name in {path.name for path in shared.path.glob("*.csv")} - {"codebook.csv"}:
         assert set(table(shared, name)) == set(codebook.query("file == @name")["column"])

@@ -165,6 +165,27 @@ def test_gamma_is_not_compared_without_a_word_on_chance(dataset):
     assert levels.min() - 0.005 <= float(rows["γ by chance at 12–16"].split()[0]) <= levels.max() + 0.005
 
 
+def test_a_band_says_when_the_excess_over_chance_runs_the_other_way():
+    signals = driven(0, rate=14, amplitude_ms=40)
+    made = analysed(
+        {(f"{group}{n}", group, "Rest"): signals for group in ("Paced", "Free") for n in range(3)}
+    )
+    stored = made.windows
+    windows = {
+        place: replace(
+            own, value=0 * own.value + (0.8 if "Paced" in place[0] else 0.55) + 0.01 * (index % 3 - 1)
+        )
+        for index, (place, own) in enumerate(stored("gamma").items())
+    }
+    made = replace(made, windows=lambda name: windows if name == "gamma" else stored(name))
+    is_level = made.values["measure"] == "gamma_chance"
+    made.values.loc[is_level, "value"] = 0.1
+    assert "ran the other way" not in Sections(made, "phase").text
+    made.values.loc[is_level & (made.values["group"] == "Paced"), "value"] = 0.7
+    said = "the other way for γ at 12–16 breaths/min: 0.10 in the Paced group, against 0.45 in the Free group"
+    assert said in Sections(made, "phase").text
+
+
 def test_chance_levels_do_not_count_in_the_adjustment_of_the_bands(dataset):
     bands = find_phase(dataset).bands
     tested = [each for each in bands if each.tested]
