@@ -1,5 +1,7 @@
 """The commands at the two ends of a study: `randomize` and `share`."""
 
+import shutil
+import textwrap
 from pathlib import Path
 from typing import Annotated
 
@@ -79,4 +81,7 @@ def share(
     again = f"study share {quoted(directory)}{' --signals' * signals}"
     again += "".join(f" --without {quoted(each)}" for each in without or ())
     lines = shared_lines(shared, study.setting("plan"), lambda name: f":\n  {again} --without {quoted(name)}")
-    print("\n".join(lines))
+    width = shutil.get_terminal_size(fallback=(1000, 0)).columns
+    # A terminal would break a listed value in two. The path and the command stay whole, to be copied.
+    wrapped = (textwrap.fill(each, width, subsequent_indent="    ") for each in lines[1:-1])
+    print("\n".join([lines[0], *wrapped, lines[-1]]))

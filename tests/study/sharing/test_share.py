@@ -287,3 +287,12 @@ def test_a_withheld_measure_or_covariate_keeps_its_place_in_the_plan_but_not_its
     assert 'primary = ["mood", "withheld_2"]' in text
     assert "stratified by withheld_1." in " ".join(text.split())
     assert "- plan.primary changed\n" in text
+
+
+def test_the_message_breaks_between_words_and_keeps_its_command_whole(planted, cli, tmp_path, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "40")
+    _, *middle, advice, command = cli("-C", planted[0].path, "share", tmp_path / "out").out.splitlines()
+    assert "  age: 71 (1)" in middle and max(map(len, middle)) <= 40
+    assert advice.startswith("To leave out") and command.startswith(
+        f"  study share {tmp_path / 'out'} --without"
+    )
